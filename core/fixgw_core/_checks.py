@@ -1,0 +1,111 @@
+"""Why an order's terms are refused: in themselves, or in the instrument's present phase."""
+
+from ._calendar import clock_text
+from ._instruments import Phase
+from ._market import Market
+from ._prices import dollars
+from ._reasons import Code, Reason, because
+from ._terms import (
+    AUCTION_ONLY,
+    IMMEDIATE,
+    MAX_QUANTITY,
+    PRICED,
+    STOPS,
+    Routing,
+    Terms,
+    TimeInForce,
+)
+
+
+def refusal(market: Market, terms: Terms) -> Reason | None:
+    return (
+        _quantities(terms)
+        or _prices(market, terms)
+        or _handling(market, terms)
+        or phase_refusal(market, terms.time_in_force)
+    )
+
+
+def price_refusal(name: str, price: int | None, tick: int) -> Reason | None:
+    if price is None:
+        return because(Code.BAD_PRICE, "this order type needs a {name}", name=name)
+    if price <= 0:
+        template = "the {name} {price} is not above zero"
+        return because(Code.BAD_PRICE, template, name=name, price=dollars(price))
+    if price % tick:
+        template = "the {name} {price} is not a multiple of the tick {tick}"
+        return because(Code.OFF_TICK, template, name=name, price=dollars(price), tick=dollars(tick))
+    return None
+
+
+def phase_refusal(market: Market, time_in_force: TimeInForce) -> Reason | None:
+    instrument = market.instrument
+    if market.trading:
+        if time_in_force is not TimeInForce.OPENING:
+            return None
+        template = "{symbol} has opened, so an opening-only order has no auction to join"
+        return because(Code.ALREADY_OPEN, template, symbol=market.symbol)
+    if instrument.stage is Phase.CLOSED:
+        return instrument.waiting_for
+    halts = market.rules.halts
+    if instrument.halt and instrument.halt not in halts.queues:
+        template = "{symbol} is halted, and takes no orders until it is resumed"
+        return because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
+    if time_in_force in IMMEDIATE:
+        return not_open(market, f"an {time_in_force.upper()} order")
+    return None
+
+
+def not_open(market: Market, what: str) -> Reason:
+    return because(
+        Code.HALTED if market.instrument.halt else Code.NOT_OPEN,
+        "{symbol} is {phase}, so {what} cannot trade now",
+        symbol=market.symbol,
+        phase=market.instrument.phase,
+        what=what,
+    )
+
+
+def _quantities(terms: Terms) -> Reason | None:
+    if not 0 < terms.quantity <= MAX_QUANTITY:
+        template = "the quantity {quantity} is not between 1 and {most}"
+        return because(Code.BAD_QUANTITY, template, quantity=terms.quantity, most=MAX_QUANTITY)
+    if terms.minimum is not None and not 0 <= terms.minimum <= terms.quantity:
+        template = "the minimum quantity {minimum} is not between 0 and the quantity {quantity}"
+        return because(Code.BAD_QUANTITY, template, minimum=terms.minimum, quantity=terms.quantity)
+    if terms.display is not None and terms.display <= 0:
+        template = "the displayed size {display} is not above zero"
+        return because(Code.BAD_QUANTITY, template, display=terms.display)
+    return None
+
+
+def _prices(market: Market, terms: Terms) -> Reason | None:
+    if terms.type in PRICED:
+        if reason := price_refusal("price", terms.price, market.tick):
+            return reason
+    elif terms.price is not None:
+        template = "a {type} order takes no price, and this one has {price}"
+        return because(Code.BAD_PRICE, template, type=terms.type, price=dollars(terms.price))
+    if terms.type in STOPS:
+        return price_refusal("stop price", terms.stop_price, market.tick)
+    return None
+
+
+def _handling(market: Market, terms: Terms) -> Reason | None:
+    if terms.time_in_force is TimeInForce.GTD:
+        if terms.expires is None:
+            return because(Code.BAD_EXPIRY, "a good-till-date order needs an expiry time or date")
+        if terms.expires <= market.now:
+            return because(
+                Code.BAD_EXPIRY,
+                "the expiry {expires} is not after the exchange's time, {now}",
+                expires=clock_text(terms.expires),
+                now=clock_text(market.now),
+            )
+    if terms.type in STOPS and terms.time_in_force in AUCTION_ONLY:
+        return because(Code.UNSUPPORTED, "a stop order cannot be for an auction only")
+    if terms.post_only and terms.price is None:
+        return because(Code.UNSUPPORTED, "a post-only order needs a limit price to post at")
+    if terms.routing is Routing.ROUTABLE and (terms.post_only or terms.sweep):
+        return because(Code.UNSUPPORTED, "a post-only order or intermarket sweep cannot be routed")
+    return None

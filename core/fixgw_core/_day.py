@@ -1,0 +1,200 @@
+"""The trading day: closed, queuing, open, closed again, with halts laid over it.
+
+Only this file changes an instrument's stage, halt or hold.
+"""
+
+from ._calendar import clock_text, next_at, today_at
+from ._checks import price_refusal
+from ._instruments import HaltKind, Hold, Phase
+from ._market import Market
+from ._matching import execute
+from ._reasons import Code, Reason, Refused, because
+from ._terms import AUCTION_ONLY, TimeInForce
+from ._timers import Alarm
+from .events import StatusChanged
+
+_OVERNIGHT = frozenset({TimeInForce.GTC, TimeInForce.GTD})
+
+
+def start_day(market: Market) -> None:
+    """Brings a new listing to where the day has got to."""
+    hours, now = market.rules.hours, market.now
+    if hours is None:
+        market.instrument.stage = Phase.OPEN
+    else:
+        for alarm in _DAILY:
+            _set_daily(market, alarm)
+        if today_at(hours.queue, now) <= now < today_at(hours.close, now):
+            _start_queuing(market, Hold.BELL if _before_bell(market) else None)
+    settle(market)
+
+
+def ring(market: Market, alarm: Alarm) -> None:
+    """One of the day's three timers."""
+    _set_daily(market, alarm)
+    _DAILY[alarm](market)
+
+
+def settle(market: Market) -> None:
+    """Finishes what a command or timer has set off, and announces the result."""
+    instrument = market.instrument
+    waiting_for = None
+    if not market.trading:
+        waiting_for = _blocker(market) or market.rules.opening.attempt(market)
+        if waiting_for is None:
+            _start_trading(market)
+    closed = instrument.stage is Phase.CLOSED
+    phase = Phase.HALTED if instrument.halt and not closed else instrument.stage
+    if phase is not instrument.phase or waiting_for != instrument.waiting_for:
+        instrument.phase, instrument.waiting_for = phase, waiting_for
+        market.ledger.events.append(StatusChanged(market.now, market.symbol, phase, waiting_for))
+    while market.triggered:
+        order = market.triggered.popleft()
+        if order.leaves:
+            execute(market, order)
+
+
+def halt(markets: list[Market], kind: HaltKind) -> None:
+    for market in markets:
+        instrument, halts = market.instrument, market.rules.halts
+        already, instrument.halt = instrument.halt, kind
+        if instrument.stage is Phase.OPEN and kind in halts.queues:
+            _start_queuing(market, None)
+        if already:
+            continue
+        template = "the halt in {symbol} cancels this session's orders and quotes"
+        reason = because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
+        for order in list(market.live.values()):
+            chosen = market.ledger.member(order.owner).cancel_on_halt
+            if halts.cancels if chosen is None else chosen:
+                market.cancel(order, reason)
+
+
+def resume(markets: list[Market]) -> None:
+    halted = [market for market in markets if market.instrument.halt]
+    if not halted:
+        template = "{symbol} is {phase}, not halted"
+        first = markets[0]
+        raise Refused(
+            because(Code.NOT_HALTED, template, symbol=first.symbol, phase=first.instrument.phase)
+        )
+    for market in halted:
+        instrument = market.instrument
+        instrument.halt = None
+        if instrument.stage is Phase.OPEN:
+            _start_trading(market)
+        elif instrument.stage is Phase.QUEUING and instrument.hold is not Hold.BELL:
+            _start_queuing(market, None)
+
+
+def queue(markets: list[Market]) -> None:
+    for market in markets:
+        _start_queuing(market, Hold.BELL if _before_bell(market) else Hold.OPERATOR)
+
+
+def open_now(markets: list[Market], price: int | None) -> None:
+    for market in markets:
+        if reason := _open_refusal(market, price):
+            raise Refused(reason)
+    for market in markets:
+        if not market.trading:
+            _start_queuing(market, None)
+            market.rules.opening.force(market, price)
+            _start_trading(market)
+
+
+def close(markets: list[Market]) -> None:
+    for market in markets:
+        _close(market)
+
+
+def _open_refusal(market: Market, price: int | None) -> Reason | None:
+    if market.instrument.halt:
+        return because(Code.HALTED, "{symbol} is halted: resume it instead", symbol=market.symbol)
+    if price is None:
+        return None
+    if market.trading:
+        template = "{symbol} is already open: queue it first, to hold an auction at a price"
+        return because(Code.ALREADY_OPEN, template, symbol=market.symbol)
+    return price_refusal("opening price", price, market.tick)
+
+
+def _blocker(market: Market) -> Reason | None:
+    """What keeps the opening policy from being asked."""
+    instrument, hours, symbol = market.instrument, market.rules.hours, market.symbol
+    if instrument.stage is Phase.CLOSED:
+        until = clock_text(next_at(hours.queue, market.now)) if hours else "the operator opens it"
+        template = "{symbol} is closed until {until}"
+        return because(Code.MARKET_CLOSED, template, symbol=symbol, until=until)
+    if instrument.halt:
+        template = "{symbol} is in a {kind} halt until the operator resumes it"
+        kind = "regulatory" if instrument.halt is HaltKind.REGULATORY else "non-regulatory"
+        return because(Code.HALTED, template, symbol=symbol, kind=kind)
+    if instrument.hold is Hold.BELL and hours:
+        bell = clock_text(today_at(hours.bell, market.now))
+        return because(Code.AWAITING_BELL, "{symbol} queues until {bell}", symbol=symbol, bell=bell)
+    if instrument.hold:
+        template = "{symbol} queues until the operator opens it"
+        return because(Code.AWAITING_OPERATOR, template, symbol=symbol)
+    return None
+
+
+def _before_bell(market: Market) -> bool:
+    hours = market.rules.hours
+    return hours is not None and market.now < today_at(hours.bell, market.now)
+
+
+def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
+    instrument = market.instrument
+    instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
+    market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+
+
+def _start_queuing(market: Market, hold: Hold | None) -> None:
+    instrument = market.instrument
+    if instrument.stage is Phase.CLOSED:
+        instrument.last_trade = instrument.last_sale = None
+    _set_stage(market, Phase.QUEUING, hold)
+
+
+def _start_trading(market: Market) -> None:
+    _set_stage(market, Phase.OPEN)
+    market.trigger_stops()
+
+
+def _morning(market: Market) -> None:
+    if market.instrument.stage is Phase.CLOSED:
+        _start_queuing(market, Hold.BELL)
+
+
+def _bell(market: Market) -> None:
+    if market.instrument.hold is Hold.BELL:
+        market.instrument.hold = None
+
+
+def _close(market: Market) -> None:
+    instrument = market.instrument
+    if instrument.stage is Phase.CLOSED:
+        return
+    traded = market.trading
+    # First, so that the closing trade triggers no stop.
+    _set_stage(market, Phase.CLOSED)
+    if traded:
+        market.rules.closing(market)
+    ended = because(Code.EXPIRED, "the day ended at {time}", time=clock_text(market.now))
+    missed = because(Code.AUCTION_REMAINDER, "the day ended before the order's auction was held")
+    for order in list(market.live.values()):
+        time_in_force = order.terms.time_in_force
+        if time_in_force in AUCTION_ONLY:
+            market.cancel(order, missed)
+        elif time_in_force not in _OVERNIGHT:
+            market.expire(order, ended)
+    instrument.previous_close = instrument.last_sale or instrument.previous_close
+
+
+def _set_daily(market: Market, alarm: Alarm) -> None:
+    due = next_at(getattr(market.rules.hours, alarm), market.now)
+    market.ledger.set_timer(due, alarm, market.symbol)
+
+
+_DAILY = {Alarm.QUEUE: _morning, Alarm.BELL: _bell, Alarm.CLOSE: _close}

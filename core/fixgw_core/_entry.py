@@ -1,0 +1,207 @@
+"""An order's life at its owner's hands: enter, cancel, replace."""
+
+from ._checks import refusal
+from ._ledger import Ledger
+from ._listings import Listings
+from ._market import Market
+from ._matching import execute
+from ._orders import Order, Origin, Status
+from ._reasons import Code, Reason, because
+from ._terms import RESTING, STOPS, Side, Terms, TimeInForce
+from ._timers import Alarm
+from .commands import Cancel, Enter, MassCancel, Replace
+from .events import (
+    Accepted,
+    Cancelled,
+    CancelRefused,
+    MassCancelled,
+    OrderState,
+    Rejected,
+    Replaced,
+)
+
+
+def enter(listings: Listings, command: Enter) -> None:
+    ledger = listings.ledger
+    if ledger.find(command.owner, command.cl_ord_id):
+        reject(ledger, command, in_use(command.cl_ord_id))
+        return
+    market = command.flaw or listings.use(command.terms.symbol)
+    if isinstance(market, Reason):
+        reject(ledger, command, market)
+    elif reason := refusal(market, command.terms):
+        reject(ledger, command, reason)
+    else:
+        order = accept(market, command)
+        if order.terms.type in STOPS:
+            market.arm(order)
+            market.trigger_stops()
+        else:
+            place(market, order)
+
+
+def accept(market: Market, command: Enter) -> Order:
+    ledger = market.ledger
+    order = ledger.create(command.owner, command.cl_ord_id, command.terms)
+    market.admit(order)
+    ledger.events.append(Accepted(ledger.state(order)))
+    return order
+
+
+def reject(ledger: Ledger, command: Enter, reason: Reason) -> None:
+    order = ledger.find(command.owner, command.cl_ord_id)
+    if order is None:
+        order = ledger.create(command.owner, command.cl_ord_id, command.terms)
+        order.reason = reason
+        ledger.finish(order, Status.REJECTED)
+    else:
+        reason = in_use(command.cl_ord_id)
+    ledger.events.append(Rejected(ledger.state(order), reason))
+
+
+def place(market: Market, order: Order, *, entering: bool = True) -> None:
+    """Sends a live order that is off the book wherever the phase puts it."""
+    terms = order.terms
+    on_close = terms.time_in_force is TimeInForce.CLOSE
+    if market.trading and not on_close:
+        execute(market, order, entering=entering)
+    elif entering and terms.minimum:
+        template = "the order needs {needed} at once, and nothing can trade before its auction"
+        market.cancel(order, because(Code.MIN_QUANTITY, template, needed=terms.minimum))
+    elif order.limit is not None and not on_close:
+        market.rest(order, order.limit, order.limit)
+
+
+def in_use(cl_ord_id: str) -> Reason:
+    template = "this session has already used the ClOrdID {cl_ord_id}; each request needs a new one"
+    return because(Code.DUPLICATE_ORDER, template, cl_ord_id=cl_ord_id)
+
+
+def unknown_order(cl_ord_id: str) -> Reason:
+    return because(Code.UNKNOWN_ORDER, "this session has no order {cl_ord_id}", cl_ord_id=cl_ord_id)
+
+
+def cancel(listings: Listings, command: Cancel) -> None:
+    ledger = listings.ledger
+    if order := _target(ledger, command):
+        ledger.rename(order, command.cl_ord_id)
+        order.reason = None
+        listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
+        ledger.events.append(Cancelled(ledger.state(order), None, command.orig_cl_ord_id))
+
+
+def replace(listings: Listings, command: Replace) -> None:
+    ledger = listings.ledger
+    order = _target(ledger, command)
+    if order is None:
+        return
+    market, old, new = listings.touch(order.terms.symbol), order.terms, command.terms
+    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, new):
+        _refuse(ledger, command, order, reason)
+        return
+    ledger.rename(order, command.cl_ord_id)
+    if new.quantity <= order.filled:
+        market.end(order, Status.FILLED)
+        order.terms = new.with_quantity(order.filled)
+        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        return
+
+    _move_expiry(market, order, new)
+    if _keeps_place(old, new):
+        order.terms = new
+        market.shrink(order, new.quantity - order.filled)
+        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        return
+
+    # A stop that has triggered stays triggered, unless its stop price is changed.
+    armed = new.type in STOPS and (order.armed or new.stop_price != old.stop_price)
+    market.lift(order)
+    order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
+    order.priority, order.reason = ledger.sequence(), None
+    ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+    if armed:
+        market.arm(order)
+        market.trigger_stops()
+    else:
+        place(market, order, entering=False)
+
+
+def mass_cancel(listings: Listings, command: MassCancel) -> None:
+    ledger = listings.ledger
+    orders = [
+        order
+        for order in listings.live_orders(command.owner, command.symbols)
+        if command.buys in (None, order.buys)
+        and (command.quotes_too or order.origin is Origin.ORDER)
+    ]
+    ledger.counters.order_id += 1
+    ledger.events.append(MassCancelled(command.owner, ledger.counters.order_id, len(orders)))
+    for order in orders:
+        listings.touch(order.terms.symbol).cancel(order, command.reason)
+
+
+def _target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
+    """The live order that a request names. Without one, the request is refused."""
+    order = ledger.find(command.owner, command.orig_cl_ord_id)
+    if order is None:
+        reason = unknown_order(command.orig_cl_ord_id)
+    elif ledger.find(command.owner, command.cl_ord_id):
+        reason = in_use(command.cl_ord_id)
+    elif not order.leaves:
+        template = "order {cl_ord_id} is already {status}"
+        reason = because(
+            Code.TOO_LATE, template, cl_ord_id=command.orig_cl_ord_id, status=order.status
+        )
+    elif order.cl_ord_id != command.orig_cl_ord_id:
+        template = "order {stale} has been replaced; its ClOrdID is now {current}"
+        reason = because(
+            Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
+        )
+    else:
+        return order
+    _refuse(ledger, command, order, reason)
+    return None
+
+
+def _refuse(ledger: Ledger, command: Cancel | Replace, order: Order | None, why: Reason) -> None:
+    state = OrderState.of(order, 0, ledger.counters.now) if order else None
+    replacing = isinstance(command, Replace)
+    ledger.events.append(
+        CancelRefused(
+            command.owner, command.cl_ord_id, command.orig_cl_ord_id, replacing, state, why
+        )
+    )
+
+
+def _forbidden_change(order: Order, new: Terms) -> Reason | None:
+    old = order.terms
+    template = "a replace cannot change the {what} from {old} to {new}"
+    if new.symbol != old.symbol:
+        return because(Code.BAD_REPLACE, template, what="symbol", old=old.symbol, new=new.symbol)
+    if (new.side is Side.BUY) != order.buys:
+        return because(Code.BAD_REPLACE, template, what="side", old=old.side, new=new.side)
+    return None
+
+
+def _keeps_place(old: Terms, new: Terms) -> bool:
+    return (
+        new.quantity <= old.quantity
+        and (new.price, new.stop_price, new.type) == (old.price, old.stop_price, old.type)
+        and (new.display == old.display or (new.display or new.quantity) <= _shown_at_most(old))
+        and (
+            new.time_in_force is old.time_in_force
+            or {new.time_in_force, old.time_in_force} <= RESTING
+        )
+        and (new.routing, new.sliding, new.sweep) == (old.routing, old.sliding, old.sweep)
+    )
+
+
+def _shown_at_most(terms: Terms) -> int:
+    return terms.display or terms.quantity
+
+
+def _move_expiry(market: Market, order: Order, new: Terms) -> None:
+    if new.expires is None:
+        market.ledger.timers.cancel(Alarm.EXPIRE, market.symbol, order.id)
+    elif new.expires != order.terms.expires:
+        market.ledger.set_timer(new.expires, Alarm.EXPIRE, market.symbol, order.id)

@@ -1,0 +1,241 @@
+"""The exchange: a command and the time go in, events come out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import _crosses, _day, _entry, _quotes
+from . import commands as c
+from ._calendar import clock_text
+from ._instruments import HaltKind, Instrument, Listing
+from ._ledger import Counters, Ledger
+from ._listings import Listings
+from ._market import Market
+from ._orders import Order, Trade
+from ._plain import from_plain, to_plain
+from ._reasons import Code, Reason, Refused, because
+from ._rulebook import Rulebook
+from ._terms import Member
+from ._timers import NEVER, Alarm, Timer
+from ._views import MarketView
+from .events import CommandRefused, Event
+from .rulebooks import PARAMETERS, _rulebook
+
+# Plain records by kind and key. Among changes, None is a record that is gone.
+Records = dict[str, dict[str, Any]]
+
+
+@dataclass(slots=True)
+class Settings:
+    auto_list: bool = False
+    # Parameters by rulebook.
+    rules: dict[str, dict[str, int | bool | str]] = field(default_factory=dict)
+    # How many finished orders, and how many trades, stay addressable.
+    retention: int = 200_000
+
+
+class Exchange:
+    def __init__(
+        self, now: int, listings: Iterable[Listing] = (), settings: Settings | None = None
+    ) -> None:
+        self._settings = settings = settings or Settings()
+        self._ledger = Ledger(Counters(now), settings.retention)
+        self._listings = Listings(
+            self._ledger, self._rules_for, _day.start_day, auto_list=settings.auto_list
+        )
+        self._changed: dict[str, Market] = {}
+        for listing in listings:
+            self._listings.add(listing)
+        self._settle()
+        self._ledger.begin()
+
+    def apply(self, command: c.Command, now: int) -> list[Event]:
+        """Fires the timers that are due by `now`, in order, and then carries out the command."""
+        ledger = self._ledger
+        if now < ledger.counters.now:
+            raise ValueError("the exchange's time only moves forwards")
+        ledger.begin()
+        for market in self._changed.values():
+            market.bids.moved.clear()
+            market.asks.moved.clear()
+        self._changed.clear()
+        while ledger.timers.next_due <= now:
+            self._fire(ledger.timers.pop())
+        ledger.counters.now = now
+        try:
+            _HANDLERS[type(command)](self._listings, command)
+        except Refused as refused:
+            ledger.events.append(CommandRefused(refused.reason))
+        self._settle()
+        return ledger.events
+
+    @property
+    def now(self) -> int:
+        return self._ledger.counters.now
+
+    @property
+    def next_due(self) -> int | None:
+        """When the next timer fires."""
+        due = self._ledger.timers.next_due
+        return None if due == NEVER else due
+
+    @property
+    def changed_symbols(self) -> Iterable[str]:
+        """The instruments that the last command may have changed."""
+        return self._changed.keys()
+
+    def market(self, symbol: str) -> MarketView | Reason:
+        """The market in a listed symbol, or why there is none."""
+        market = self._listings.markets.get(symbol)
+        return MarketView(market) if market else self._listings.unknown(symbol)
+
+    def markets(self, underlying: str | None = None) -> list[MarketView]:
+        listings = self._listings
+        found = listings.markets.values() if underlying is None else listings.family(underlying)
+        return [MarketView(market) for market in found]
+
+    def order(self, owner: str, cl_ord_id: str) -> Order | Reason:
+        """The order that has or once had this ClOrdID, or why there is none."""
+        return self._ledger.find(owner, cl_ord_id) or _entry.unknown_order(cl_ord_id)
+
+    def order_by_id(self, order_id: int) -> Order | None:
+        return self._ledger.orders.get(order_id)
+
+    def live_orders(self, owner: str, symbols: Iterable[str] | None = None) -> list[Order]:
+        return self._listings.live_orders(owner, symbols)
+
+    def trades(self, after: int = 0) -> Iterator[Trade]:
+        """Oldest first."""
+        trades, last = self._ledger.trades, self._ledger.counters.trade_id
+        return (trades[n] for n in range(max(after, last - len(trades)) + 1, last + 1))
+
+    def save(self) -> Records:
+        ledger = self._ledger
+        records = self._records(
+            self._listings.markets,
+            ledger.orders,
+            ledger.trades,
+            ledger.members,
+            ledger.timers.pending,
+        )
+        records["exchange"]["settings"] = to_plain(self._settings)
+        return records
+
+    def changes(self) -> Records:
+        """The records that the last command changed. Laid over a save, they give the next one."""
+        ledger = self._ledger
+        return self._records(
+            self._changed,
+            ledger.changed_orders,
+            ledger.changed_trades,
+            ledger.changed_members,
+            ledger.timers.changed,
+        )
+
+    @classmethod
+    def load(cls, records: Records) -> "Exchange":
+        def read(kind: type, name: str) -> list[Any]:
+            return [from_plain(kind, plain) for plain in records[name].values()]
+
+        exchange = cls(0, settings=from_plain(Settings, records["exchange"]["settings"]))
+        ledger = exchange._ledger
+        ledger.counters = from_plain(Counters, records["exchange"]["counters"])
+        ledger.members = dict(zip(records["members"], read(Member, "members"), strict=True))
+        ledger.restore(read(Order, "orders"))
+        for trade in sorted(read(Trade, "trades"), key=lambda trade: trade.id):
+            ledger.record(trade)
+        for timer in read(Timer, "timers"):
+            ledger.timers.set(timer)
+        live = defaultdict(list)
+        for order in ledger.orders.values():
+            if order.leaves:
+                live[order.terms.symbol].append(order)
+        for instrument in sorted(read(Instrument, "instruments"), key=lambda i: i.number):
+            market = exchange._listings.index(instrument)
+            market.restore(live[market.symbol])
+            exchange._changed[market.symbol] = market
+        return exchange
+
+    def _records(
+        self,
+        symbols: Iterable[str],
+        orders: Iterable[int],
+        trades: Iterable[int],
+        owners: Iterable[str],
+        timers: Iterable[tuple[Alarm, str, int]],
+    ) -> Records:
+        ledger, markets = self._ledger, self._listings.markets
+        pending = ledger.timers.pending
+        return {
+            "exchange": {"counters": to_plain(ledger.counters)},
+            "instruments": {symbol: to_plain(markets[symbol].instrument) for symbol in symbols},
+            "orders": {str(n): to_plain(ledger.orders.get(n)) for n in orders},
+            "trades": {str(n): to_plain(ledger.trades.get(n)) for n in trades},
+            "members": {owner: to_plain(ledger.members[owner]) for owner in owners},
+            "timers": {"{} {} {}".format(*key): to_plain(pending.get(key)) for key in timers},
+        }
+
+    def _rules_for(self, instrument: Instrument) -> Rulebook:
+        name = instrument.listing.rulebook
+        if name not in PARAMETERS:
+            template = "there is no rulebook {name}; choose from {known}"
+            known = ", ".join(PARAMETERS)
+            raise Refused(because(Code.BAD_LISTING, template, name=name, known=known))
+        return _rulebook(instrument, self._settings.rules.get(name, {}))
+
+    def _fire(self, timer: Timer) -> None:
+        ledger = self._ledger
+        ledger.counters.now = timer.due
+        market = self._listings.touch(timer.symbol)
+        if timer.alarm is Alarm.EXPIRE:
+            template = "the order was good until {time}"
+            reason = because(Code.EXPIRED, template, time=clock_text(timer.due))
+            market.expire(ledger.orders[timer.order_id], reason)
+        elif timer.alarm is not Alarm.REVIEW:
+            _day.ring(market, timer.alarm)
+        self._settle()
+
+    def _settle(self) -> None:
+        touched = self._listings.touched
+        for market in touched.values():
+            _day.settle(market)
+        self._changed.update(touched)
+        touched.clear()
+
+
+def _admit(listings: Listings, command: c.Admit) -> None:
+    listings.ledger.members[command.owner] = command.member
+    listings.ledger.changed_members.add(command.owner)
+
+
+def _halt(listings: Listings, command: c.Halt) -> None:
+    kind = HaltKind.REGULATORY if command.regulatory else HaltKind.OTHER
+    _day.halt(listings.use_family(command.symbol), kind)
+
+
+def _open(listings: Listings, command: c.Open) -> None:
+    markets = listings.use_family(command.symbol, may_list=command.price is None)
+    _day.open_now(markets, command.price)
+
+
+_HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
+    c.Enter: _entry.enter,
+    c.Cancel: _entry.cancel,
+    c.Replace: _entry.replace,
+    c.MassCancel: _entry.mass_cancel,
+    c.EnterQuotes: _quotes.enter_quotes,
+    c.CancelQuotes: _quotes.cancel_quotes,
+    c.Cross: _crosses.cross,
+    c.Tick: lambda listings, command: None,
+    c.Admit: _admit,
+    c.ListInstrument: lambda listings, command: listings.add(command.listing),
+    c.Mention: lambda listings, command: listings.use(command.symbol),
+    c.Halt: _halt,
+    c.Resume: lambda listings, command: _day.resume(
+        listings.use_family(command.symbol, may_list=False)
+    ),
+    c.Queue: lambda listings, command: _day.queue(listings.use_family(command.symbol)),
+    c.Open: _open,
+    c.Close: lambda listings, command: _day.close(listings.use_family(command.symbol)),
+}

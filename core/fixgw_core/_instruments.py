@@ -1,0 +1,110 @@
+"""The records of instruments, and option symbols."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+
+from ._prices import CENT
+from ._reasons import Reason
+
+_OSI = re.compile(r"([A-Z0-9.]{1,6}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
+_LONGEST_SYMBOL = 32
+# An OSI strike counts thousandths of a dollar.
+_STRIKE_UNIT = 10
+
+
+class Kind(StrEnum):
+    EQUITY = "equity"
+    OPTION = "option"
+    INDEX_OPTION = "index_option"
+
+
+class Phase(StrEnum):
+    CLOSED = "closed"
+    QUEUING = "queuing"
+    OPEN = "open"
+    HALTED = "halted"
+
+
+class HaltKind(StrEnum):
+    REGULATORY = "regulatory"
+    OTHER = "other"
+
+
+class Hold(StrEnum):
+    """What must happen before a queuing instrument's rulebook may try to open it."""
+
+    BELL = "bell"
+    OPERATOR = "operator"
+
+
+@dataclass(frozen=True, slots=True)
+class OptionSymbol:
+    root: str
+    expiry: date
+    call: bool
+    strike: int
+
+    @classmethod
+    def parse(cls, symbol: str) -> "OptionSymbol | None":
+        """Reads an OSI symbol, with or without the padding after its root."""
+        found = _OSI.fullmatch(symbol)
+        if found is None:
+            return None
+        root, year, month, day, right, strike = found.groups()
+        try:
+            expiry = date(2000 + int(year), int(month), int(day))
+        except ValueError:
+            return None
+        return cls(root, expiry, right == "C", int(strike) * _STRIKE_UNIT)
+
+    def __str__(self) -> str:
+        right = "C" if self.call else "P"
+        return f"{self.root}{self.expiry:%y%m%d}{right}{self.strike // _STRIKE_UNIT:08d}"
+
+
+def canonical(symbol: str) -> str:
+    """The listed spelling: an OSI symbol loses its padding."""
+    option = OptionSymbol.parse(symbol) if " " in symbol else None
+    return str(option) if option else symbol
+
+
+def is_listable(symbol: str) -> bool:
+    return 0 < len(symbol) <= _LONGEST_SYMBOL and symbol.isprintable() and symbol == symbol.strip()
+
+
+@dataclass(slots=True)
+class Listing:
+    symbol: str
+    rulebook: str = "generic"
+    tick: int = CENT
+    previous_close: int | None = None
+    # None takes what the symbol implies.
+    kind: Kind | None = None
+    scheduled: bool = False
+
+
+@dataclass(slots=True)
+class Instrument:
+    listing: Listing
+    kind: Kind
+    # An equity is its own.
+    underlying: str
+    # Its place among the listings.
+    number: int
+    previous_close: int | None
+    # Where the trading day has got to: closed, queuing or open. A halt lies over it.
+    stage: Phase = Phase.CLOSED
+    halt: HaltKind | None = None
+    hold: Hold | None = None
+    # As last announced.
+    phase: Phase = Phase.CLOSED
+    waiting_for: Reason | None = None
+    # Today's last trade here, and the last sale anywhere.
+    last_trade: int | None = None
+    last_quantity: int = 0
+    last_time: int = 0
+    last_sale: int | None = None
+    # The opening policy's own state, emptied whenever queuing starts.
+    notes: dict[str, int] = field(default_factory=dict)

@@ -1,0 +1,139 @@
+"""The records that all instruments share: orders, IDs in use, trades, timers and the time."""
+
+from collections import OrderedDict, deque
+from dataclasses import dataclass
+
+from ._orders import Order, Origin, Status, Trade
+from ._terms import Member, Side, Terms
+from ._timers import Alarm, Timer, Timers
+from .events import Event, OrderState
+
+_BROKER = Member()
+
+
+@dataclass(slots=True)
+class Counters:
+    now: int
+    order_id: int = 0
+    exec_id: int = 0
+    trade_id: int = 0
+    sequence: int = 0
+
+
+class Ledger:
+    def __init__(self, counters: Counters, retention: int) -> None:
+        self.counters = counters
+        self.orders: dict[int, Order] = {}
+        self.trades: OrderedDict[int, Trade] = OrderedDict()
+        self.members: dict[str, Member] = {}
+        self.timers = Timers()
+        self._retention = retention
+        self._named: dict[str, dict[str, Order]] = {}
+        self._finished: deque[Order] = deque()
+        # What the current command has produced and changed.
+        self.events: list[Event] = []
+        self.changed_orders: set[int] = set()
+        self.changed_trades: set[int] = set()
+        self.changed_members: set[str] = set()
+
+    def begin(self) -> None:
+        self.events = []
+        self.changed_orders.clear()
+        self.changed_trades.clear()
+        self.changed_members.clear()
+        self.timers.changed.clear()
+
+    def member(self, owner: str) -> Member:
+        return self.members.get(owner, _BROKER)
+
+    def sequence(self) -> int:
+        self.counters.sequence += 1
+        return self.counters.sequence
+
+    def set_timer(self, due: int, alarm: Alarm, symbol: str, order_id: int = 0) -> None:
+        self.timers.set(Timer(due, self.sequence(), alarm, symbol, order_id))
+
+    def create(
+        self, owner: str, cl_ord_id: str, terms: Terms, origin: Origin = Origin.ORDER
+    ) -> Order:
+        counters = self.counters
+        counters.order_id += 1
+        counters.sequence += 1
+        order = Order(
+            counters.order_id,
+            owner,
+            cl_ord_id,
+            terms,
+            terms.side is Side.BUY,
+            terms.quantity,
+            terms.price,
+            counters.sequence,
+            origin,
+        )
+        self.orders[order.id] = order
+        self.changed_orders.add(order.id)
+        if origin is Origin.ORDER:
+            self._name(order, cl_ord_id)
+        return order
+
+    def find(self, owner: str, cl_ord_id: str) -> Order | None:
+        """The order that has or once had this ClOrdID."""
+        named = self._named.get(owner)
+        return named.get(cl_ord_id) if named else None
+
+    def rename(self, order: Order, cl_ord_id: str) -> None:
+        if order.earlier_ids is None:
+            order.earlier_ids = []
+        order.earlier_ids.append(order.cl_ord_id)
+        order.cl_ord_id = cl_ord_id
+        self._name(order, cl_ord_id)
+        self.changed_orders.add(order.id)
+
+    def state(self, order: Order) -> OrderState:
+        """The order as a new report gives it."""
+        counters = self.counters
+        counters.exec_id += 1
+        return OrderState.of(order, counters.exec_id, counters.now)
+
+    def finish(self, order: Order, status: Status) -> None:
+        order.status = status
+        order.leaves = 0
+        order.priority = self.sequence()
+        self.changed_orders.add(order.id)
+        # Market makers replace quotes so often that keeping them would push out every order.
+        if order.origin is not Origin.ORDER and not order.filled:
+            self._forget(order)
+            return
+        self._finished.append(order)
+        if len(self._finished) > self._retention:
+            self._forget(self._finished.popleft())
+
+    def record(self, trade: Trade) -> None:
+        self.trades[trade.id] = trade
+        self.changed_trades.add(trade.id)
+        if len(self.trades) > self._retention:
+            self.changed_trades.add(self.trades.popitem(last=False)[0])
+
+    def restore(self, orders: list[Order]) -> None:
+        for order in sorted(orders, key=lambda order: order.priority):
+            self.orders[order.id] = order
+            if not order.leaves:
+                self._finished.append(order)
+            for cl_ord_id in _ids(order):
+                self._name(order, cl_ord_id)
+
+    def _name(self, order: Order, cl_ord_id: str) -> None:
+        named = self._named.get(order.owner)
+        if named is None:
+            named = self._named[order.owner] = {}
+        named[cl_ord_id] = order
+
+    def _forget(self, order: Order) -> None:
+        del self.orders[order.id]
+        self.changed_orders.add(order.id)
+        for cl_ord_id in _ids(order):
+            del self._named[order.owner][cl_ord_id]
+
+
+def _ids(order: Order) -> list[str]:
+    return [*(order.earlier_ids or ()), order.cl_ord_id] if order.origin is Origin.ORDER else []

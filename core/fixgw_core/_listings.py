@@ -1,0 +1,119 @@
+"""The listed instruments, and how a symbol finds its market."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ._instruments import Instrument, Kind, Listing, OptionSymbol, canonical, is_listable
+from ._ledger import Ledger
+from ._market import Market
+from ._orders import Order
+from ._prices import dollars
+from ._reasons import Code, Reason, Refused, because
+from ._rulebook import Rulebook
+
+_MOST_AUTO_LISTED = 20_000
+
+
+class Listings:
+    def __init__(
+        self,
+        ledger: Ledger,
+        rules_for: Callable[[Instrument], Rulebook],
+        start_day: Callable[[Market], None],
+        *,
+        auto_list: bool,
+    ) -> None:
+        self.ledger = ledger
+        self.markets: dict[str, Market] = {}
+        # The markets that the current command, or timer, has reached.
+        self.touched: dict[str, Market] = {}
+        self._rules_for = rules_for
+        self._start_day = start_day
+        self._auto_list = auto_list
+        self._series: dict[str, list[Market]] = {}
+        self._by_folded: dict[str, str] = {}
+
+    def add(self, listing: Listing) -> Market:
+        listing = replace(listing, symbol=canonical(listing.symbol))
+        if reason := self._listing_refusal(listing):
+            raise Refused(reason)
+        option = OptionSymbol.parse(listing.symbol)
+        kind = listing.kind or (Kind.OPTION if option else Kind.EQUITY)
+        underlying = option.root if option and kind is not Kind.EQUITY else listing.symbol
+        number = len(self.markets)
+        market = self.index(Instrument(listing, kind, underlying, number, listing.previous_close))
+        self.touched[market.symbol] = market
+        self._start_day(market)
+        return market
+
+    def index(self, instrument: Instrument) -> Market:
+        market = Market(instrument, self._rules_for(instrument), self.ledger)
+        self.markets[market.symbol] = market
+        self._series.setdefault(instrument.underlying, []).append(market)
+        self._by_folded[market.symbol.casefold()] = market.symbol
+        self._by_folded.setdefault(instrument.underlying.casefold(), instrument.underlying)
+        return market
+
+    def touch(self, symbol: str) -> Market:
+        market = self.touched[symbol] = self.markets[symbol]
+        return market
+
+    def use(self, symbol: str) -> Market | Reason:
+        """The market in a symbol, listed now if the exchange lists on first use."""
+        if symbol in self.markets:
+            return self.touch(symbol)
+        if (
+            self._auto_list
+            and is_listable(symbol)
+            and self._by_folded.get(symbol.casefold(), symbol) == symbol
+            and len(self.markets) < _MOST_AUTO_LISTED
+        ):
+            return self.add(Listing(symbol))
+        return self.unknown(symbol)
+
+    def family(self, symbol: str) -> list[Market]:
+        """An underlying's series and its own market, or else the one series."""
+        if symbol in self._series:
+            return self._series[symbol]
+        return [self.markets[symbol]] if symbol in self.markets else []
+
+    def use_family(self, symbol: str, *, may_list: bool = True) -> list[Market]:
+        """For the operator's commands. One that a new listing would refuse must not list."""
+        symbol = canonical(symbol)
+        if not self.family(symbol):
+            found = self.use(symbol) if may_list else self.unknown(symbol)
+            if isinstance(found, Reason):
+                raise Refused(found)
+        return [self.touch(market.symbol) for market in self.family(symbol)]
+
+    def live_orders(self, owner: str, symbols: Iterable[str] | None) -> list[Order]:
+        """With their owner's quotes, oldest first."""
+        wanted = self.markets if symbols is None else set(symbols) & self.markets.keys()
+        orders = (order for symbol in wanted for order in self.markets[symbol].live.values())
+        return sorted((o for o in orders if o.owner == owner), key=lambda order: order.id)
+
+    def unknown(self, symbol: str) -> Reason:
+        template = "{symbol} is not listed"
+        near = self._by_folded.get(canonical(symbol.upper()).casefold())
+        if near is not None and near != symbol:
+            template += "; symbols are case-sensitive, and {listed} is"
+            return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, listed=near)
+        if symbol in self._series:
+            template += " itself; options on it are, such as {series}"
+            series = self._series[symbol][0].symbol
+            return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, series=series)
+        return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol)
+
+    def _listing_refusal(self, listing: Listing) -> Reason | None:
+        symbol = listing.symbol
+        if not is_listable(symbol):
+            template = "'{symbol}' is not a symbol: use 1 to 32 printable characters"
+            return because(Code.BAD_LISTING, template, symbol=symbol)
+        listed = self._by_folded.get(symbol.casefold())
+        if listed in self.markets:
+            return because(Code.ALREADY_LISTED, "{symbol} is already listed", symbol=listed)
+        for name, price in (("tick", listing.tick), ("previous close", listing.previous_close)):
+            if price is not None and price <= 0:
+                template = "the {name} {price} is not above zero"
+                return because(Code.BAD_LISTING, template, name=name, price=dollars(price))
+        return None

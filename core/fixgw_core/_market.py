@@ -1,0 +1,200 @@
+"""One instrument's market, and the small steps from which every policy is built.
+
+Each step keeps the book, the ledger and the events in agreement. None decides anything.
+"""
+
+from collections import deque
+
+from ._book import Ladder
+from ._instruments import Instrument, Phase
+from ._ledger import Ledger
+from ._orders import Liquidity, Order, Origin, Party, Status, Trade
+from ._reasons import Reason
+from ._rulebook import Rulebook
+from ._stops import Stops
+from ._timers import Alarm
+from .events import Cancelled, Expired, Filled, Traded
+
+
+class Market:
+    def __init__(self, instrument: Instrument, rules: Rulebook, ledger: Ledger) -> None:
+        self.instrument = instrument
+        self.symbol = instrument.listing.symbol
+        self.tick = instrument.listing.tick
+        self.rules = rules
+        self.ledger = ledger
+        # The rest are indexes, which `restore` rebuilds from the orders.
+        self.bids = Ladder(buys=True)
+        self.asks = Ladder(buys=False)
+        self.stops = Stops()
+        # Every live order and quote, oldest first, whether or not it is on the book.
+        self.live: dict[int, Order] = {}
+        self.quotes: dict[tuple[str, bool], Order] = {}
+        # Stops that run once the order in hand is done. Empty between commands.
+        self.triggered: deque[Order] = deque()
+
+    @property
+    def now(self) -> int:
+        return self.ledger.counters.now
+
+    @property
+    def trading(self) -> bool:
+        instrument = self.instrument
+        return instrument.stage is Phase.OPEN and instrument.halt is None
+
+    def nbbo(self) -> tuple[int | None, int | None]:
+        """Queued interest is not firm, so it does not count."""
+        return (self.bids.top(), self.asks.top()) if self.trading else (None, None)
+
+    def by_priority(self) -> list[Order]:
+        return sorted(self.live.values(), key=lambda order: order.priority)
+
+    def admit(self, order: Order) -> None:
+        self.live[order.id] = order
+        if order.origin is Origin.QUOTE:
+            self.quotes[order.owner, order.buys] = order
+        if order.terms.expires is not None:
+            self.ledger.set_timer(order.terms.expires, Alarm.EXPIRE, self.symbol, order.id)
+
+    def rest(self, order: Order, ranked: int, displayed: int | None) -> None:
+        """Puts an order on the book, behind everything at its price."""
+        order.ranked, order.displayed = ranked, displayed
+        order.priority = self.ledger.sequence()
+        order.shown = display_size(order)
+        (self.bids if order.buys else self.asks).add(order)
+        self.ledger.changed_orders.add(order.id)
+
+    def substitute(self, old: Order, new: Order) -> None:
+        """Gives a new order the very place of a resting one, which is left off the book."""
+        new.shown = display_size(new)
+        (self.bids if old.buys else self.asks).substitute(old, new)
+        old.ranked = old.displayed = None
+        old.shown = 0
+
+    def arm(self, order: Order) -> None:
+        order.armed = True
+        self.stops.add(order)
+
+    def lift(self, order: Order) -> None:
+        """Takes a live order off the book, or out of the waiting stops."""
+        if order.ranked is not None:
+            (self.bids if order.buys else self.asks).remove(order)
+            order.ranked = order.displayed = None
+            order.shown = 0
+        elif order.armed:
+            self.stops.remove(order)
+            order.armed = False
+        self.ledger.changed_orders.add(order.id)
+
+    def shrink(self, order: Order, leaves: int) -> None:
+        """Lowers an order's open quantity. It keeps its place."""
+        order.leaves = leaves
+        if order.ranked is not None:
+            ladder = self.bids if order.buys else self.asks
+            ladder.show(order, min(order.shown, display_size(order)))
+        self.ledger.changed_orders.add(order.id)
+
+    def refill(self, order: Order) -> None:
+        """Shows more of a reserve order whose displayed size is used up, at the back."""
+        if order.ranked is not None and not order.shown:
+            ladder = self.bids if order.buys else self.asks
+            ladder.requeue(order, self.ledger.sequence())
+            ladder.show(order, display_size(order))
+
+    def end(self, order: Order, status: Status) -> None:
+        """Finishes an order without a report."""
+        self.lift(order)
+        del self.live[order.id]
+        if order.origin is Origin.QUOTE and self.quotes[order.owner, order.buys] is order:
+            del self.quotes[order.owner, order.buys]
+        if order.terms.expires is not None:
+            self.ledger.timers.cancel(Alarm.EXPIRE, self.symbol, order.id)
+        self.ledger.finish(order, status)
+
+    def cancel(self, order: Order, reason: Reason) -> None:
+        order.reason = reason
+        self.end(order, Status.CANCELLED)
+        self.ledger.events.append(Cancelled(self.ledger.state(order), reason))
+
+    def expire(self, order: Order, reason: Reason) -> None:
+        order.reason = reason
+        self.end(order, Status.EXPIRED)
+        self.ledger.events.append(Expired(self.ledger.state(order), reason))
+
+    def take(self, taker: Order, maker: Order, quantity: int, price: int) -> None:
+        """A trade in continuous trading."""
+        fees = self.rules.fees
+        added = self._fill(maker, quantity, price, Liquidity.ADDED, -fees.make_rebate)
+        removed = self._fill(taker, quantity, price, Liquidity.REMOVED, fees.take_fee)
+        buyer, seller = (removed, added) if taker.buys else (added, removed)
+        self._print(buyer, seller, quantity, price)
+
+    def pair(self, first: Order, second: Order, quantity: int, price: int) -> None:
+        """A trade with no taker, and so no fees: an auction's or a cross's."""
+        one = self._fill(first, quantity, price, Liquidity.AUCTION, 0)
+        other = self._fill(second, quantity, price, Liquidity.AUCTION, 0)
+        buyer, seller = (one, other) if first.buys else (other, one)
+        self._print(buyer, seller, quantity, price)
+
+    def note_sale(self, price: int) -> None:
+        self.instrument.last_sale = price
+        self.trigger_stops()
+
+    def trigger_stops(self) -> None:
+        sale = self.instrument.last_sale
+        if self.stops.count and sale is not None and self.trading:
+            for order in self.stops.trigger(sale):
+                order.armed = False
+                self.ledger.changed_orders.add(order.id)
+                self.triggered.append(order)
+
+    def restore(self, orders: list[Order]) -> None:
+        self.live = {order.id: order for order in sorted(orders, key=lambda order: order.id)}
+        for order in self.by_priority():
+            if order.origin is Origin.QUOTE:
+                self.quotes[order.owner, order.buys] = order
+            if order.ranked is not None:
+                (self.bids if order.buys else self.asks).add(order)
+            elif order.armed:
+                self.stops.add(order)
+
+    def _fill(
+        self, order: Order, quantity: int, price: int, liquidity: Liquidity, rate: int
+    ) -> Party:
+        ledger = self.ledger
+        order.filled += quantity
+        order.notional += quantity * price
+        order.leaves -= quantity
+        if not order.leaves:
+            self.end(order, Status.FILLED)
+        else:
+            order.status = Status.PARTIALLY_FILLED
+            ledger.changed_orders.add(order.id)
+            if order.ranked is not None:
+                ladder = self.bids if order.buys else self.asks
+                ladder.show(order, max(order.shown - quantity, 0))
+        state = ledger.state(order)
+        ledger.events.append(Filled(state, quantity, price, liquidity, rate * quantity))
+        return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
+
+    def _record(
+        self, buyer: Party | None, seller: Party | None, quantity: int, price: int
+    ) -> Trade:
+        counters = self.ledger.counters
+        counters.trade_id += 1
+        trade = Trade(counters.trade_id, counters.now, self.symbol, price, quantity, buyer, seller)
+        self.ledger.record(trade)
+        return trade
+
+    def _print(self, buyer: Party, seller: Party, quantity: int, price: int) -> None:
+        trade = self._record(buyer, seller, quantity, price)
+        self.ledger.events.append(Traded(trade))
+        instrument = self.instrument
+        instrument.last_trade, instrument.last_quantity = price, quantity
+        instrument.last_time = trade.time
+        self.note_sale(price)
+
+
+def display_size(order: Order) -> int:
+    display = order.terms.display
+    return order.leaves if display is None or order.leaves < display else display

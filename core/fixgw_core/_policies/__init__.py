@@ -1,0 +1,1 @@
+"""The policies that rulebooks choose from. None knows which venue it serves."""

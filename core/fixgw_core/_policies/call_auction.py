@@ -1,0 +1,61 @@
+"""An opening or closing at the one price that trades the most."""
+
+from .._auction import clearing_price, participants, uncross
+from .._market import Market
+from .._orders import Order
+from .._prices import dollars
+from .._reasons import Code, Reason, because
+from .._terms import AUCTION_ONLY
+
+
+class CallAuction:
+    """It needs no trigger, and always succeeds."""
+
+    def attempt(self, market: Market) -> Reason | None:
+        self.force(market, None)
+        return None
+
+    def force(self, market: Market, price: int | None) -> None:
+        _run(market, participants(market), price)
+
+
+def closing_auction(market: Market) -> None:
+    _run(market, participants(market, closing=True), None)
+
+
+def cancel_auction_only(market: Market, orders: list[Order], price: int | None) -> None:
+    """Cancels what is left of the market and auction-only orders among these."""
+    if price is None:
+        reason = because(Code.AUCTION_REMAINDER, "nothing traded in the auction")
+    else:
+        template = "no more of the order could trade in the auction at {price}"
+        reason = because(Code.AUCTION_REMAINDER, template, price=dollars(price))
+    for order in orders:
+        if order.leaves and (order.limit is None or order.terms.time_in_force in AUCTION_ONLY):
+            market.cancel(order, reason)
+
+
+def _run(market: Market, orders: list[Order], chosen: int | None) -> None:
+    instrument = market.instrument
+    reference = instrument.last_trade or instrument.previous_close
+    price = chosen or clearing_price(orders, market.tick, reference)
+    if price is not None:
+        uncross(market, orders, price)
+    cancel_auction_only(market, orders, price)
+    if chosen is not None:
+        _cancel_crossing(market, [order for order in orders if order.leaves], chosen)
+
+
+def _cancel_crossing(market: Market, orders: list[Order], price: int) -> None:
+    """An operator's price can leave the book crossed. The orders priced through it give way."""
+    limits = [(order.buys, order.limit) for order in orders if order.limit is not None]
+    best_bid = max((limit for buys, limit in limits if buys), default=None)
+    best_ask = min((limit for buys, limit in limits if not buys), default=None)
+    template = (
+        "unfilled at the operator's price {price}, the order would cross the book at {contra}"
+    )
+    for order in orders:
+        contra = best_ask if order.buys else best_bid
+        if contra is not None and order.accepts(contra) and order.accepts(price):
+            facts = {"price": dollars(price), "contra": dollars(contra)}
+            market.cancel(order, because(Code.AUCTION_REMAINDER, template, rule=None, **facts))

@@ -1,0 +1,57 @@
+"""Prices: integers of 1/10,000 dollar inside, decimal text outside."""
+
+import re
+from functools import lru_cache
+
+DOLLAR = 10_000
+CENT = 100
+MAX_PRICE = 1_000_000_000 * DOLLAR
+
+_DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
+
+
+def parse_price(text: str) -> int:
+    """Reads decimal text by value. It never rounds: ValueError names what is wrong."""
+    found = _DECIMAL.fullmatch(text)
+    if found is None:
+        raise ValueError("is not a decimal number such as 10.50")
+    sign, whole, fraction = found.groups()
+    whole, fraction = whole.lstrip("0"), fraction.rstrip("0")
+    if len(fraction) > 4:
+        raise ValueError("has more than four decimal places")
+    if len(whole) > 9:
+        raise ValueError(f"is not below the limit of {MAX_PRICE // DOLLAR:,}")
+    price = int(whole + fraction.ljust(4, "0"))
+    return -price if sign else price
+
+
+@lru_cache(maxsize=8192)
+def dollars(price: int) -> str:
+    """Decimal text with two to four places."""
+    whole, fraction = divmod(abs(price), DOLLAR)
+    places = f"{fraction:04d}".rstrip("0").ljust(2, "0")
+    return f"{'-' if price < 0 else ''}{whole}.{places}"
+
+
+def average_price(notional: int, quantity: int) -> str:
+    """Notional over quantity, to ten places where it does not divide."""
+    if not quantity:
+        return "0"
+    price, left = divmod(notional, quantity)
+    if not left:
+        return dollars(price)
+    whole, fraction = divmod((notional * 2_000_000 + quantity) // (2 * quantity), 10**10)
+    return f"{whole}.{f'{fraction:010d}'.rstrip('0').ljust(2, '0')}"
+
+
+def midpoint(low: int, high: int, step: int) -> int:
+    """Halfway between two prices, rounded up to a multiple of `step`."""
+    return -(-(low + high) // (2 * step)) * step
+
+
+def nearest_tick(price: int, tick: int) -> int:
+    return max((2 * price + tick) // (2 * tick), 1) * tick
+
+
+def market_text(bid: int | None, ask: int | None) -> str:
+    return " x ".join("none" if price is None else dollars(price) for price in (bid, ask))

@@ -1,0 +1,68 @@
+"""Market makers' quotes. Each side is an order that is acknowledged only with its quote."""
+
+from ._checks import refusal
+from ._entry import place
+from ._listings import Listings
+from ._market import Market
+from ._orders import Order, Origin, Status
+from ._prices import dollars
+from ._reasons import Code, Reason, because
+from ._terms import Terms
+from .commands import CancelQuotes, EnterQuotes, Quote
+from .events import QuotesAnswered
+
+
+def enter_quotes(listings: Listings, command: EnterQuotes) -> None:
+    rejections = tuple(_rejection(listings, command.owner, quote) for quote in command.quotes)
+    listings.ledger.events.append(QuotesAnswered(command.owner, command.quote_id, rejections))
+    for quote, rejection in zip(command.quotes, rejections, strict=True):
+        if rejection is None:
+            _enter(listings.touch(quote.symbol), command, quote)
+
+
+def cancel_quotes(listings: Listings, command: CancelQuotes) -> None:
+    for order in listings.live_orders(command.owner, command.symbols):
+        if order.origin is not Origin.ORDER and command.quote_id in (None, order.cl_ord_id):
+            listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
+
+
+def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
+    market = quote.flaw or listings.use(quote.symbol)
+    if isinstance(market, Reason):
+        return market
+    role = listings.ledger.member(owner).role
+    if role not in market.rules.quoters:
+        template = "only market makers quote in {symbol}, and this session's role is {role}"
+        return because(Code.NOT_MARKET_MAKER, template, symbol=quote.symbol, role=role)
+    for side in (quote.bid, quote.ask):
+        if side and (reason := refusal(market, side)):
+            return reason
+    bid, ask = quote.bid and quote.bid.price, quote.ask and quote.ask.price
+    if bid and ask and bid >= ask:
+        template = "the bid {bid} is not below the offer {ask}"
+        return because(Code.BAD_QUOTE, template, bid=dollars(bid), ask=dollars(ask))
+    return None
+
+
+def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
+    origin = Origin.EQUOTE if quote.equote else Origin.QUOTE
+    arriving: list[Order] = []
+    # Both old sides go first, so that a moving quote never trades with itself.
+    for buys, terms in ((True, quote.bid), (False, quote.ask)):
+        old = None if quote.equote else market.quotes.get((command.owner, buys))
+        if terms:
+            new = market.ledger.create(command.owner, command.quote_id, terms, origin)
+            market.admit(new)
+            if old and _keeps_place(old, terms):
+                market.substitute(old, new)
+            else:
+                arriving.append(new)
+        if old:
+            market.end(old, Status.CANCELLED)
+    for order in arriving:
+        place(market, order)
+
+
+def _keeps_place(old: Order, terms: Terms) -> bool:
+    settled = old.ranked == old.displayed == old.terms.price == terms.price
+    return settled and terms.quantity <= old.leaves

@@ -1,0 +1,104 @@
+"""Why the exchange did what it did. docs/reasons.md explains each code."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+_LONGEST_FACT = 80
+
+
+class Code(StrEnum):
+    """Users match on these, so none is ever renamed."""
+
+    # An order, quote or cross is rejected.
+    UNKNOWN_SYMBOL = "UNKNOWN_SYMBOL"
+    DUPLICATE_ORDER = "DUPLICATE_ORDER"
+    BAD_QUANTITY = "BAD_QUANTITY"
+    BAD_PRICE = "BAD_PRICE"
+    OFF_TICK = "OFF_TICK"
+    BAD_EXPIRY = "BAD_EXPIRY"
+    UNSUPPORTED = "UNSUPPORTED"
+    MARKET_CLOSED = "MARKET_CLOSED"
+    HALTED = "HALTED"
+    NOT_OPEN = "NOT_OPEN"
+    ALREADY_OPEN = "ALREADY_OPEN"
+    BAD_QUOTE = "BAD_QUOTE"
+    NOT_MARKET_MAKER = "NOT_MARKET_MAKER"
+    BAD_CROSS = "BAD_CROSS"
+
+    # A cancel, replace or status request is refused.
+    UNKNOWN_ORDER = "UNKNOWN_ORDER"
+    TOO_LATE = "TOO_LATE"
+    SUPERSEDED = "SUPERSEDED"
+    BAD_REPLACE = "BAD_REPLACE"
+
+    # The exchange ends or changes an order.
+    IOC_REMAINDER = "IOC_REMAINDER"
+    MARKET_REMAINDER = "MARKET_REMAINDER"
+    FILL_OR_KILL = "FILL_OR_KILL"
+    MIN_QUANTITY = "MIN_QUANTITY"
+    POST_ONLY = "POST_ONLY"
+    SELF_TRADE = "SELF_TRADE"
+    AUCTION_REMAINDER = "AUCTION_REMAINDER"
+    CROSS_OUTSIDE_NBBO = "CROSS_OUTSIDE_NBBO"
+    MASS_CANCEL = "MASS_CANCEL"
+    DISCONNECTED = "DISCONNECTED"
+    EXPIRED = "EXPIRED"
+
+    # An instrument has not opened.
+    AWAITING_BELL = "AWAITING_BELL"
+    AWAITING_OPERATOR = "AWAITING_OPERATOR"
+
+    # An operator's command is refused.
+    ALREADY_LISTED = "ALREADY_LISTED"
+    BAD_LISTING = "BAD_LISTING"
+    NOT_HALTED = "NOT_HALTED"
+    BAD_TIME = "BAD_TIME"
+
+    # The gateway refuses a message or a logon, or ends a session.
+    INVALID_MESSAGE = "INVALID_MESSAGE"
+    UNSUPPORTED_MESSAGE = "UNSUPPORTED_MESSAGE"
+    DUPLICATE_REQUEST = "DUPLICATE_REQUEST"
+    UNKNOWN_REQUEST = "UNKNOWN_REQUEST"
+    GARBLED = "GARBLED"
+    NOT_LOGON = "NOT_LOGON"
+    WRONG_VERSION = "WRONG_VERSION"
+    WRONG_COMP_ID = "WRONG_COMP_ID"
+    WRONG_PASSWORD = "WRONG_PASSWORD"
+    ALREADY_LOGGED_ON = "ALREADY_LOGGED_ON"
+    CLOCK_SKEW = "CLOCK_SKEW"
+    BAD_SEQUENCE = "BAD_SEQUENCE"
+    TIMED_OUT = "TIMED_OUT"
+    OVER_LIMIT = "OVER_LIMIT"
+    SHUTDOWN = "SHUTDOWN"
+    RESET = "RESET"
+    INTERNAL_ERROR = "INTERNAL_ERROR"
+
+
+@dataclass(slots=True)
+class Reason:
+    code: str
+    explanation: str
+    facts: dict[str, str] = field(default_factory=dict)
+    rule: str | None = None
+
+    def __str__(self) -> str:
+        rule = f" ({self.rule})" if self.rule else ""
+        return f"{self.code}: {self.explanation}{rule}"
+
+
+def because(code: str, template: str, /, *, rule: str | None = None, **facts: object) -> Reason:
+    """Clients' text goes in `facts`, never in the template."""
+    texts = {name: _clipped(str(fact)) for name, fact in facts.items()}
+    return Reason(code, template.format_map(texts), texts, rule)
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_FACT else text[:_LONGEST_FACT] + "..."
+
+
+class Refused(Exception):
+    """Raised before anything has changed, for a listing or an operator's command."""
+
+    def __init__(self, reason: Reason) -> None:
+        super().__init__(str(reason))
+        self.reason = reason

@@ -1,0 +1,45 @@
+"""What the outside may read of a market."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from ._instruments import Instrument
+from ._market import Market
+from ._orders import Order
+
+
+class MarketView:
+    """It follows the market. The records that it gives are not to be changed."""
+
+    __slots__ = ("_market",)
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+
+    @property
+    def instrument(self) -> Instrument:
+        return self._market.instrument
+
+    @property
+    def symbol(self) -> str:
+        return self._market.symbol
+
+    def nbbo(self) -> tuple[int | None, int | None]:
+        return self._market.nbbo()
+
+    def depth(self, *, buys: bool, levels: int | None = None) -> list[tuple[int, int]]:
+        """Displayed prices and sizes, best first."""
+        ladder = self._market.bids if buys else self._market.asks
+        return list(islice(ladder.displayed(), levels))
+
+    def moved(self, *, buys: bool) -> dict[int, int]:
+        """The size now displayed at each price that the last command changed."""
+        ladder = self._market.bids if buys else self._market.asks
+        return {price: ladder.sizes.get(price, 0) for price in sorted(ladder.moved, reverse=buys)}
+
+    def orders(self) -> Iterator[Order]:
+        """Bids and offers in the order they would trade, then whatever is off the book."""
+        market = self._market
+        yield from market.bids.orders()
+        yield from market.asks.orders()
+        yield from (order for order in market.live.values() if order.ranked is None)

@@ -1,0 +1,164 @@
+"""What can be asked of the exchange.
+
+A `flaw` is something wrong with a request that only its sender's format could express, such as
+half a share. It travels with the command so that the request is refused in the usual way and order.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ._instruments import Listing
+from ._reasons import Reason
+from ._terms import Member, Terms
+
+
+@dataclass(slots=True)
+class Enter:
+    owner: str
+    cl_ord_id: str
+    terms: Terms
+    flaw: Reason | None = None
+
+
+@dataclass(slots=True)
+class Cancel:
+    owner: str
+    cl_ord_id: str
+    orig_cl_ord_id: str
+
+
+@dataclass(slots=True)
+class Replace:
+    """`terms` are the order's whole new terms; their quantity includes what has filled."""
+
+    owner: str
+    cl_ord_id: str
+    orig_cl_ord_id: str
+    terms: Terms
+    flaw: Reason | None = None
+
+
+@dataclass(slots=True)
+class MassCancel:
+    """Cancels an owner's orders, in `symbols` or everywhere, on one side or both."""
+
+    owner: str
+    reason: Reason
+    symbols: tuple[str, ...] | None = None
+    buys: bool | None = None
+    quotes_too: bool = False
+
+
+@dataclass(slots=True)
+class Quote:
+    """One series' quote. A side that is None is withdrawn."""
+
+    symbol: str
+    bid: Terms | None
+    ask: Terms | None
+    # An eQuote replaces nothing.
+    equote: bool = False
+    flaw: Reason | None = None
+
+
+@dataclass(slots=True)
+class EnterQuotes:
+    owner: str
+    quote_id: str
+    quotes: tuple[Quote, ...]
+
+
+@dataclass(slots=True)
+class CancelQuotes:
+    owner: str
+    symbols: tuple[str, ...] | None = None
+    quote_id: str | None = None
+
+
+class CrossKind(StrEnum):
+    CUSTOMER = "customer"
+    QUALIFIED_CONTINGENT = "qualified_contingent"
+    PRICE_IMPROVEMENT = "price_improvement"
+
+
+@dataclass(slots=True)
+class Cross:
+    """The originating side comes first."""
+
+    kind: CrossKind
+    sides: tuple[Enter, ...]
+    flaw: Reason | None = None
+
+
+@dataclass(slots=True)
+class Tick:
+    """Only lets time pass."""
+
+
+# The operator's commands are the rest. In those that change a phase, an underlying's symbol
+# stands for all of its series.
+
+
+@dataclass(slots=True)
+class Admit:
+    owner: str
+    member: Member
+
+
+@dataclass(slots=True)
+class ListInstrument:
+    listing: Listing
+
+
+@dataclass(slots=True)
+class Mention:
+    """Uses a symbol, which lists it where the exchange lists on first use."""
+
+    symbol: str
+
+
+@dataclass(slots=True)
+class Halt:
+    symbol: str
+    regulatory: bool = True
+
+
+@dataclass(slots=True)
+class Resume:
+    symbol: str
+
+
+@dataclass(slots=True)
+class Queue:
+    symbol: str
+
+
+@dataclass(slots=True)
+class Open:
+    symbol: str
+    price: int | None = None
+
+
+@dataclass(slots=True)
+class Close:
+    symbol: str
+
+
+Command = (
+    Enter
+    | Cancel
+    | Replace
+    | MassCancel
+    | EnterQuotes
+    | CancelQuotes
+    | Cross
+    | Tick
+    | Admit
+    | ListInstrument
+    | Mention
+    | Halt
+    | Resume
+    | Queue
+    | Open
+    | Close
+)

@@ -1,0 +1,166 @@
+"""What the exchange did. Each event is complete in itself: later changes never show through."""
+
+from dataclasses import dataclass
+
+from ._instruments import Phase
+from ._orders import Liquidity, Order, Status, Trade
+from ._reasons import Reason
+from ._terms import Terms
+
+
+@dataclass(slots=True)
+class OrderState:
+    """An order as it stood at one event."""
+
+    exec_id: int
+    time: int
+    id: int
+    owner: str
+    cl_ord_id: str
+    terms: Terms
+    status: Status
+    filled: int
+    leaves: int
+    notional: int
+    ranked: int | None
+    displayed: int | None
+
+    @classmethod
+    def of(cls, order: Order, exec_id: int, time: int) -> "OrderState":
+        return cls(
+            exec_id,
+            time,
+            order.id,
+            order.owner,
+            order.cl_ord_id,
+            order.terms,
+            order.status,
+            order.filled,
+            order.leaves,
+            order.notional,
+            order.ranked,
+            order.displayed,
+        )
+
+
+@dataclass(slots=True)
+class Accepted:
+    order: OrderState
+
+
+@dataclass(slots=True)
+class Rejected:
+    """For a ClOrdID that is in use, `order` is the untouched first order."""
+
+    order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
+class Filled:
+    order: OrderState
+    quantity: int
+    price: int
+    liquidity: Liquidity
+    # For the whole fill; negative is a rebate.
+    fee: int
+
+
+@dataclass(slots=True)
+class Cancelled:
+    """It has a reason if the exchange cancelled it, and the former ClOrdID if its owner did."""
+
+    order: OrderState
+    reason: Reason | None
+    orig_cl_ord_id: str | None = None
+
+
+@dataclass(slots=True)
+class Expired:
+    order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
+class Replaced:
+    order: OrderState
+    orig_cl_ord_id: str
+
+
+@dataclass(slots=True)
+class Reduced:
+    """The exchange lowered the order's quantity."""
+
+    order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
+class CancelRefused:
+    """A cancel or replace was refused. `order` is None when there is no such order."""
+
+    owner: str
+    cl_ord_id: str
+    orig_cl_ord_id: str
+    replace: bool
+    order: OrderState | None
+    reason: Reason
+
+
+@dataclass(slots=True)
+class MassCancelled:
+    """It comes before the cancels that it counts."""
+
+    owner: str
+    id: int
+    count: int
+
+
+@dataclass(slots=True)
+class QuotesAnswered:
+    """For each quote in turn, why it was rejected, or None. It comes before their fills."""
+
+    owner: str
+    quote_id: str
+    rejections: tuple[Reason | None, ...]
+
+
+@dataclass(slots=True)
+class Traded:
+    """A print on this exchange."""
+
+    trade: Trade
+
+
+@dataclass(slots=True)
+class StatusChanged:
+    """An instrument's phase changed, or what it is waiting for."""
+
+    time: int
+    symbol: str
+    phase: Phase
+    waiting_for: Reason | None
+
+
+@dataclass(slots=True)
+class CommandRefused:
+    """An operator's command was refused, and changed nothing."""
+
+    reason: Reason
+
+
+Event = (
+    Accepted
+    | Rejected
+    | Filled
+    | Cancelled
+    | Expired
+    | Replaced
+    | Reduced
+    | CancelRefused
+    | MassCancelled
+    | QuotesAnswered
+    | Traded
+    | StatusChanged
+    | CommandRefused
+)
