@@ -1,0 +1,230 @@
+"""The config's keys. docs/configuration.md explains each."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from ipaddress import ip_address
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
+from fixgw_core._instruments import canonical, is_listable
+from fixgw_core._prices import CENT
+from fixgw_core.rulebooks import PARAMETERS
+
+from ._parameters import read_parameter
+from ._values import Moment, Price, choice, one_of, suggestion
+
+
+def problem(text: str, *place: str | int) -> PydanticCustomError:
+    """An error at a key below the table that is being checked."""
+    return PydanticCustomError("below", "{text}", {"text": text, "place": place})
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise problem(f"unknown key; {cls._hint(str(key))}", str(key))
+        return data
+
+    @classmethod
+    def _hint(cls, key: str) -> str:
+        return suggestion(key, cls.model_fields)
+
+
+def _name(text: str) -> str:
+    if not text.strip() or not text.isprintable():
+        raise ValueError("it should be one line of printable text")
+    return text.strip()
+
+
+def _symbol(text: str) -> str:
+    symbol = canonical(text.strip())
+    if not is_listable(symbol):
+        raise ValueError(f"'{text}' is not a symbol: use 1 to 32 printable characters")
+    return symbol
+
+
+def _secret(secret: SecretStr) -> SecretStr:
+    if not secret.get_secret_value():
+        raise ValueError("it is empty; leave the key out to need none")
+    return secret
+
+
+def _role(value: Any) -> str:
+    if str(value).strip().lower() == "drop_copy":
+        raise ValueError("this version has no drop copy sessions")
+    return choice(value, Role)
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Port = Annotated[int, Field(ge=0, le=65535, strict=True)]
+Secret = Annotated[SecretStr, AfterValidator(_secret)]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+class Fix(Table):
+    host: Name = "127.0.0.1"
+    port: Port = 9878
+    comp_id: Name = "FIXGW"
+    accept_any: bool = True
+
+    @classmethod
+    def _hint(cls, key: str) -> str:
+        return "this version has no TLS" if key == "tls" else super()._hint(key)
+
+
+class Control(Table):
+    host: Name = "127.0.0.1"
+    port: Port = 8878
+    token: Secret | None = None
+
+    @model_validator(mode="after")
+    def _guarded(self) -> Self:
+        if self.token is None and not is_loopback(self.host):
+            text = f'{self.host} is not loopback, so the API needs a token: add token = "..."'
+            raise problem(text, "host")
+        return self
+
+
+class Clock(Table):
+    mode: Annotated[Literal["real", "manual"], one_of(["real", "manual"])] = "real"
+    start: Moment | None = None
+    speed: Annotated[float, Field(gt=0, le=100_000)] = 1
+
+
+class Market(Table):
+    auto_list: bool = False
+    simulate: bool = False
+    seed: int = 1
+
+    @model_validator(mode="after")
+    def _not_simulated(self) -> Self:
+        if self.simulate:
+            raise problem("this version has no simulated market; set it to false", "simulate")
+        return self
+
+
+class Instrument(Table):
+    symbol: Annotated[str, AfterValidator(_symbol)]
+    rulebook: Annotated[str, BeforeValidator(lambda v: choice(v, PARAMETERS, "rulebook"))] = (
+        "generic"
+    )
+    tick: Price = CENT
+    previous_close: Price | None = None
+    kind: Annotated[Kind, one_of(Kind)] | None = None
+    scheduled: bool = False
+
+    def _listing(self) -> Listing:
+        return Listing(
+            self.symbol, self.rulebook, self.tick, self.previous_close, self.kind, self.scheduled
+        )
+
+
+class Session(Table):
+    comp_id: Name
+    role: Annotated[Role, BeforeValidator(_role)] = Role.BROKER
+    capacity: Annotated[Capacity, one_of(Capacity)] | None = None
+    password: Secret | None = None
+    cancel_on_disconnect: bool = False
+    cancel_on_halt: bool | None = None
+    dialect: Annotated[Literal["standard", "extended"], one_of(["standard", "extended"])] = (
+        "standard"
+    )
+    validation: Annotated[Literal["lenient", "strict"], one_of(["lenient", "strict"])] = "lenient"
+
+    def _member(self) -> Member:
+        return Member(self.role, self.cancel_on_halt)
+
+    def _capacity(self) -> Capacity:
+        usual = Capacity.FIRM if self.role is Role.BROKER else Capacity.MARKET_MAKER
+        return self.capacity or usual
+
+
+def _rules(tables: Any) -> dict[str, dict[str, Any]]:
+    if not isinstance(tables, dict):
+        raise ValueError("it should hold a table for each rulebook, such as [rules.generic]")
+    rules: dict[str, dict[str, Any]] = {}
+    for name, table in tables.items():
+        if name not in PARAMETERS:
+            raise problem(f"there is no such rulebook; {suggestion(name, PARAMETERS)}", name)
+        if not isinstance(table, dict):
+            raise problem(f"it should be a table, [rules.{name}]", name)
+        rules[name] = {}
+        for key, value in table.items():
+            try:
+                rules[name][key] = read_parameter(PARAMETERS[name], key, value)
+            except ValueError as error:
+                raise problem(str(error), name, key) from None
+    return rules
+
+
+class Config(Table):
+    fix: Fix = Field(default_factory=Fix)
+    control: Control = Field(default_factory=Control)
+    clock: Clock = Field(default_factory=Clock)
+    market: Market = Field(default_factory=Market)
+    instruments: tuple[Instrument, ...] = ()
+    sessions: tuple[Session, ...] = ()
+    rules: Annotated[dict[str, dict[str, Any]], BeforeValidator(_rules)] = Field(
+        default_factory=dict
+    )
+
+    @classmethod
+    def _hint(cls, key: str) -> str:
+        if not get_close_matches(key.lower(), cls.model_fields, cutoff=0.7):
+            for heading, table in _TABLES.items():
+                if key in table.model_fields:
+                    return f"it belongs under {heading}"
+        return super()._hint(key)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _unique((i.symbol for i in self.instruments), "instruments", "symbol", fold=True)
+        _unique((s.comp_id for s in self.sessions), "sessions", "comp_id", fold=False)
+        if not self.fix.accept_any and not self.sessions:
+            text = "nobody could log on: add a [[sessions]] table, or set it to true"
+            raise problem(text, "fix", "accept_any")
+        return self
+
+    def _settings(self) -> Settings:
+        return Settings(auto_list=self.market.auto_list, rules=self.rules)
+
+
+_TABLES: dict[str, type[Table]] = {
+    "[fix]": Fix,
+    "[control]": Control,
+    "[clock]": Clock,
+    "[market]": Market,
+    "[[instruments]]": Instrument,
+    "[[sessions]]": Session,
+}
+
+
+def _unique(names: Iterable[str], table: str, key: str, *, fold: bool) -> None:
+    seen: dict[str, str] = {}
+    for index, name in enumerate(names):
+        folded = name.casefold() if fold else name
+        if folded in seen:
+            raise problem(f"{seen[folded]} is given twice; remove one", table, index, key)
+        seen[folded] = name

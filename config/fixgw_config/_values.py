@@ -1,0 +1,104 @@
+"""Prices, durations, times and choices, as people write them."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from fixgw_core._calendar import NEW_YORK, SECOND
+from fixgw_core._prices import parse_price
+
+_YEARS = range(1971, 2200)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    if near := get_close_matches(word.lower(), names, n=1, cutoff=0.5):
+        return f"did you mean '{near[0]}'?"
+    return "choose from " + ", ".join(names) if names else "there is none to choose from"
+
+
+def choice(value: Any, known: Iterable[str], what: str = "choice") -> str:
+    names = list(known)
+    word = str(value).strip().lower()
+    if word not in names:
+        hint = suggestion(word, names)
+        also = "" if hint.startswith("choose") else f" The choices are {', '.join(names)}"
+        raise ValueError(f"'{value}' is not a {what}; {hint}{also}")
+    return word
+
+
+def one_of(known: Iterable[str]) -> BeforeValidator:
+    names = list(known)
+    return BeforeValidator(lambda value: choice(value, names))
+
+
+def money(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+        raise ValueError('it should be a price, such as "10.50"')
+    text = value.strip() if isinstance(value, str) else _plain(Decimal(str(value)))
+    try:
+        return parse_price(text)
+    except ValueError as error:
+        mend = "; write a decimal point, and no commas" if "," in text else ""
+        raise ValueError(f"{text or 'an empty text'} {error}{mend}") from None
+
+
+def _plain(number: Decimal) -> str:
+    return f"{number:f}" if number.is_finite() and abs(number.adjusted()) < 30 else str(number)
+
+
+def _price(value: Any) -> int:
+    price = money(value)
+    if price <= 0:
+        raise ValueError(f"{value} is not above zero")
+    return price
+
+
+def duration(value: Any, least: int, most: int) -> int:
+    """Seconds as nanoseconds."""
+    try:
+        seconds = Decimal(str(value).strip())
+        if least <= seconds <= most:
+            return round(seconds * SECOND)
+    except InvalidOperation:
+        raise ValueError(f"'{value}' is not a number of seconds") from None
+    raise ValueError(f"{value} is not between {least} and {most:,} seconds")
+
+
+def moment(value: Any) -> datetime | time:
+    """A date and time, or a time of day. With no zone it is New York's."""
+    if isinstance(value, str):
+        value = _parse_moment(value.strip())
+    if isinstance(value, time) and value.tzinfo is None:
+        return value
+    if isinstance(value, datetime):
+        if value.year not in _YEARS:
+            raise ValueError(f"the year {value.year} is not between {_YEARS[0]} and {_YEARS[-1]}")
+        return value if value.tzinfo else value.replace(tzinfo=NEW_YORK)
+    if isinstance(value, date):
+        raise ValueError(f"{value} has no time of day; write {value}T08:00:00")
+    raise ValueError(f"'{value}' is not a time such as 09:30:00 or 2027-01-04T09:30:00")
+
+
+def _parse_moment(text: str) -> object:
+    padded = "0" + text if text[1:2] == ":" else text
+    for kind in (time,) if padded[2:3] == ":" else (date, datetime):
+        try:
+            return kind.fromisoformat(padded)
+        except ValueError:
+            continue
+    return text
+
+
+_DECIMAL_TEXT = WithJsonSchema({"type": "string", "examples": ["10.50"]})
+
+Price = Annotated[int, BeforeValidator(_price), _DECIMAL_TEXT]
+Moment = Annotated[
+    datetime | time,
+    BeforeValidator(moment),
+    WithJsonSchema({"type": "string", "examples": ["09:30:00", "2027-01-04T09:30:00"]}),
+]
