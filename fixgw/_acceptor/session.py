@@ -1,0 +1,151 @@
+"""One QuickFIX session, as plain text in and plain text out."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Protocol
+
+import quickfix
+import structlog
+
+from .._fix.dictionary import Dictionary
+from .._fix.text import decode, encode
+from .dictionaries import provider
+from .factory import Application, create
+
+_log = structlog.get_logger()
+
+
+class Listener(Protocol):
+    def on_turn(self, number: int) -> None:
+        """The application message with this number is valid, and next in sequence."""
+
+    def on_session_message(self, text: str) -> None:
+        """QuickFIX has a message of its own to send."""
+
+    def on_logon(self) -> None: ...
+
+    def on_logout(self) -> None: ...
+
+
+class SessionLayer:
+    """Logon, sequence numbers, gaps, heartbeats and validation.
+
+    Application messages out never cross the binding. They borrow their numbers, and QuickFIX's
+    counter is moved on before it can next speak.
+    """
+
+    def __init__(self, listener: Listener, dictionary: Dictionary, ours: str, theirs: str) -> None:
+        self._listener = listener
+        self._callbacks = _Callbacks(self)
+        self._acceptor, self._session = create(
+            self._callbacks, dictionary.version, _for_binding(ours), _for_binding(theirs)
+        )
+        self._session.setDataDictionaryProvider(provider(dictionary))
+        self._borrowed: int | None = None
+        # QuickFIX is in mid-step during these callbacks, so they are passed on after it.
+        self._deferred: list[Callable[[], None]] = []
+
+    @property
+    def next_in(self) -> int:
+        return int(self._session.getExpectedTargetNum())
+
+    @next_in.setter
+    def next_in(self, number: int) -> None:
+        self._session.setNextTargetMsgSeqNum(number)
+
+    @property
+    def next_out(self) -> int:
+        return self._borrowed or int(self._session.getExpectedSenderNum())
+
+    def take_number(self) -> int:
+        number = self._borrowed or self._session.getExpectedSenderNum()
+        self._borrowed = number + 1
+        return number
+
+    def receive(self, text: str) -> None:
+        self._give_back()
+        try:
+            self._session.next(text, _ANY_TIME)
+        finally:
+            if self._deferred:
+                self._pass_on()
+
+    def run_timers(self) -> None:
+        self._give_back()
+        self._session.next(_ANY_TIME)
+        self._pass_on()
+
+    def note_sent(self) -> None:
+        """Restarts the heartbeat interval, which only a send can do. It takes no number."""
+        number, self._borrowed = self.next_out, None
+        self._session.send(_PLACEHOLDER)
+        self._session.setNextSenderMsgSeqNum(number)
+
+    def log_out(self) -> None:
+        """Sends a Logout, and waits for the client's."""
+        self._session.logout()
+        self.run_timers()
+
+    def disconnect(self) -> None:
+        self._give_back()
+        self._session.disconnect()
+        # A logout leaves the session disabled.
+        self._session.logon()
+        self._pass_on()
+
+    def release(self) -> None:
+        """Frees QuickFIX's session, which the collector could otherwise free after its parts."""
+        self._session = self._acceptor = None
+
+    def _turn(self) -> None:
+        if self._deferred:
+            self._pass_on()
+        try:
+            self._listener.on_turn(self._session.getExpectedTargetNum())
+        finally:
+            self._give_back()
+
+    def _give_back(self) -> None:
+        if self._borrowed:
+            self._session.setNextSenderMsgSeqNum(self._borrowed)
+            self._borrowed = None
+
+    def _pass_on(self) -> None:
+        while self._deferred:
+            self._deferred.pop(0)()
+
+
+class _Callbacks(Application):
+    """Their arguments are borrowed pointers: only text is kept."""
+
+    def __init__(self, layer: SessionLayer) -> None:
+        super().__init__()
+        self._layer = layer
+
+    def fromApp(self, message: Any, session_id: Any) -> None:
+        try:
+            self._layer._turn()
+        except BaseException:
+            _log.exception("a callback from QuickFIX failed")
+
+    def toAdmin(self, message: Any, session_id: Any) -> None:
+        try:
+            text = decode(message.toString().encode("latin-1", "replace"))
+            self._layer._deferred.append(partial(self._layer._listener.on_session_message, text))
+        except BaseException:
+            _log.exception("a callback from QuickFIX failed")
+
+    def onLogon(self, session_id: Any) -> None:
+        self._layer._deferred.append(self._layer._listener.on_logon)
+
+    def onLogout(self, session_id: Any) -> None:
+        self._layer._deferred.append(self._layer._listener.on_logout)
+
+
+def _for_binding(text: str) -> str:
+    return encode(text).decode("latin-1")
+
+
+# A non-stop session reads the wall clock for itself, and ignores the time that it is passed.
+_ANY_TIME = quickfix.UtcTimeStamp()
+_PLACEHOLDER = quickfix.Message("35=8\x01", False)

@@ -1,0 +1,56 @@
+"""What `fixgw serve` prints once it is ready."""
+
+from fixgw_config import Config
+
+_SYMBOLS_SHOWN = 12
+_EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def banner(config: Config, source: str, fix_port: int, control_port: int) -> str:
+    fix = config.fix
+    client = "CLIENT" if fix.accept_any else config.sessions[0].comp_id
+    logon = "any SenderCompID" if fix.accept_any else "the configured sessions only"
+    control = _EVERYWHERE.get(config.control.host, config.control.host)
+    return f"""\
+fixgw is ready ({source})
+
+  FIX       {_address(fix.host, fix_port)}  FIX.4.2, FIX.4.4 and FIXT.1.1 (5.0 SP2); {logon}
+  Control   http://{_address(control, control_port)}
+  Symbols   {_symbols(config)}
+  Clock     {config.clock.mode}
+
+Settings for a QuickFIX client (ResetOnLogon=N keeps your numbers, and resends missed fills):
+
+[DEFAULT]
+ConnectionType=initiator
+SocketConnectHost={_EVERYWHERE.get(fix.host, fix.host)}
+SocketConnectPort={fix_port}
+HeartBtInt=30
+ReconnectInterval=2
+StartTime=00:00:00
+EndTime=00:00:00
+ResetOnLogon=Y
+FileStorePath=store
+DataDictionary=FIX44.xml
+
+[SESSION]
+BeginString=FIX.4.4
+SenderCompID={client}
+TargetCompID={fix.comp_id}
+
+# Ctrl-C stops the exchange.
+"""
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _symbols(config: Config) -> str:
+    symbols = [instrument.symbol for instrument in config.instruments]
+    text = " ".join(symbols[:_SYMBOLS_SHOWN])
+    if len(symbols) > _SYMBOLS_SHOWN:
+        text += f" and {len(symbols) - _SYMBOLS_SHOWN} more"
+    if config.market.auto_list:
+        return f"{text} (any other is listed on first use)" if text else "any, listed on first use"
+    return text or "none; list one with `fixgw ctl add SYMBOL`"

@@ -1,0 +1,132 @@
+"""serve, init and check."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .ctl import ctl
+from .exits import fail
+
+if TYPE_CHECKING:
+    from fixgw_config import Config
+
+app = typer.Typer(
+    help="A FIX exchange emulator that behaves as US venues do, and says why.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Source = Annotated[str, typer.Argument(metavar="CONFIG", help="A TOML file, or a preset's name.")]
+
+
+class Level(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+
+
+class LogFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"fixgw {version('fixgw')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def serve(
+    source: Source = "sandbox",
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="The FIX port; 0 picks a free one.")
+    ] = None,
+    control_port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="The API's port; 0 picks a free one.")
+    ] = None,
+    log_level: Annotated[Level, typer.Option(help="debug logs every FIX message.")] = Level.INFO,
+    log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
+) -> None:
+    """Run the exchange, until Ctrl-C."""
+    config = _load(source)
+    from .. import _logs, _server
+    from .banner import banner
+
+    _logs.configure(log_level, json=log_format is LogFormat.JSON)
+    try:
+        _server.serve(
+            config,
+            config.fix.port if port is None else port,
+            config.control.port if control_port is None else control_port,
+            lambda *ports: print(banner(config, source, *ports), flush=True),
+        )
+    except _server.CannotListen as error:
+        fail(error)
+
+
+@app.command()
+def init(
+    preset: Annotated[str, typer.Argument(help="The preset to start from.")] = "sandbox",
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A new file to write, instead of stdout.")
+    ] = None,
+) -> None:
+    """Write a commented config, for you to edit."""
+    from fixgw_config._loader import ConfigError, preset_text
+
+    try:
+        text = preset_text(preset)
+        if output is None:
+            print(text, end="")
+            return
+        with output.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except ConfigError as error:
+        fail(error)
+    except FileExistsError:
+        fail(f"{output} already exists; remove it, or choose another name")
+    except OSError as error:
+        fail(f"{output}: {error.strerror}")
+    print(f"Wrote {output}. Run it with: fixgw serve {output}")
+
+
+@app.command()
+def check(source: Source) -> None:
+    """Validate a config, without running it."""
+    config = _load(source)
+    print(
+        f"{source} is valid. Instruments: {len(config.instruments)}. "
+        f"Sessions: {len(config.sessions)}."
+    )
+
+
+def _load(source: str) -> "Config":
+    from fixgw_config import ConfigError, load
+
+    try:
+        return load(source)
+    except ConfigError as error:
+        fail(error)
+
+
+app.add_typer(ctl, name="ctl")
+
+
+def main() -> None:
+    app(prog_name="fixgw")

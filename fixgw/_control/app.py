@@ -1,0 +1,208 @@
+"""The API's routes."""
+
+from collections.abc import Callable, Iterable
+from importlib.metadata import version
+from itertools import islice
+from typing import Annotated, TypeVar
+
+from fastapi import FastAPI, Query, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+
+from fixgw_config import Config
+from fixgw_config._problems import describe, dotted
+from fixgw_config._schema import Instrument
+from fixgw_core import Code, Reason, Refused
+from fixgw_core import commands as c
+from fixgw_core._calendar import SECOND, clock_text
+from fixgw_core._instruments import canonical
+from fixgw_core._reasons import because
+from fixgw_core.events import CommandRefused
+
+from .._fix.text import legible
+from .._gateway.clock import instant_of
+from .._gateway.gateway import Gateway
+from . import models as m
+from . import rows
+from .guard import Guard
+
+T = TypeVar("T")
+Row = TypeVar("Row")
+
+After = Annotated[int, Query(ge=0, description="The last page's `next`")]
+Limit = Annotated[int, Query(ge=1, le=10_000)]
+
+_STATUS: dict[str, int] = {
+    Code.UNKNOWN_SYMBOL: 404,
+    Code.ALREADY_LISTED: 409,
+    Code.ALREADY_OPEN: 409,
+    Code.HALTED: 409,
+    Code.NOT_HALTED: 409,
+}
+
+
+def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
+    # The interactive pages would load their scripts from the internet.
+    app = FastAPI(title="fixgw", version=version("fixgw"), docs_url=None, redoc_url=None)
+    app.add_middleware(Guard, config=config.control)
+    app.exception_handler(Refused)(_refused)
+    app.exception_handler(RequestValidationError)(_invalid)
+
+    @app.get("/health")
+    async def health() -> m.Health:
+        """Answers once FIX logons are accepted."""
+        return m.Health(fix_host=config.fix.host, fix_port=fix_port, comp_id=config.fix.comp_id)
+
+    _add_clock(app, gateway)
+    _add_instruments(app, gateway)
+    _add_records(app, gateway)
+    return app
+
+
+def _add_clock(app: FastAPI, gateway: Gateway) -> None:
+    venue = gateway.venue
+
+    @app.get("/api/clock")
+    async def clock() -> m.ClockState:
+        exchange = venue.catch_up()
+        gateway.switchboard.flush()
+        due = exchange.next_due
+        return m.ClockState(
+            now=rows.time_text(exchange.now),
+            mode=venue.clock.mode,
+            speed=venue.clock.speed,
+            next_timer=None if due is None else rows.time_text(due),
+        )
+
+    @app.post("/api/clock")
+    async def move_clock(body: m.ClockBody) -> m.ClockState:
+        """Moves the clock forwards, firing every timer on the way."""
+        now = venue.clock.now()
+        target = instant_of(body.set, now) if body.set is not None else now + (body.advance or 0)
+        if not now <= target <= now + m.LONGEST_MOVE * SECOND:
+            template = (
+                "it is {now}, and the clock only moves forwards, by up to a year: not to {to}"
+            )
+            raise Refused(
+                because(Code.BAD_TIME, template, now=clock_text(now), to=clock_text(target))
+            )
+        venue.move_clock(target)
+        return await clock()
+
+    @app.post("/api/reset")
+    async def reset(body: m.ResetBody | None = None) -> m.ClockState:
+        """Goes back to the configured state, without sending reports."""
+        gateway.reset(sessions=bool(body and body.sessions))
+        return await clock()
+
+
+def _add_instruments(app: FastAPI, gateway: Gateway) -> None:
+    venue = gateway.venue
+
+    def operate(command: c.Command, symbol: str) -> list[m.InstrumentRow]:
+        events = venue.submit(command)
+        gateway.switchboard.flush()
+        for event in events:
+            if isinstance(event, CommandRefused):
+                raise Refused(event.reason)
+        return list(map(rows.instrument, venue.exchange.markets(canonical(symbol))))
+
+    @app.get("/api/instruments")
+    async def instruments() -> list[m.InstrumentRow]:
+        return list(map(rows.instrument, venue.exchange.markets()))
+
+    @app.post("/api/instruments")
+    async def add_instrument(body: Instrument) -> m.InstrumentDetail:
+        """Lists an instrument. The keys are those of the config's [[instruments]]."""
+        operate(c.ListInstrument(body._listing()), body.symbol)
+        return await instrument(body.symbol)
+
+    @app.get("/api/instruments/{symbol:path}")
+    async def instrument(symbol: str) -> m.InstrumentDetail:
+        """Its orders are in the order they would trade: bids, offers, then those off the book."""
+        market = venue.exchange.market(canonical(symbol))
+        if isinstance(market, Reason):
+            raise Refused(market)
+        return rows.instrument_detail(market)
+
+    @app.post("/api/instruments/{symbol:path}/halt")
+    async def halt(symbol: str, body: m.HaltBody | None = None) -> list[m.InstrumentRow]:
+        """Halts trading. Here and below, an underlying stands for all of its series."""
+        return operate(c.Halt(symbol, body is None or body.regulatory), symbol)
+
+    @app.post("/api/instruments/{symbol:path}/resume")
+    async def resume(symbol: str) -> list[m.InstrumentRow]:
+        """Lifts a halt, by the rulebook's reopening."""
+        return operate(c.Resume(symbol), symbol)
+
+    @app.post("/api/instruments/{symbol:path}/queue")
+    async def queue(symbol: str) -> list[m.InstrumentRow]:
+        """Stops trading, and queues orders for an opening."""
+        return operate(c.Queue(symbol), symbol)
+
+    @app.post("/api/instruments/{symbol:path}/open")
+    async def open_now(symbol: str, body: m.OpenBody | None = None) -> list[m.InstrumentRow]:
+        """Opens now, skipping triggers and quote-width checks."""
+        return operate(c.Open(symbol, body.price if body else None), symbol)
+
+    @app.post("/api/instruments/{symbol:path}/close")
+    async def close(symbol: str) -> list[m.InstrumentRow]:
+        """Runs the closing auction, and expires day orders."""
+        return operate(c.Close(symbol), symbol)
+
+
+def _add_records(app: FastAPI, gateway: Gateway) -> None:
+    switchboard = gateway.switchboard
+
+    @app.get("/api/sessions")
+    async def sessions(after: After = 0, limit: Limit = 1000) -> m.Page[m.SessionRow]:
+        """Sessions, and then refused logons with their cause."""
+        found = [*map(rows.session, switchboard.sessions.values())]
+        found += map(rows.refusal, switchboard.refusals)
+        return _page(enumerate(found[after:], after + 1), limit, lambda _, row: row)
+
+    @app.get("/api/messages")
+    async def messages(
+        after: After = 0, limit: Limit = 1000, session: str | None = None
+    ) -> m.Page[m.MessageRow]:
+        """Recent FIX messages, oldest first, with passwords masked."""
+        records = switchboard.tap.after(after)
+        wanted = (pair for pair in records if session in (None, legible(pair[1][1])))
+        return _page(wanted, limit, rows.message)
+
+    @app.get("/api/trades")
+    async def trades(
+        after: After = 0, limit: Limit = 1000, symbol: str | None = None
+    ) -> m.Page[m.TradeRow]:
+        """Oldest first."""
+        listed = symbol and canonical(symbol)
+        found = gateway.venue.exchange.trades(after)
+        wanted = ((trade.id, trade) for trade in found if listed in (None, trade.symbol))
+        return _page(wanted, limit, lambda _, trade: rows.trade(trade))
+
+
+def _page(
+    numbered: Iterable[tuple[int, T]], limit: int, show: Callable[[int, T], Row]
+) -> m.Page[Row]:
+    taken = list(islice(numbered, limit + 1))
+    following = taken[limit - 1][0] if len(taken) > limit else None
+    return m.Page(items=[show(*pair) for pair in taken[:limit]], next=following)
+
+
+async def _refused(request: Request, refused: Refused) -> JSONResponse:
+    why = rows.why(refused.reason)
+    assert why
+    content = {"detail": why.text, "code": why.code, "facts": why.facts}
+    return JSONResponse(content, _STATUS.get(why.code, 400))
+
+
+async def _invalid(request: Request, invalid: RequestValidationError) -> JSONResponse:
+    sentences = []
+    for error in invalid.errors():
+        place, sentence = describe(error)
+        if error["type"] == "json_invalid":
+            place, sentence = ["body"], f"this is not valid JSON: {sentence}"
+        sentence = sentence.replace("a table", "a JSON object")
+        sentences.append(f"{dotted(place[1:] or place)}: {sentence}")
+    detail = "; ".join(sentences).encode("utf-8", "replace").decode()
+    return JSONResponse({"detail": detail}, 422)

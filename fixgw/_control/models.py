@@ -1,0 +1,154 @@
+"""What the API takes and gives."""
+
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
+
+from fixgw_config._schema import Table
+from fixgw_config._values import Moment, Price, duration
+from fixgw_core import Kind, Liquidity, OrderType, Phase, Side, TimeInForce
+
+T = TypeVar("T")
+
+# Every day on the way has its timers to fire.
+LONGEST_MOVE = 366 * 86_400
+
+
+def _advance(value: Any) -> int:
+    if str(value).lstrip().startswith("-"):
+        raise ValueError("the clock only moves forwards")
+    return duration(value, 0, LONGEST_MOVE)
+
+
+class ResetBody(Table):
+    sessions: bool = Field(False, description="Also disconnect and forget the FIX sessions")
+
+
+class ClockBody(Table):
+    set: Moment | None = Field(None, description="New York time, today unless it has a date")
+    advance: (
+        Annotated[int, BeforeValidator(_advance), WithJsonSchema({"type": "number"})] | None
+    ) = Field(None, description="Seconds")
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if (self.set is None) == (self.advance is None):
+            raise ValueError('give either {"set": "09:30:00"} or {"advance": 0.5}')
+        return self
+
+
+class HaltBody(Table):
+    regulatory: bool = True
+
+
+class OpenBody(Table):
+    price: Price | None = None
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+    fix_host: str
+    fix_port: int
+    comp_id: str
+
+
+class ClockState(BaseModel):
+    now: str = Field(description="ISO 8601, in New York's zone")
+    mode: str
+    speed: float
+    next_timer: str | None
+
+
+class Why(BaseModel):
+    code: str
+    text: str = Field(description="As in FIX Text(58)")
+    facts: dict[str, str]
+    rule: str | None
+
+
+class OrderRow(BaseModel):
+    order_id: str
+    cl_ord_id: str
+    session: str
+    side: Side
+    type: OrderType
+    time_in_force: TimeInForce
+    quote: bool
+    quantity: int
+    filled: int
+    leaves: int
+    shown: int
+    limit: str | None
+    stop: str | None
+    ranked: str | None
+    displayed: str | None
+    reason: Why | None
+
+
+class InstrumentRow(BaseModel):
+    symbol: str
+    underlying: str
+    kind: Kind
+    rulebook: str
+    tick: str
+    phase: Phase
+    waiting_for: str | None
+    waiting_reason: Why | None
+    bid: str | None
+    ask: str | None
+    bid_size: int | None
+    ask_size: int | None
+    nbb: str | None
+    nbo: str | None
+    last: str | None
+    previous_close: str | None
+
+
+class InstrumentDetail(InstrumentRow):
+    orders: list[OrderRow]
+
+
+class SessionRow(BaseModel):
+    comp_id: str | None = Field(description="The client's SenderCompID")
+    target_comp_id: str | None
+    begin_string: str | None
+    state: Literal["logged_on", "disconnected", "refused"]
+    address: str | None
+    role: str | None = None
+    heartbeat: int | None = None
+    next_in: int | None = None
+    next_out: int | None = None
+    time: str | None = Field(None, description="When a logon was refused")
+    reason: Why | None = Field(description="Why the exchange refused it, or last ended it")
+
+
+class MessageRow(BaseModel):
+    id: int
+    time: str = Field(description="Wall time")
+    session: str
+    direction: Literal["in", "out"]
+    type: str | None
+    text: str = Field(description="With | for SOH")
+
+
+class PartyRow(BaseModel):
+    session: str
+    order_id: str
+    cl_ord_id: str
+    exec_id: str
+    liquidity: Liquidity
+
+
+class TradeRow(BaseModel):
+    id: int
+    time: str
+    symbol: str
+    price: str
+    quantity: int
+    buyer: PartyRow | None
+    seller: PartyRow | None
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    next: int | None = Field(description="Pass it as `after` for the next page; null on the last")

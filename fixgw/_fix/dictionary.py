@@ -1,0 +1,82 @@
+"""Our dictionaries: a version's stock one, fitted to what we read."""
+
+from dataclasses import replace
+from functools import cache
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from . import requests
+from .layout import Layout
+from .stock import Field, Stock
+from .versions import FIX42, FIX44, FIX50, Version
+
+# QuickFIX sees this MsgType in place of any that FIX defines and we do not serve.
+UNSERVED = "U"
+
+_NUMBERS = {FIX42: ("4", "2"), FIX44: ("4", "4"), FIX50: ("5", "0")}
+
+
+class Dictionary:
+    """A lenient one holds only what we read. A strict one adds all that the stock one allows."""
+
+    def __init__(self, version: Version, *, strict: bool) -> None:
+        stock = Stock(version)
+        self.version, self.strict = version, strict
+        self.data_tags = stock.data_tags()
+        self._trailer_tags = stock.trailer_tags
+        self.header = stock.header.merged(requests.HEADER) if strict else requests.HEADER
+        self.messages: dict[str, Layout] = {}
+        for kind, ours in requests.MESSAGES.items():
+            self.messages[kind] = self._layout(stock, kind, ours)
+        self.messages[UNSERVED] = Layout()
+        extra = {tag: Field(*about) for tag, about in requests.EXTRA_FIELDS.items()}
+        self.fields = {tag: self._fitted(tag, f) for tag, f in (extra | stock.fields).items()}
+
+    def name(self, tag: str) -> str:
+        return f"{self.fields[tag].name}({tag})" if tag in self.fields else f"tag {tag}"
+
+    def xml(self, *, transport: bool = False) -> bytes:
+        """For QuickFIX, which is shown no group's entries: it would check nothing inside them."""
+        major, minor = ("1", "1") if transport else _NUMBERS[self.version]
+        root = Element("fix", type="FIXT" if transport else "FIX", major=major, minor=minor)
+        used: set[str] = set()
+
+        def add(parent: Element, tags: dict[str, bool]) -> None:
+            used.update(tags)
+            for tag, required in tags.items():
+                SubElement(parent, "field", name=f"F{tag}", required="Y" if required else "N")
+
+        for part, last in (("header", False), ("trailer", True)):
+            tags = {
+                t: on for t, on in self.header.tags.items() if (t in self._trailer_tags) == last
+            }
+            add(SubElement(root, part), tags)
+        messages = SubElement(root, "messages")
+        for kind, layout in self.messages.items():
+            add(SubElement(messages, "message", name=f"M{kind}", msgtype=kind), layout.tags)
+        fields = SubElement(root, "fields")
+        # Knowing a tag is what tells "not for this message" from "no such tag".
+        for tag in self.fields if self.strict else sorted(used):
+            about = self.fields[tag]
+            node = SubElement(fields, "field", number=tag, name=f"F{tag}", type=about.type)
+            for value in about.values if tag in used else ():
+                SubElement(node, "value", enum=value)
+        return bytes(tostring(root))
+
+    def _layout(self, stock: Stock, kind: str, ours: Layout) -> Layout:
+        if not self.strict:
+            return ours
+        layout = (stock.message(kind) or Layout()).merged(ours)
+        layout.tags |= dict.fromkeys(requests.NEVER_REQUIRED & layout.tags.keys(), False)
+        return layout
+
+    def _fitted(self, tag: str, field: Field) -> Field:
+        # QuickFIX follows a data field's stated length past the end of the message.
+        kind = "STRING" if field.type == "DATA" else field.type
+        checked = tag != "35" and (self.strict or tag in requests.ECHOED_CHOICES)
+        values = field.values.union(requests.EXTRA_VALUES.get(tag, "")) if field.values else ()
+        return replace(field, type=kind, values=frozenset(values if checked else ()))
+
+
+@cache
+def dictionary(version: Version, strict: bool) -> Dictionary:
+    return Dictionary(version, strict=strict)

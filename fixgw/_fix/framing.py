@@ -1,0 +1,95 @@
+"""Cuts a byte stream into messages, and wraps a message for the wire."""
+
+import re
+
+from fixgw_core._reasons import Code, Reason, because
+
+from .text import decode, encode
+
+MAX_MESSAGE = 1_048_576
+
+_START = re.compile(rb"8=([^\x01]{1,16})\x019=([0-9]{1,20})\x01")
+_PART_OF_START = re.compile(rb"8(=[^\x01]{0,16}(\x01(9(=[0-9]{0,20})?)?)?)?")
+_TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
+_RESTART = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
+_BLANKS = re.compile(rb"\s*")
+_TRAILER_SIZE = 7
+
+
+class Garbled(Exception):
+    """FIX has these bytes ignored. Their sequence number is then missed, and asked for again."""
+
+    def __init__(self, reason: Reason, data: bytes) -> None:
+        self.reason, self.data = reason, data
+
+
+class TooLong(Garbled):
+    pass
+
+
+def frame(begin_string: str, body: str) -> bytes:
+    """`body` runs from MsgType to the last field before CheckSum."""
+    data = encode(body)
+    data = b"8=%b\x019=%d\x01%b" % (begin_string.encode(), len(data), data)
+    return b"%b10=%03d\x01" % (data, sum(data) & 0xFF)
+
+
+class Framer:
+    def __init__(self) -> None:
+        self.buffer = bytearray()
+
+    def next(self) -> bytes | None:
+        """The next whole message, or None for now. After `Garbled` it can be called again."""
+        buffer = self.buffer
+        start = _START.match(buffer)
+        if start is None:
+            return self._find_start()
+        length = int(start[2])
+        if length > MAX_MESSAGE:
+            template = "BodyLength(9) is {length}, and the limit is {limit} bytes"
+            reason = because(Code.OVER_LIMIT, template, length=length, limit=MAX_MESSAGE)
+            raise TooLong(reason, self._skip())
+        body, end = start.end(), start.end() + length
+        if len(buffer) < end + _TRAILER_SIZE:
+            return None
+        trailer = _TRAILER.match(buffer, end - 1)
+        if trailer is None:
+            raise self._wrong_length(body, length)
+        checksum = int(trailer[1])
+        data = bytes(buffer[: end + _TRAILER_SIZE])
+        del buffer[: end + _TRAILER_SIZE]
+        if (total := sum(data[:end]) & 0xFF) != checksum:
+            template = "CheckSum(10) is {given}, and the bytes before it give {right}"
+            reason = because(Code.GARBLED, template, given=f"{checksum:03d}", right=f"{total:03d}")
+            raise Garbled(reason, data)
+        if not data.startswith(b"35=", body):
+            raise Garbled(because(Code.GARBLED, "MsgType(35) must be the third field"), data)
+        return data
+
+    def _find_start(self) -> bytes | None:
+        buffer = self.buffer
+        blanks = _BLANKS.match(buffer)
+        if blanks and blanks.end():
+            del buffer[: blanks.end()]
+            return self.next()
+        if not buffer or _PART_OF_START.fullmatch(buffer):
+            return None
+        data = self._skip()
+        template = "a message starts with 8=FIX..., SOH (byte 1) and 9=, and this starts {start}"
+        raise Garbled(because(Code.GARBLED, template, start=repr(decode(data[:16]))), data)
+
+    def _wrong_length(self, body: int, length: int) -> Garbled:
+        if trailer := _TRAILER.search(self.buffer, body - 1):
+            template = "BodyLength(9) is {given}, and the body has {right} bytes"
+            reason = because(Code.GARBLED, template, given=length, right=trailer.start() + 1 - body)
+        else:
+            template = "no three-digit CheckSum(10) follows the {given} bytes of BodyLength(9)"
+            reason = because(Code.GARBLED, template, given=length)
+        return Garbled(reason, self._skip())
+
+    def _skip(self) -> bytes:
+        restart = _RESTART.search(self.buffer, 1)
+        end = restart.start() if restart else len(self.buffer)
+        data = bytes(self.buffer[:end])
+        del self.buffer[:end]
+        return data

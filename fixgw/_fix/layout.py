@@ -1,0 +1,38 @@
+"""Which fields a message or a repeating group holds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Layout:
+    # Each tag, a group's count too, and whether it is required. The first opens a group's entry.
+    tags: dict[str, bool] = field(default_factory=dict)
+    groups: dict[str, "Layout"] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, text: str) -> "Layout":
+        """Reads the notation of `requests`: `11! 146[55 167]`."""
+        return cls._parse(iter(text.replace("[", "[ ").replace("]", " ] ").split()))
+
+    @classmethod
+    def _parse(cls, words: Iterator[str]) -> "Layout":
+        layout = cls()
+        for word in words:
+            if word == "]":
+                break
+            tag = word.rstrip("![")
+            layout.tags[tag] = "!" in word
+            if word.endswith("["):
+                layout.groups[tag] = cls._parse(words)
+        return layout
+
+    def merged(self, other: "Layout") -> "Layout":
+        tags = self.tags | {tag: on or self.tags.get(tag, False) for tag, on in other.tags.items()}
+        groups = self.groups | {
+            tag: self.groups.get(tag, Layout()).merged(group) for tag, group in other.groups.items()
+        }
+        return Layout(tags, groups)
+
+    def every_tag(self) -> frozenset[str]:
+        return frozenset(self.tags).union(*(group.every_tag() for group in self.groups.values()))

@@ -1,0 +1,51 @@
+"""A message from a client, as fields."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+Fields = dict[str, str]
+
+
+class Fault(IntEnum):
+    """SessionRejectReason(373)."""
+
+    INVALID_TAG = 0
+    MISSING_TAG = 1
+    TAG_NOT_FOR_MESSAGE = 2
+    NO_VALUE = 4
+    BAD_VALUE = 5
+    BAD_FORMAT = 6
+    COMP_ID = 9
+    SENDING_TIME = 10
+    MESSAGE_TYPE = 11
+    REPEATED_TAG = 13
+    OUT_OF_ORDER = 14
+    GROUP_COUNT = 16
+    APPLICATION_VERSION = 18
+
+
+class Malformed(Exception):
+    """The message gets a session-level Reject."""
+
+    def __init__(self, fault: Fault, tag: str, value: str | None = None) -> None:
+        self.fault, self.tag, self.value = fault, tag, value
+
+
+@dataclass(slots=True)
+class Entry:
+    """One entry of a repeating group."""
+
+    fields: Fields = field(default_factory=dict)
+    groups: dict[str, list["Entry"]] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Message:
+    type: str
+    # Header and body, without the entries of groups.
+    fields: Fields
+    groups: dict[str, list[Entry]]
+    # What QuickFIX is given to sequence and validate.
+    text: str
+    # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
+    malformed: Malformed | None = None

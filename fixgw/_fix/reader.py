@@ -1,0 +1,147 @@
+"""Splits a whole message into fields and groups, by one dictionary."""
+
+import re
+from functools import cache
+
+from fixgw_core._reasons import Code, because
+
+from .dictionary import UNSERVED, Dictionary
+from .framing import Garbled
+from .layout import Layout
+from .message import Entry, Fault, Fields, Malformed, Message
+from .stock import message_types
+from .text import SOH, decode, encode, parse_count
+from .versions import FIX50, SP2
+
+Pairs = list[tuple[str, str]]
+
+_FIELD = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
+
+
+class Reader:
+    def __init__(self, dictionary: Dictionary) -> None:
+        self.dictionary = dictionary
+        self._layouts = {k: dictionary.header.merged(v) for k, v in dictionary.messages.items()}
+        self._known = {kind: layout.every_tag() for kind, layout in self._layouts.items()}
+        intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), "1128"}
+        self._plain = {
+            kind: frozenset(layout.tags.keys() - layout.groups.keys() - intricate)
+            for kind, layout in self._layouts.items()
+        }
+
+    def read(self, data: bytes) -> Message:
+        text = decode(data)
+        parts = text.split(SOH)[:-1]
+        try:
+            fields = dict([part.split("=", 1) for part in parts])
+        except ValueError:
+            return self._read_slowly(data)
+        kind = fields["35"]
+        plain = self._plain.get(kind)
+        # Most messages have nothing to take out, and QuickFIX can be given them as they came.
+        if plain and len(fields) == len(parts) and plain.issuperset(fields) and text.isascii():
+            return Message(kind, fields, {}, text)
+        return self._read_slowly(data)
+
+    def _read_slowly(self, data: bytes) -> Message:
+        pairs = self._pairs(data)
+        kind = pairs[2][1]
+        message = Message(kind, {}, {}, "")
+        if self.dictionary.version is FIX50:
+            if (stated := dict(pairs).get("1128", SP2)) != SP2:
+                message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)
+            pairs = [pair for pair in pairs if pair[0] != "1128"]
+        served = kind if kind in self._layouts else UNSERVED
+        if served == UNSERVED or not self.dictionary.strict:
+            pairs = [pair for pair in pairs if pair[0] in self._known[served]]
+        outer = self._nest(pairs, self._layouts[served], message)
+        # The first of a repeated tag is the one that framing and sequencing went by.
+        message.fields = dict(reversed(outer))
+        if served == UNSERVED and (kind.startswith("U") or kind in message_types()):
+            outer[2] = ("35", UNSERVED)
+        shown = "".join([f"{tag}={value.replace(SOH, ' ')}{SOH}" for tag, value in outer])
+        # The binding takes only valid UTF-8. As Latin-1 every byte is, and comes back the same.
+        message.text = shown if shown.isascii() else encode(shown).decode("latin-1")
+        return message
+
+    def _pairs(self, data: bytes) -> Pairs:
+        pairs: Pairs = []
+        position, data_tag, size = 0, None, None
+        while position < len(data):
+            found = _FIELD.match(data, position)
+            if found is None:
+                template = "field {number} is not a tag number, '=' and a value"
+                raise Garbled(because(Code.GARBLED, template, number=len(pairs) + 1), data)
+            tag, start, end = found[1].decode(), found.start(2), found.end(2)
+            if tag == data_tag and size is not None:
+                end = start + size
+                if data[end : end + 1] != b"\x01" or end + 1 == len(data):
+                    template = "{field} does not have the {size} bytes that its length field gives"
+                    name = self.dictionary.name(tag)
+                    raise Garbled(because(Code.GARBLED, template, field=name, size=size), data)
+            value = decode(data[start:end])
+            pairs.append((tag, value))
+            data_tag = self.dictionary.data_tags.get(tag)
+            size = parse_count(value) if data_tag else None
+            position = end + 1
+        return pairs
+
+    def _nest(self, pairs: Pairs, layout: Layout, message: Message) -> Pairs:
+        """Moves groups' entries into the message, and returns the rest."""
+        strict, outer, position = self.dictionary.strict, [], 0
+        while position < len(pairs):
+            tag, _ = pair = pairs[position]
+            position += 1
+            if strict or tag in layout.tags:
+                outer.append(pair)
+            if tag in layout.groups:
+                message.groups[tag], position = self._group(pairs, position, layout, message, outer)
+        return outer
+
+    def _group(
+        self, pairs: Pairs, position: int, parent: Layout, message: Message, outer: Pairs
+    ) -> tuple[list[Entry], int]:
+        count_tag, count = pairs[position - 1]
+        layout = parent.groups[count_tag]
+        opener = next(iter(layout.tags))
+        entries: list[Entry] = []
+        while position < len(pairs):
+            tag, value = pair = pairs[position]
+            if tag not in layout.tags:
+                if self.dictionary.strict or tag not in self.dictionary.header.tags:
+                    break
+                outer.append(pair)
+                position += 1
+                continue
+            position += 1
+            if not entries or tag in entries[-1].fields:
+                entries.append(Entry())
+                if self.dictionary.strict and tag != opener:
+                    _spoil(message, Fault.OUT_OF_ORDER, tag)
+            entries[-1].fields[tag] = value
+            if not value:
+                _spoil(message, Fault.NO_VALUE, tag)
+            if tag in layout.groups:
+                entries[-1].groups[tag], position = self._group(
+                    pairs, position, layout, message, outer
+                )
+        if parse_count(count) != len(entries):
+            _spoil(message, Fault.GROUP_COUNT, count_tag, f"{count}, with {len(entries)} entries")
+        for entry in entries:
+            _require(entry.fields, layout, message)
+        return entries, position
+
+
+def _require(fields: Fields, layout: Layout, message: Message) -> None:
+    for tag, required in layout.tags.items():
+        if required and tag not in fields:
+            _spoil(message, Fault.MISSING_TAG, tag)
+
+
+def _spoil(message: Message, fault: Fault, tag: str, value: str | None = None) -> None:
+    message.malformed = message.malformed or Malformed(fault, tag, value)
+
+
+@cache
+def reader(dictionary: Dictionary) -> Reader:
+    return Reader(dictionary)

@@ -1,0 +1,85 @@
+"""What we read from clients. Only that may live here: a lenient session ignores everything else.
+
+`!` marks a required tag, and `count[members]` a repeating group.
+"""
+
+from .layout import Layout
+
+HEADER = Layout.parse("8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 115 116 128 129 142 143 10!")
+
+_OPTION = "461 167 200 205 541 201 202"
+_INSTRUMENT = f"55 {_OPTION}"
+_HANDLING = "59 126 432 110 111 18 9303 9479 204 47 7928 1090"
+_ORDER = f"1 21 60 38 40! 44 99 {_HANDLING}"
+_QUOTING = "131 301 1 18 9303 9479 204 7928"
+_PRICES = "132 133 134 135 62 59"
+
+_SESSION_MESSAGES = {
+    "0": "112",
+    "1": "112!",
+    "2": "7! 16!",
+    "3": "45 371 372 373 58",
+    "4": "123 36!",
+    "5": "58",
+    "A": "98! 108! 141 789 553 554 95 96 1137",
+}
+
+_APPLICATION_MESSAGES = {
+    "D": f"11! 55! {_OPTION} 54! {_ORDER}",
+    "F": f"11! 41 37 {_INSTRUMENT} 54 38 60",
+    "G": f"11! 41 37 {_INSTRUMENT} 54 {_ORDER}",
+    "H": f"11 37 790 {_INSTRUMENT} 54",
+    "AF": f"584! 585! {_INSTRUMENT} 311 54",
+    "q": f"11! 530! {_INSTRUMENT} 311 54 60",
+    "Q": "37 17 127 58",
+    "s": f"548! 549! 550 552![54! 11! 1 38 204 47] 55! {_OPTION} 40! 44 59 60",
+    "S": f"117! {_QUOTING} 55! {_OPTION} {_PRICES} 60",
+    "i": f"117! {_QUOTING} 293 294 296![302! 311 295[299! {_INSTRUMENT} {_PRICES}]]",
+    "Z": f"117 131 298! 301 {_INSTRUMENT} 311 295[{_INSTRUMENT} 311]",
+    "V": f"262! 263! 264 265 266 267[269] 146[{_INSTRUMENT}]",
+    "e": f"324! 263 55! {_OPTION}",
+    "g": "335! 263 336",
+    "c": f"320! 321! {_INSTRUMENT}",
+    "x": f"320! 559! {_INSTRUMENT}",
+    "j": "45 372 379 380 58",
+}
+
+SESSION_TYPES = frozenset(_SESSION_MESSAGES)
+MESSAGES = {
+    kind: Layout.parse(text) for kind, text in (_SESSION_MESSAGES | _APPLICATION_MESSAGES).items()
+}
+
+# Fields that some version's stock dictionary lacks.
+EXTRA_FIELDS = {
+    "47": ("Rule80A", "CHAR"),
+    "204": ("CustomerOrFirm", "INT"),
+    "205": ("MaturityDay", "DAYOFMONTH"),
+    "461": ("CFICode", "STRING"),
+    "530": ("MassCancelRequestType", "CHAR"),
+    "541": ("MaturityDate", "LOCALMKTDATE"),
+    "548": ("CrossID", "STRING"),
+    "549": ("CrossType", "INT"),
+    "550": ("CrossPrioritization", "INT"),
+    "552": ("NoSides", "INT"),
+    "553": ("Username", "STRING"),
+    "554": ("Password", "STRING"),
+    "559": ("SecurityListRequestType", "INT"),
+    "584": ("MassStatusReqID", "STRING"),
+    "585": ("MassStatusReqType", "INT"),
+    "789": ("NextExpectedMsgSeqNum", "INT"),
+    "790": ("OrdStatusReqID", "STRING"),
+    "1090": ("MaxPriceLevels", "INT"),
+    "1137": ("DefaultApplVerID", "STRING"),
+    "7928": ("PreventMatch", "STRING"),
+    "9303": ("RoutingInst", "STRING"),
+    "9479": ("DisplayIndicator", "STRING"),
+}
+
+# Values that we take on every version, though some version lacks them.
+EXTRA_VALUES = {"18": "f", "40": "5B", "47": "CFBMNU", "59": "7", "204": "012458", "549": "6"}
+
+# A lenient session checks only these against the standard's values, since reports echo them.
+ECHOED_CHOICES = frozenset({"40", "54", "59"})
+
+# FIX 4.2 requires HandlInst, which says nothing to an exchange.
+NEVER_REQUIRED = frozenset({"21"})

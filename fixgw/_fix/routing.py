@@ -1,0 +1,16 @@
+"""Header fields that say who, behind a session, a message is from and for."""
+
+from .message import Fields
+from .text import SOH
+
+_MIRROR = {"50": "57", "57": "50", "115": "128", "128": "115", "116": "129", "129": "116"} | {
+    "142": "143",
+    "143": "142",
+}
+_TAGS = frozenset(_MIRROR)
+
+
+def reply_route(fields: Fields) -> str:
+    if _TAGS.isdisjoint(fields):
+        return ""
+    return "".join(f"{ours}={fields[tag]}{SOH}" for tag, ours in _MIRROR.items() if fields.get(tag))

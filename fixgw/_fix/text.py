@@ -1,0 +1,62 @@
+"""Clients' bytes as text and back, exactly; and FIX timestamps.
+
+Bytes that are not UTF-8 are held as surrogates, so whatever is echoed is byte-exact.
+"""
+
+import re
+from datetime import UTC, datetime
+from functools import lru_cache
+from time import gmtime, strftime
+
+from fixgw_core._calendar import SECOND, to_instant
+
+SOH = "\x01"
+
+_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+_TIMESTAMP = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{0,9}))?", re.ASCII)
+
+
+def decode(data: bytes) -> str:
+    return data.decode("utf-8", "surrogateescape")
+
+
+def encode(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def legible(text: str) -> str:
+    """For people and JSON: bytes that were not UTF-8 are read as Latin-1."""
+    return text if text.isascii() else text.translate(_AS_LATIN_1)
+
+
+def field(tag: int | str, value: object) -> str:
+    """One field, or nothing where there is no value. A value cannot start another field."""
+    return "" if value is None or value == "" else f"{tag}={str(value).replace(SOH, ' ')}{SOH}"
+
+
+def timestamp(instant: int) -> str:
+    return _timestamp(instant // 1_000_000)
+
+
+@lru_cache(maxsize=4)
+def _timestamp(milliseconds: int) -> str:
+    seconds, fraction = divmod(milliseconds, 1000)
+    return f"{strftime('%Y%m%d-%H:%M:%S', gmtime(seconds))}.{fraction:03d}"
+
+
+def parse_timestamp(text: str) -> int | None:
+    found = _TIMESTAMP.fullmatch(text)
+    if found is None:
+        return None
+    year, month, day, hour, minute, second = map(int, found.groups()[:6])
+    try:
+        start = to_instant(datetime(year, month, day, hour, minute, tzinfo=UTC))
+    except ValueError:
+        return None
+    return start + second * SECOND + int((found[7] or "").ljust(9, "0"))
+
+
+def parse_count(text: str | None) -> int | None:
+    """A whole number that fits QuickFIX's 32 bits."""
+    digits = (text or "").lstrip("0") or (text or "")[:1]
+    return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 10 else None

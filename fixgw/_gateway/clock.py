@@ -1,0 +1,34 @@
+"""The exchange's clock."""
+
+from datetime import datetime, time
+from time import monotonic_ns, time_ns
+
+from fixgw_config._schema import Clock as ClockConfig
+from fixgw_core._calendar import to_instant, to_local
+
+
+class Clock:
+    def __init__(self, config: ClockConfig) -> None:
+        self.mode = config.mode
+        self.speed = config.speed if config.mode == "real" else 0
+        now = time_ns() // 1000 * 1000
+        self._start = instant_of(config.start, now) if config.start else now
+        self._follows_wall = config.mode == "real" and config.start is None
+        self.restart()
+
+    def now(self) -> int:
+        # Monotonic, since the core's time must never go back when the machine's does.
+        return self._reading + int((monotonic_ns() - self._read_at) * self.speed)
+
+    def set(self, instant: int) -> None:
+        self._reading, self._read_at = instant, monotonic_ns()
+
+    def restart(self) -> None:
+        self.set(time_ns() if self._follows_wall else self._start)
+
+
+def instant_of(moment: datetime | time, now: int) -> int:
+    """A time of day is on the day that `now` is."""
+    if isinstance(moment, time):
+        moment = datetime.combine(to_local(now).date(), moment)
+    return to_instant(moment)

@@ -1,0 +1,151 @@
+"""Order entry: orders, crosses, quotes, their cancels, and questions about them."""
+
+from fixgw_core import Code, Reason
+from fixgw_core._orders import Order, Origin
+from fixgw_core._reasons import because
+from fixgw_core.commands import Cancel, CancelQuotes, MassCancel
+from fixgw_core.events import OrderState
+
+from .._fix.message import Fault, Malformed
+from .._fix.routing import reply_route
+from .._fix.text import field, parse_count
+from .._fix.versions import FIX42, FIX44
+from .._translate import orders, quotes, reports, values
+from .._translate.scopes import order_scope, quote_scope, side_scope
+from .event_log import log_refusal
+from .venue import Request, Venue
+
+_MASS_CANCEL_TYPES = frozenset("1234567")
+_MASS_CANCEL_TYPES_SINCE_44 = frozenset("89ABC")
+
+
+class Desk:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
+    def order(self, request: Request) -> None:
+        session, message = request
+        fields = message.fields
+        if "97" not in fields or not self._answered_before(request, fields["11"]):
+            command = orders.new_order(fields, session.owner, session.version, session.capacity)
+            self._venue.submit(command, request)
+
+    def cancel(self, request: Request) -> None:
+        session, message = request
+        cl_ord_id = message.fields["11"]
+        if "97" not in message.fields or not self._answered_before(request, cl_ord_id):
+            self._venue.submit(
+                Cancel(session.owner, cl_ord_id, self._target(request, "41")), request
+            )
+
+    def replace(self, request: Request) -> None:
+        session, message = request
+        if "97" not in message.fields or not self._answered_before(request, message.fields["11"]):
+            target = self._target(request, "41")
+            order = self._venue.exchange.order(session.owner, target)
+            old = order.terms if isinstance(order, Order) else None
+            command = orders.replacement(
+                message.fields, session.owner, session.version, target, old
+            )
+            self._venue.submit(command, request)
+
+    def cross(self, request: Request) -> None:
+        session, message = request
+        command = orders.cross(message, session.owner, session.version, session.capacity)
+        answered = [self._answered_before(request, side.cl_ord_id) for side in command.sides]
+        if not any(answered):
+            self._venue.submit(command, request)
+
+    def quote(self, request: Request) -> None:
+        session, message = request
+        command = quotes.quotes(message, session.owner, session.version, session.capacity)
+        self._venue.submit(command, request)
+
+    def cancel_quotes(self, request: Request) -> None:
+        session, message = request
+        scope = quote_scope(self._venue.exchange, message, session.version)
+        if isinstance(scope, Reason):
+            log_refusal(request, scope)
+        else:
+            by_id = values.number(message.fields, "298") == "5"
+            quote_id = values.required(message.fields, "117") if by_id else None
+            self._venue.submit(CancelQuotes(session.owner, scope, quote_id))
+        rejection = scope if isinstance(scope, Reason) else None
+        if reply := quotes.acknowledgement(message, session.version, [rejection]):
+            session.send(*reply)
+
+    def mass_cancel(self, request: Request) -> None:
+        session, message = request
+        fields, kind = message.fields, message.fields["530"]
+        later = session.version not in (FIX42, FIX44) and kind in _MASS_CANCEL_TYPES_SINCE_44
+        if kind not in _MASS_CANCEL_TYPES and not later:
+            raise Malformed(Fault.BAD_VALUE, "530")
+        scope = order_scope(
+            self._venue.exchange, fields, session.version, "MassCancelRequestType(530)", kind
+        )
+        if not isinstance(scope, Reason):
+            reason = because(
+                Code.MASS_CANCEL, "mass cancel {request} covers it", request=fields["11"]
+            )
+            self._venue.submit(
+                MassCancel(session.owner, reason, scope, side_scope(fields)), request
+            )
+            return
+        log_refusal(request, scope)
+        if session.version is FIX42:
+            number = 2 if scope.code == Code.UNKNOWN_SYMBOL else 0
+            session.send("j", reports.business_reject(fields, number, scope, fields["11"]))
+        else:
+            now = self._venue.clock.now()
+            session.send("r", reports.mass_cancel_report(session, fields, scope, now))
+
+    def status(self, request: Request) -> None:
+        session, message = request
+        extra = field(790, None if session.version is FIX42 else message.fields.get("790"))
+        order = self._venue.catch_up().order(session.owner, self._target(request, "11"))
+        self._send_status(request, order, extra)
+
+    def mass_status(self, request: Request) -> None:
+        session, message = request
+        fields, exchange = message.fields, self._venue.catch_up()
+        kind = values.number(fields, "585") or ""
+        scope = order_scope(
+            self._venue.exchange, fields, session.version, "MassStatusReqType(585)", kind
+        )
+        found: list[Order] = []
+        if not isinstance(scope, Reason):
+            live, buys = exchange.live_orders(session.owner, scope), side_scope(fields)
+            found = [o for o in live if o.origin is Origin.ORDER and buys in (None, o.buys)]
+            scope = because(Code.UNKNOWN_ORDER, "this session has no open order that matches")
+        answers: list[Order | Reason] = [*found] or [scope]
+        for position, answer in enumerate(answers, 1):
+            last = "Y" if position == len(answers) else "N"
+            extra = f"584={fields['584']}\x01911={len(found)}\x01912={last}\x01"
+            self._send_status(request, answer, "" if session.version is FIX42 else extra)
+
+    def _send_status(self, request: Request, order: Order | Reason, extra: str = "") -> None:
+        (session, message), now = request, self._venue.exchange.now
+        if isinstance(order, Reason):
+            session.send("8", reports.no_status(session, message.fields, order, extra, now))
+        else:
+            state, route = OrderState.of(order, 0, now), reply_route(message.fields)
+            session.send("8", reports.status(session, state, order.reason, route, extra))
+
+    def _answered_before(self, request: Request, cl_ord_id: str) -> bool:
+        """A request marked PossResend that has been seen gets its order's status instead."""
+        if request.message.fields.get("97") != "Y":
+            return False
+        order = self._venue.catch_up().order(request.session.owner, cl_ord_id)
+        if isinstance(order, Order):
+            self._send_status(request, order)
+        return isinstance(order, Order)
+
+    def _target(self, request: Request, tag: str) -> str:
+        """The ClOrdID that a request names, itself or through the OrderID."""
+        session, message = request
+        if tag in message.fields or "37" not in message.fields:
+            return values.required(message.fields, tag)
+        order = self._venue.exchange.order_by_id(parse_count(message.fields["37"]) or 0)
+        if order and order.owner == session.owner:
+            return order.cl_ord_id
+        return f"[OrderID {message.fields['37']}]"

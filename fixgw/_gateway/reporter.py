@@ -1,0 +1,39 @@
+"""Sends each event to the session that it concerns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fixgw_core.events import CancelRefused, Event, MassCancelled, QuotesAnswered
+
+from .._fix.routing import reply_route
+from .._fix.versions import FIX42
+from .._translate import quotes, reports
+from .._translate.reports import EXECUTION_REPORTS
+from .._wire.session import Session
+from .venue import Request, Venue
+
+
+class Reporter:
+    def __init__(self, venue: Venue, sessions: Mapping[str, Session]) -> None:
+        self._venue = venue
+        self._sessions = sessions
+
+    def __call__(self, events: list[Event], request: Request | None) -> None:
+        route = reply_route(request.message.fields) if request else ""
+        event: Any
+        for event in events:
+            if write := EXECUTION_REPORTS.get(type(event)):
+                session = self._sessions[event.order.owner]
+                session.send("8", write(session, event, route))
+            elif request:
+                self._answer(event, request, route)
+
+    def _answer(self, event: Event, request: Request, route: str) -> None:
+        (session, message), now = request, self._venue.exchange.now
+        if isinstance(event, CancelRefused):
+            session.send("9", reports.cancel_reject(session, event, route, now))
+        elif isinstance(event, QuotesAnswered):
+            if reply := quotes.acknowledgement(message, session.version, event.rejections):
+                session.send(*reply)
+        elif isinstance(event, MassCancelled) and session.version is not FIX42:
+            session.send("r", reports.mass_cancel_report(session, message.fields, event, now))

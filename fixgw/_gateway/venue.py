@@ -1,0 +1,94 @@
+"""The running exchange: the core, on its clock. Every command goes through here."""
+
+import asyncio
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fixgw_config import Config
+from fixgw_core import Exchange, Reason
+from fixgw_core._calendar import SECOND
+from fixgw_core._views import MarketView
+from fixgw_core.commands import Command, Mention, Tick
+from fixgw_core.events import Event
+
+from .._fix.message import Message
+from .._wire.session import Session
+from .clock import Clock
+
+_LONGEST_SLEEP = 3600
+
+
+class Request(NamedTuple):
+    session: Session
+    message: Message
+
+
+# Hears each command's events while the core is still as that command left it.
+Listener = Callable[[list[Event], Request | None], None]
+
+
+class Venue:
+    def __init__(self, config: Config, flush: Callable[[], None]) -> None:
+        self.clock = Clock(config.clock)
+        self.listeners: list[Listener] = []
+        self._config = config
+        self._flush = flush
+        self._alarm: asyncio.TimerHandle | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        self.clock.restart()
+        listings = [instrument._listing() for instrument in self._config.instruments]
+        self.exchange = Exchange(self.clock.now(), listings, self._config._settings())
+        self._set_alarm()
+
+    def submit(self, command: Command, request: Request | None = None) -> list[Event]:
+        now = self.clock.now()
+        if self._due is not None and self._due <= now:
+            self._fire_timers(now)
+        events = self._apply(command, now, request)
+        if self.exchange.next_due != self._due:
+            self._set_alarm()
+        return events
+
+    def catch_up(self) -> Exchange:
+        """For reading: the core, with every timer that is due fired."""
+        self.submit(Tick())
+        return self.exchange
+
+    def use(self, symbol: str) -> MarketView | Reason:
+        """The market in a symbol, listed now if the exchange lists on first use."""
+        if isinstance(self.exchange.market(symbol), Reason):
+            self.submit(Mention(symbol))
+        return self.exchange.market(symbol)
+
+    def move_clock(self, instant: int) -> None:
+        self.clock.set(instant)
+        self.catch_up()
+        self._set_alarm()
+
+    def _fire_timers(self, now: int) -> None:
+        # An instant at a time, so that market data shows each step.
+        while (due := self.exchange.next_due) is not None and due <= now:
+            self._apply(Tick(), due, None)
+
+    def _apply(self, command: Command, now: int, request: Request | None) -> list[Event]:
+        events = self.exchange.apply(command, now)
+        for listener in self.listeners:
+            listener(events, request)
+        return events
+
+    def _set_alarm(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+        self._due = self.exchange.next_due
+        if self._due is not None and self.clock.speed:
+            delay = (self._due - self.clock.now()) / SECOND / self.clock.speed
+            self._alarm = asyncio.get_running_loop().call_later(
+                min(max(delay, 0.001), _LONGEST_SLEEP), self._wake
+            )
+
+    def _wake(self) -> None:
+        self.catch_up()
+        self._set_alarm()
+        self._flush()

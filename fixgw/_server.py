@@ -1,0 +1,83 @@
+"""Runs the exchange: one loop for the FIX port, the timers and the control API."""
+
+import asyncio
+import errno
+import gc
+import signal
+import socket
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from fixgw_config import Config
+
+from ._control.app import create_app
+from ._gateway.gateway import Gateway
+
+# Called with the FIX port and the control port, once both are served.
+Ready = Callable[[int, int], None]
+
+
+class CannotListen(Exception):
+    pass
+
+
+class _ControlServer(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield
+
+
+def serve(config: Config, fix_port: int, control_port: int, ready: Ready) -> None:
+    with (
+        _listen(config.fix.host, fix_port, "FIX", "--port") as fix,
+        _listen(config.control.host, control_port, "control", "--control-port") as control,
+        asyncio.Runner(loop_factory=_loop_factory()) as runner,
+    ):
+        runner.run(_run(config, fix, control, ready))
+
+
+async def _run(config: Config, fix: socket.socket, control: socket.socket, ready: Ready) -> None:
+    ports = fix.getsockname()[1], control.getsockname()[1]
+    stopping = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+
+    gateway = Gateway(config)
+    await gateway.switchboard.start(fix, gateway)
+    app = create_app(gateway, config, ports[0])
+    api = _ControlServer(
+        uvicorn.Config(app, lifespan="off", ws="none", access_log=False, log_level="error")
+    )
+    serving = asyncio.create_task(api.serve([control]))
+    # What start-up built lives for good, so the collector need not keep walking it.
+    gc.freeze()
+    ready(*ports)
+
+    await stopping.wait()
+    api.should_exit = api.force_exit = True
+    await asyncio.gather(gateway.switchboard.stop(), serving)
+    # Freeing a large book object by object would hold up the exit.
+    gc.freeze()
+
+
+def _listen(host: str, port: int, name: str, flag: str) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            cause = f"it is in use; stop what has it, or pass {flag} N (0 picks a free port)"
+        else:
+            cause = f"{str(error.strerror).partition(' (')[0]}; check the config's host and port"
+        raise CannotListen(f"cannot open the {name} port {host}:{port}: {cause}") from None
+
+
+def _loop_factory() -> Callable[[], asyncio.AbstractEventLoop] | None:
+    if sys.platform == "win32":
+        return None
+    import uvloop
+
+    return uvloop.new_event_loop

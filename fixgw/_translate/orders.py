@@ -1,0 +1,62 @@
+"""Orders, replaces and crosses, as commands."""
+
+from fixgw_core import Capacity, Terms
+from fixgw_core.commands import Cross, CrossKind, Enter, Replace
+
+from .._fix.message import Fault, Fields, Malformed, Message
+from .._fix.text import field
+from .._fix.versions import FIX42, Version
+from . import values
+from .symbols import Named, instrument
+from .terms import INSTRUMENT, SIDES, read_terms
+
+_CROSS_KINDS = {
+    "1": CrossKind.CUSTOMER,
+    "2": CrossKind.PRICE_IMPROVEMENT,
+    "4": CrossKind.CUSTOMER,
+    "6": CrossKind.QUALIFIED_CONTINGENT,
+}
+_SIDE_CODES = {side: code for code, side in SIDES.items()}
+# The sides that every version has, and so that a reject can echo.
+_ANY_SIDE = frozenset("123456789")
+
+
+def new_order(fields: Fields, owner: str, version: Version, capacity: Capacity) -> Enter:
+    terms, flaw = read_terms(fields, instrument(fields, version), version, capacity)
+    return Enter(owner, fields["11"], terms, flaw)
+
+
+def replacement(
+    fields: Fields, owner: str, version: Version, orig_cl_ord_id: str, old: Terms | None
+) -> Replace:
+    """`old` is None where there is no such order, which the core then says."""
+    named = Named(old.symbol, old.memo[INSTRUMENT]) if old else Named("", "")
+    if "55" in fields:
+        stated = instrument(fields, version)
+        # FIX 4.2 clients often repeat only an option's root.
+        if not (old and stated.echo == named.echo[: len(stated.echo)] and not stated.flaw):
+            named = stated
+    if "54" not in fields:
+        fields = fields | {"54": _SIDE_CODES[old.side] if old else "1"}
+    terms, flaw = read_terms(fields, named, version, Capacity.FIRM, old)
+    return Replace(owner, fields["11"], orig_cl_ord_id, terms, flaw)
+
+
+def cross(message: Message, owner: str, version: Version, capacity: Capacity) -> Cross:
+    fields, entries = message.fields, message.groups["552"]
+    if not entries:
+        raise Malformed(Fault.BAD_VALUE, "552")
+    named = instrument(fields, version)
+    cross_id = field(548, None if version is FIX42 else fields["548"])
+    sides = []
+    for entry in entries:
+        if entry.fields["54"] not in _ANY_SIDE:
+            raise Malformed(Fault.BAD_VALUE, "54", entry.fields["54"])
+        terms, flaw = read_terms(fields | entry.fields, named, version, capacity)
+        terms.memo = (*terms.memo[:-1], terms.memo[-1] + cross_id)
+        sides.append(Enter(owner, entry.fields["11"], terms, flaw))
+    try:
+        kind = values.choice(values.number(fields, "549") or "", "CrossType(549)", _CROSS_KINDS)
+    except values.Flawed as flawed:
+        return Cross(CrossKind.CUSTOMER, tuple(sides), flawed.reason)
+    return Cross(kind, tuple(sides))

@@ -1,0 +1,93 @@
+"""The forms in which a request names an instrument, and a reply names it back."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+from fixgw_core._instruments import Instrument, Kind, OptionSymbol, canonical
+from fixgw_core._prices import dollars, parse_price
+from fixgw_core._reasons import Code, Reason, because
+
+from .._fix.message import Fields
+from .._fix.text import field
+from .._fix.versions import FIX42, FIX50, Version
+
+_PARTS = frozenset({"167", "201", "202", "461"})
+_DAY = re.compile(r"20[0-9]{6}")
+_CALL = {"1": True, "0": False, "OC": True, "OP": False}
+
+
+class Named(NamedTuple):
+    symbol: str
+    # The fields that replies use, in the order that a group needs.
+    echo: str
+    flaw: Reason | None = None
+
+
+def instrument(fields: Fields, version: Version) -> Named:
+    given = fields["55"]
+    echo = f"55={given}\x01"
+    if _PARTS.isdisjoint(fields) or not _in_parts(fields) or OptionSymbol.parse(given):
+        return Named(canonical(given), echo)
+    option = _option(fields)
+    if option is None:
+        template = (
+            "an option on {root} needs its expiry (200 and 205, or 541), "
+            "PutOrCall(201) and a StrikePrice(202) of at most three places"
+        )
+        return Named(given, echo, because(Code.UNKNOWN_SYMBOL, template, root=given))
+    cfi = field(461, None if version is FIX42 else fields.get("461"))
+    with_month = "200" in fields
+    return Named(str(option), echo + cfi + _parts(option, version, with_month, fields["202"]))
+
+
+def definition(listed: Instrument, version: Version) -> str:
+    """An instrument in full, under its listed symbol."""
+    symbol = listed.listing.symbol
+    option = OptionSymbol.parse(symbol)
+    if listed.kind is Kind.EQUITY or option is None:
+        text = field(55, symbol) + field(167, security_type(listed))
+    else:
+        text = field(55, symbol) + _parts(option, version, True, dollars(option.strike))
+    return text + field(969, dollars(listed.listing.tick) if version is FIX50 else None)
+
+
+def security_type(listed: Instrument) -> str:
+    return "CS" if listed.kind is Kind.EQUITY else "OPT"
+
+
+def _in_parts(fields: Fields) -> bool:
+    if "167" in fields:
+        return fields["167"] == "OPT"
+    return fields.get("461", "")[:2] in ("OC", "OP") or ("201" in fields and "202" in fields)
+
+
+def _option(fields: Fields) -> OptionSymbol | None:
+    month = fields.get("200", "")
+    day = fields.get("541") or (
+        month + fields.get("205", "?").zfill(2) if len(month) == 6 else month
+    )
+    call = _CALL.get(fields.get("201") or fields.get("461", "")[:2])
+    try:
+        strike, expiry = parse_price(fields.get("202", "")), date.fromisoformat(day)
+    except ValueError:
+        return None
+    if call is None or not _DAY.fullmatch(day):
+        return None
+    option = OptionSymbol(fields["55"], expiry, call, strike)
+    # An OSI symbol cannot hold everything: a strike in hundredths of a cent, for one.
+    return option if OptionSymbol.parse(str(option).upper()) == _upper(option) else None
+
+
+def _upper(option: OptionSymbol) -> OptionSymbol:
+    return OptionSymbol(option.root.upper(), option.expiry, option.call, option.strike)
+
+
+def _parts(option: OptionSymbol, version: Version, with_month: bool, strike: str) -> str:
+    month = field(200, f"{option.expiry:%Y%m}")
+    if version is FIX42:
+        expiry = month + field(205, option.expiry.day)
+    else:
+        expiry = (month if with_month else "") + field(541, f"{option.expiry:%Y%m%d}")
+    right, price = field(201, int(option.call)), field(202, strike)
+    return "167=OPT\x01" + expiry + (price + right if version is FIX50 else right + price)

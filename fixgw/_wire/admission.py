@@ -1,0 +1,72 @@
+"""Whether a Logon may have its session.
+
+It is all checked before QuickFIX sees the Logon, since QuickFIX resets sequence numbers first and
+asks afterwards.
+"""
+
+from collections.abc import Mapping
+from hmac import compare_digest
+
+from fixgw_config import Config
+from fixgw_config._schema import Session as Profile
+from fixgw_core._reasons import Code, Reason, because
+
+from .._acceptor import logon_fault
+from .._acceptor.factory import MAX_LATENCY
+from .._fix.dictionary import Dictionary
+from .._fix.message import Fault, Fields, Malformed, Message
+from .._fix.text import encode, parse_count
+from .._fix.versions import FIX50, SP2
+from . import explain, limits
+
+
+def identity_refusal(
+    config: Config, profiles: Mapping[str, Profile], fields: Fields
+) -> Reason | None:
+    if fields["35"] != "A":
+        template = "the first message must be a Logon (35=A), and this is 35={type}"
+        return because(Code.NOT_LOGON, template, type=fields["35"])
+    theirs, ours = fields.get("49", ""), fields.get("56", "")
+    for name, comp_id in (("SenderCompID(49)", theirs), ("TargetCompID(56)", ours)):
+        if not comp_id.strip() or len(comp_id) > limits.COMP_ID_LENGTH:
+            template = "{field} needs 1 to {limit} characters"
+            return because(Code.WRONG_COMP_ID, template, field=name, limit=limits.COMP_ID_LENGTH)
+    profile = profiles.get(theirs)
+    if not config.fix.accept_any:
+        if ours != config.fix.comp_id:
+            template = "TargetCompID(56) is {given}; send {expected}"
+            return because(Code.WRONG_COMP_ID, template, given=ours, expected=config.fix.comp_id)
+        if profile is None:
+            template = (
+                "SenderCompID(49) {given} is not configured, and case matters; "
+                "add it to [[sessions]], or set accept_any = true"
+            )
+            return because(Code.WRONG_COMP_ID, template, given=theirs)
+    if profile and profile.password:
+        given = encode(fields.get("554") or fields.get("96", ""))
+        if not compare_digest(given, encode(profile.password.get_secret_value())):
+            template = (
+                "the password is {state}; send it in Password(554), or RawData(96) on FIX 4.2"
+            )
+            return because(Code.WRONG_PASSWORD, template, state="wrong" if given else "missing")
+    return None
+
+
+def logon_refusal(dictionary: Dictionary, logon: Message) -> Reason | None:
+    fields = logon.fields
+    if problem := logon.malformed or logon_fault(dictionary, logon.text) or _bad_value(fields):
+        return explain.malformed(dictionary, problem, fields)
+    if dictionary.version is FIX50 and fields.get("1137") != SP2:
+        template = "DefaultApplVerID(1137) is {given}; on FIXT.1.1 send 9, for FIX 5.0 SP2"
+        return because(Code.WRONG_VERSION, template, given=fields.get("1137", "missing"))
+    if not parse_count(fields["34"]):
+        return explain.no_number(fields)
+    return explain.clock_skew(fields, MAX_LATENCY)
+
+
+def _bad_value(fields: Fields) -> Malformed | None:
+    if parse_count(fields["98"]) != 0:
+        return Malformed(Fault.BAD_VALUE, "98")
+    if parse_count(fields["108"]) is None:
+        return Malformed(Fault.BAD_VALUE, "108")
+    return None

@@ -1,0 +1,162 @@
+"""One client's socket."""
+
+import asyncio
+from time import monotonic
+from typing import TYPE_CHECKING, cast
+
+import structlog
+
+from fixgw_core._reasons import Code, because
+
+from .._fix.framing import Framer, Garbled, TooLong
+from . import limits
+from .outbox import Outbox
+from .session import Session
+
+if TYPE_CHECKING:
+    from .switchboard import Switchboard
+
+_log = structlog.get_logger()
+
+# How long one client keeps the loop before the others have a turn.
+_TURN = 0.005
+# How long a client has to read our last words.
+_LINGER = 2.0
+# A client that reconnects at once can arrive before its old connection's end has been read.
+_HANDOVER, _HANDOVER_STEP = 0.3, 0.02
+_GARBLED_LOGGED = 100
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, switchboard: "Switchboard") -> None:
+        self.session: Session | None = None
+        self.address = ""
+        self._switchboard = switchboard
+        self._loop = asyncio.get_running_loop()
+        self._framer = Framer()
+        self._logon: bytes | None = None
+        self._patience = _HANDOVER
+        self._garbled = 0
+        self._paused = self._closing = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
+        self.address = f"{host}:{port}"
+        self.outbox = Outbox(self._transport, self._switchboard.unflushed, self._not_reading)
+        self._deadline = self._loop.call_later(limits.LOGON_SECONDS, self._no_logon)
+        self._switchboard.connections.add(self)
+
+    def data_received(self, data: bytes) -> None:
+        if not self._closing:
+            self._framer.buffer += data
+            if not self._paused:
+                self._take_turn()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._closing = True
+        self._deadline.cancel()
+        self.outbox.discard()
+        self._switchboard.connections.discard(self)
+        if self.session and self.session.line is self:
+            self.session.drop()
+            self._switchboard.flush()
+
+    def pause_writing(self) -> None:
+        self.outbox.pause()
+
+    def resume_writing(self) -> None:
+        self.outbox.resume()
+
+    def hang_up(self) -> None:
+        """Closing with input unread would reset the connection, and could lose our Logout."""
+        if not self._closing:
+            self._closing = True
+            self._deadline.cancel()
+            self._deadline = self._loop.call_later(_LINGER, self.abort)
+            self.outbox.end()
+            self._resume()
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def _take_turn(self) -> None:
+        try:
+            delay = self._work()
+        except Exception:
+            _log.exception("a connection failed", address=self.address)
+            reason = because(Code.INTERNAL_ERROR, "fixgw has a fault; its log has the details")
+            delay = None
+            if self.session and self.session.line is self:
+                self.session.end(reason)
+            self.hang_up()
+        self._switchboard.flush()
+        if delay is None or self._closing:
+            self._resume()
+            return
+        if not self._paused:
+            self._paused = True
+            self._transport.pause_reading()
+        self._loop.call_later(delay, self._take_turn)
+
+    def _resume(self) -> None:
+        if self._paused and not self._transport.is_closing():
+            self._paused = False
+            self._transport.resume_reading()
+
+    def _work(self) -> float | None:
+        """Handles whole messages for one turn. If there is more to do, it says after how long."""
+        until = monotonic() + _TURN
+        while not self._closing:
+            try:
+                data = self._logon or self._framer.next()
+                if data is None:
+                    break
+                if self.session:
+                    self.session.receive(self.session.reader.read(data), data)
+                elif not self._log_on(data):
+                    return _HANDOVER_STEP
+            except Garbled as garbled:
+                self._on_garbled(garbled)
+            if monotonic() > until:
+                return 0
+        return None
+
+    def _log_on(self, data: bytes) -> bool:
+        self._logon = None
+        if not self._switchboard.log_on(self, data, can_wait=self._patience > 0):
+            self._logon, self._patience = data, self._patience - _HANDOVER_STEP
+            return False
+        if not self._closing:
+            self._deadline.cancel()
+        return True
+
+    def _on_garbled(self, garbled: Garbled) -> None:
+        session = self.session
+        if session is None:
+            self._switchboard.refuse(self, garbled.reason, garbled.data)
+            return
+        self._switchboard.tap.record_in(session.comp_id, garbled.data)
+        self._garbled += 1
+        if isinstance(garbled, TooLong):
+            session.end(garbled.reason)
+        elif self._garbled <= _GARBLED_LOGGED:
+            _log.warning("message ignored", session=session.comp_id, reason=str(garbled.reason))
+
+    def _no_logon(self) -> None:
+        unread = bytes(self._framer.buffer)
+        template = "no whole Logon came within {seconds} s"
+        if unread:
+            template += "; the bytes that did are fewer than their BodyLength(9) promises"
+        reason = because(Code.TIMED_OUT, template, seconds=limits.LOGON_SECONDS)
+        self._switchboard.refuse(self, reason, unread)
+
+    def _not_reading(self) -> None:
+        if self.session and self.session.line is self:
+            template = (
+                "the client is not reading, and {limit} bytes or {resends} resends are unsent"
+            )
+            limit, resends = limits.UNSENT_BYTES, limits.WAITING_RESENDS
+            self.session.end(because(Code.OVER_LIMIT, template, limit=limit, resends=resends))
+            self._switchboard.flush()
+        self.abort()

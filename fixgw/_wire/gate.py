@@ -1,0 +1,74 @@
+"""The one way out of a session: header, journal, tap, socket."""
+
+import re
+from collections.abc import Iterator
+from time import time_ns
+
+import structlog
+
+from .._fix.framing import frame
+from .._fix.requests import SESSION_TYPES
+from .._fix.text import decode, timestamp
+from .._fix.versions import Version
+from .journal import Journal
+from .outbox import Outbox
+from .tap import Tap
+
+_log = structlog.get_logger()
+
+_SENT = re.compile(r".*?\x0135=([^\x01]+)\x01.*?\x0152=([^\x01]+)\x01(.*)10=\d{3}\x01", re.DOTALL)
+
+
+class Gate:
+    def __init__(self, version: Version, ours: str, theirs: str, tap: Tap) -> None:
+        self.outbox: Outbox | None = None
+        self._version = version
+        self._theirs = theirs
+        self._comp_ids = f"49={ours}\x0156={theirs}\x01"
+        self._tap = tap
+        self._journal = Journal()
+
+    def send(self, number: int, kind: str, body: str) -> None:
+        """`body` may start with header fields. With no client there, it waits in the journal."""
+        data = self.frame(number, kind, body)
+        self._journal.add(number, None if kind in SESSION_TYPES else data)
+        self._tap.record(self._theirs, False, data)
+        if self.outbox:
+            self.outbox.put(data)
+
+    def frame(self, number: int, kind: str, body: str) -> bytes:
+        now = timestamp(time_ns())
+        return frame(
+            self._version, f"35={kind}\x01{self._comp_ids}34={number}\x0152={now}\x01{body}"
+        )
+
+    def resend(self, begin: int, end: int) -> None:
+        """Sends the numbers from `begin` up to `end` again, with gap fills between the messages."""
+        if begin < self._journal.first:
+            _log.warning(
+                "a resend reaches back before the journal; the oldest part is gap-filled",
+                session=self._theirs,
+                asked_from=begin,
+                kept_from=self._journal.first,
+            )
+        if self.outbox:
+            self.outbox.put_slowly(self._resent(begin, end, self._journal.between(begin, end)))
+
+    def _resent(self, begin: int, end: int, kept: list[tuple[int, bytes]]) -> Iterator[bytes]:
+        for number, data in kept:
+            if number > begin:
+                yield self._gap_fill(begin, number)
+            sent = _SENT.fullmatch(decode(data))
+            assert sent
+            yield self._duplicate(number, sent[1], sent[2], sent[3])
+            begin = number + 1
+        if begin < end:
+            yield self._gap_fill(begin, end)
+
+    def _gap_fill(self, number: int, following: int) -> bytes:
+        return self._duplicate(number, "4", timestamp(time_ns()), f"123=Y\x0136={following}\x01")
+
+    def _duplicate(self, number: int, kind: str, first_sent: str, body: str) -> bytes:
+        data = self.frame(number, kind, f"43=Y\x01122={first_sent}\x01{body}")
+        self._tap.record(self._theirs, False, data)
+        return data

@@ -1,0 +1,57 @@
+"""Session-level Rejects. QuickFIX decides most of them, and we add the reason."""
+
+from fixgw_core._reasons import Reason
+
+from .._acceptor.factory import MAX_LATENCY
+from .._fix.dictionary import Dictionary
+from .._fix.message import Fault, Fields, Malformed, Message
+from .._fix.routing import reply_route
+from .._fix.text import SOH, field, parse_count
+from .._fix.versions import FIX42, Version
+from . import explain
+
+# On FIX 4.2, which has no number for these, QuickFIX gives only its words.
+_BY_TEXT = {"more than once": Fault.REPEATED_TAG, "out of required order": Fault.OUT_OF_ORDER}
+
+
+def body(version: Version, message: Message, fault: Fault, tag: str | None, why: Reason) -> str:
+    numbered = version is not FIX42 or fault <= Fault.MESSAGE_TYPE
+    return (
+        reply_route(message.fields)
+        + field(45, parse_count(message.fields["34"]))
+        + field(371, tag)
+        + field(372, message.type)
+        + field(373, int(fault) if numbered else None)
+        + field(58, why)
+    )
+
+
+def diagnose(
+    reject: Fields, message: Message, dictionary: Dictionary, ours: str, theirs: str
+) -> tuple[Fault, str | None, Reason]:
+    """Reads one of QuickFIX's Rejects against the message that it is for."""
+    fields, tag = message.fields, reject.get("371")
+    worded = (fault for words, fault in _BY_TEXT.items() if words in reject.get("58", ""))
+    fault = next(worded, None) or Fault(int(reject.get("373", Fault.BAD_VALUE)))
+    if fault is Fault.COMP_ID:
+        return fault, tag, explain.wrong_comp_ids(fields, ours, theirs)
+    if fault is Fault.SENDING_TIME:
+        return fault, tag, explain.clock_skew(fields, MAX_LATENCY) or explain.late_original(fields)
+    if fault is Fault.BAD_VALUE and tag is None:
+        return fault, "36", explain.reset_backwards(fields)
+    if fault is Fault.NO_VALUE and tag not in fields:
+        fault = Fault.MISSING_TAG
+    tag = tag or "35"
+    return fault, tag, explain.malformed(dictionary, Malformed(fault, tag), fields)
+
+
+def blank_comp_ids(message: Message) -> None:
+    """QuickFIX answers a missing CompID with a business reject, but an empty one rightly."""
+    blanks = "".join(f"{tag}={SOH}" for tag in ("49", "56") if tag not in message.fields)
+    message.text = message.text.replace(f"{SOH}34=", f"{SOH}{blanks}34=", 1)
+
+
+def facts(message: Message) -> dict[str, str]:
+    """What a client's own Reject or BusinessMessageReject says, for the log."""
+    names = {"45": "number", "371": "tag", "372": "type", "58": "text"}
+    return {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}

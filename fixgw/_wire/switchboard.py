@@ -1,0 +1,173 @@
+"""The FIX port: every connection, and the sessions that they log on to."""
+
+import asyncio
+import re
+import socket
+from collections import deque
+from dataclasses import dataclass
+from time import time_ns
+
+import structlog
+
+from fixgw_config import Config
+from fixgw_config._schema import Session as Profile
+from fixgw_core._reasons import Code, Reason, because
+
+from .._acceptor.dictionaries import provider
+from .._fix.dictionary import dictionary
+from .._fix.framing import frame
+from .._fix.message import Fields
+from .._fix.reader import Reader, reader
+from .._fix.text import decode, field, timestamp
+from .._fix.versions import Version
+from . import admission, limits
+from .connection import Connection
+from .outbox import Outbox
+from .session import Application, Session, owner_of
+from .tap import Tap
+
+_log = structlog.get_logger()
+
+_TIMER_PERIOD = 0.1
+_LOGOUT_WAIT = 0.4
+_IDENTITY = re.compile(r"(?:^|\x01)(8|49|56)=([^\x01]{1,64})(?=\x01)")
+_BEGIN_STRING = re.compile(r"FIXT?\.[0-9]\.[0-9]")
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    time: int
+    address: str
+    # BeginString and the CompIDs, as far as they could be read.
+    identity: Fields
+    reason: Reason
+
+
+class Switchboard:
+    def __init__(self, config: Config) -> None:
+        self.sessions: dict[str, Session] = {}
+        self.refusals: deque[Refusal] = deque(maxlen=limits.REFUSALS)
+        self.connections: set[Connection] = set()
+        self.unflushed: set[Outbox] = set()
+        self.tap = Tap()
+        self._config = config
+        self._profiles = {profile.comp_id: profile for profile in config.sessions}
+
+    async def start(self, listener: socket.socket, application: Application) -> None:
+        self._application = application
+        self._loop = asyncio.get_running_loop()
+        # Loading a dictionary at a first logon would hold up whoever is already trading.
+        for strict in {False} | {p.validation == "strict" for p in self._profiles.values()}:
+            for version in Version:
+                provider(_reader(version, strict).dictionary)
+        self._server = await self._loop.create_server(
+            lambda: Connection(self), sock=listener, backlog=1024
+        )
+        self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
+
+    async def stop(self) -> None:
+        self._server.close()
+        self._timer.cancel()
+        for session in list(self.sessions.values()):
+            if session.logged_on:
+                session.log_out(because(Code.SHUTDOWN, "the exchange is shutting down"))
+        self.flush()
+        deadline = self._loop.time() + _LOGOUT_WAIT
+        while any(s.line for s in self.sessions.values()) and self._loop.time() < deadline:
+            await asyncio.sleep(0.005)
+        self.forget(because(Code.SHUTDOWN, "the exchange is shutting down"))
+        for connection in list(self.connections):
+            connection.abort()
+
+    def flush(self) -> None:
+        while self.unflushed:
+            self.unflushed.pop().flush()
+
+    def forget(self, reason: Reason) -> None:
+        """Ends every session, and drops its sequence numbers and journal."""
+        for session in self.sessions.values():
+            if session.line:
+                session.end(reason)
+        self.flush()
+        for session in self.sessions.values():
+            session.layer.release()
+        self.sessions.clear()
+
+    def log_on(self, connection: Connection, data: bytes, *, can_wait: bool) -> bool:
+        """Admits or refuses a first message. False asks for it again once the session is free."""
+        found = self._session_for(data)
+        if isinstance(found, Reason):
+            self.refuse(connection, found, data)
+        elif found.line and can_wait:
+            return False
+        elif found.line:
+            template = "{comp_id} is already logged on, from {address}; log that connection out"
+            facts = {"comp_id": found.comp_id, "address": found.line.address}
+            self.refuse(
+                connection, because(Code.ALREADY_LOGGED_ON, template, rule=None, **facts), data
+            )
+        else:
+            connection.session = found
+            found.attach(connection)
+            found.receive(found.reader.read(data), data)
+            if found.ended and not found.logged_on:
+                self._note_refusal(connection, found.ended, _identity(data))
+        return True
+
+    def refuse(self, connection: Connection, reason: Reason, data: bytes) -> None:
+        """Says why in a Logout, where the client can be addressed. It takes no sequence number."""
+        identity = _identity(data)
+        self._note_refusal(connection, reason, identity)
+        begin, theirs, ours = (identity.get(tag, "") for tag in ("8", "49", "56"))
+        if data:
+            self.tap.record_in(theirs, data)
+        if theirs and ours and _BEGIN_STRING.fullmatch(begin):
+            session = self.sessions.get(owner_of(begin, ours, theirs))
+            number = session.layer.next_out if session else 1
+            header = f"35=5\x0149={ours}\x0156={theirs}\x0134={number}\x0152={timestamp(time_ns())}"
+            logout = frame(begin, f"{header}\x01{field(58, reason)}")
+            self.tap.record(theirs, False, logout)
+            connection.outbox.put(logout)
+        connection.hang_up()
+
+    def _session_for(self, data: bytes) -> Session | Reason:
+        begin = _identity(data).get("8")
+        if begin not in list(Version):
+            template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
+            return because(Code.WRONG_VERSION, template, given=begin)
+        version = Version(begin)
+        fields = _reader(version, False).read(data).fields
+        if reason := admission.identity_refusal(self._config, self._profiles, fields):
+            return reason
+        theirs, ours = fields["49"], fields["56"]
+        profile = self._profiles.get(theirs) or Profile.model_construct(comp_id=theirs)
+        its_reader = _reader(version, profile.validation == "strict")
+        if reason := admission.logon_refusal(its_reader.dictionary, its_reader.read(data)):
+            return reason
+        owner = owner_of(version, ours, theirs)
+        if owner not in self.sessions:
+            if len(self.sessions) >= limits.SESSIONS:
+                template = "the exchange already has {limit} sessions; reset it with sessions=true"
+                return because(Code.OVER_LIMIT, template, limit=limits.SESSIONS)
+            self.sessions[owner] = Session(its_reader, ours, profile, self.tap, self._application)
+        return self.sessions[owner]
+
+    def _note_refusal(self, connection: Connection, reason: Reason, identity: Fields) -> None:
+        self.refusals.append(Refusal(time_ns(), connection.address, identity, reason))
+        facts = {"session": identity.get("49"), "address": connection.address}
+        _log.warning("logon refused", **facts, reason=str(reason))
+
+    def _run_timers(self) -> None:
+        self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
+        for connection in list(self.connections):
+            if connection.session and connection.session.line is connection:
+                connection.session.run_timers()
+        self.flush()
+
+
+def _reader(version: Version, strict: bool) -> Reader:
+    return reader(dictionary(version, strict))
+
+
+def _identity(data: bytes) -> Fields:
+    return dict(reversed(_IDENTITY.findall(decode(data))))

@@ -1,0 +1,52 @@
+"""The recent messages of all sessions, in and out."""
+
+import logging
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+from time import time_ns
+
+import structlog
+
+from .._fix.text import SOH, decode
+from . import limits
+
+_log = structlog.get_logger()
+
+# RawData can hold an SOH, so it runs to the next thing that looks like a field.
+_SECRETS = re.compile(rb"([\x01|](?:554|925|96|1402|1404)=).*?(?=\x01[0-9]+=|\Z)", re.DOTALL)
+
+# Wall time, the client's CompID, whether it came in, and the bytes.
+Record = tuple[int, str, bool, bytes]
+
+
+class Tap:
+    def __init__(self) -> None:
+        self._records: deque[Record] = deque(maxlen=limits.TAP_MESSAGES)
+        self._count = 0
+        self._verbose = _log.is_enabled_for(logging.DEBUG)
+
+    def record(self, comp_id: str, inbound: bool, data: bytes) -> None:
+        self._count += 1
+        self._records.append((time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES]))
+        if self._verbose:
+            _log.debug("in" if inbound else "out", session=comp_id, message=as_text(data))
+
+    def record_in(self, comp_id: str, data: bytes) -> None:
+        """Passwords are masked, in any message: a confused client can put one anywhere."""
+        self.record(comp_id, True, _SECRETS.sub(rb"\1***", data))
+
+    def after(self, number: int) -> Iterator[tuple[int, Record]]:
+        """Records are numbered from 1."""
+        first = self._count - len(self._records) + 1
+        skipped = min(max(number + 1 - first, 0), len(self._records))
+        return enumerate(islice(self._records, skipped, None), first + skipped)
+
+    def clear(self) -> None:
+        self._records.clear()
+        self._count = 0
+
+
+def as_text(data: bytes) -> str:
+    return decode(data).replace(SOH, "|")
