@@ -1,0 +1,134 @@
+"""Builds .venv: QuickFIX from a wheel that all checkouts share, then fixgw and the given extras."""
+
+import fcntl
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+import tomllib
+from pathlib import Path
+from typing import NoReturn
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / "bin" / "python"
+PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+PROGRESS_SECONDS = 15
+
+
+def say(text: str) -> None:
+    print(f"fixgw: {text}", flush=True)
+
+
+def fail(text: str) -> NoReturn:
+    say(text)
+    sys.exit(2)
+
+
+def run(what: str, command: list[str], environment: dict[str, str] | None = None) -> None:
+    """Keeps a step's output unless it fails, and shows that a long one is still going."""
+    started = time.monotonic()
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
+        while True:
+            try:
+                process.wait(PROGRESS_SECONDS)
+                break
+            except subprocess.TimeoutExpired:
+                say(f"still {what} ({time.monotonic() - started:.0f} s)")
+        if process.returncode:
+            log.seek(0)
+            print(*log.readlines()[-30:], sep="")
+            fail(f"{what} failed; the end of its output is above")
+
+
+def make_venv() -> None:
+    home = VENV / "fixgw-home"
+    if PYTHON.exists() and (not home.exists() or home.read_text() == str(ROOT)):
+        return
+    say("creating .venv")
+    if subprocess.run([sys.executable, "-m", "venv", "--clear", VENV]).returncode:
+        shutil.rmtree(VENV, ignore_errors=True)
+        fail("Python cannot make a virtual environment. Debian, Ubuntu: apt install python3-venv")
+    home.write_text(str(ROOT))
+
+
+def quickfix_requirement() -> str:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    return str(next(line for line in project["dependencies"] if line.startswith("quickfix")))
+
+
+def find_compiler() -> str:
+    named = os.environ.get("CXX")
+    for compiler in [named] if named else ["g++", "c++", "clang++"]:
+        if shutil.which(shlex.split(compiler)[0]):
+            break
+    else:
+        fail(
+            f"QuickFIX needs a C++ compiler, and there is no {named or 'g++'}. "
+            "Debian, Ubuntu: apt install g++. Fedora: dnf install gcc-c++. "
+            "macOS: xcode-select --install"
+        )
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        fail(
+            "QuickFIX needs Python's headers. "
+            "Debian, Ubuntu: apt install python3-dev. Fedora: dnf install python3-devel"
+        )
+    return compiler
+
+
+def quickfix_wheels() -> Path:
+    """The folder that holds a QuickFIX wheel for this Python, compiled now if need be."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fixgw")
+    requirement = quickfix_requirement()
+    ask = [str(PYTHON), "-c", "import sysconfig; print(sysconfig.get_config_var('SOABI'))"]
+    abi = subprocess.run(ask, capture_output=True, text=True, check=True).stdout.strip()
+    folder = cache / f"{requirement.replace('==', '-')}-{abi}"
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        wait_for(lock.fileno(), "another checkout is compiling QuickFIX")
+        if not any(folder.glob("*.whl")):
+            compile_quickfix(requirement, folder)
+    return folder
+
+
+def compile_quickfix(requirement: str, folder: Path) -> None:
+    stand_in = shlex.join([str(PYTHON), str(ROOT / "scripts" / "_cxx.py")])
+    environment = os.environ | {"FIXGW_CXX": find_compiler(), "CC": stand_in, "CXX": stand_in}
+    # Python's own link command has the platform's flags.
+    flags = str(sysconfig.get_config_var("LDSHARED")).partition(" ")[2]
+    environment |= dict.fromkeys(["LDSHARED", "LDCXXSHARED"], f"{stand_in} {flags}")
+    say("compiling QuickFIX, once for this machine. It takes about two minutes on two cores.")
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        build = [*PIP, "wheel", "--no-deps", "--wheel-dir", scratch, requirement]
+        run("compiling QuickFIX", build, environment)
+        for wheel in Path(scratch).glob("*.whl"):
+            wheel.rename(folder / wheel.name)
+
+
+def wait_for(descriptor: int, why: str) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        say(f"waiting: {why}")
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+
+
+def main(extras: str) -> None:
+    wait_for(os.open(ROOT, os.O_RDONLY), "another script is setting up this checkout")
+    make_venv()
+    wheel = next(quickfix_wheels().glob("*.whl"))
+    say("installing fixgw and its dependencies")
+    project = f"{ROOT}[{extras}]" if extras else str(ROOT)
+    run("installing", [*PIP, "install", str(wheel), "--editable", project])
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1])
+    except KeyboardInterrupt:
+        sys.exit(130)
