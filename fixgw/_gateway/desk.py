@@ -64,11 +64,13 @@ class Desk:
     def cancel_quotes(self, request: Request) -> None:
         session, message = request
         scope = quote_scope(self._venue.exchange, message, session.version)
+        by_id = values.number(message.fields, "298") == "5"
+        quote_id = values.required(message.fields, "117") if by_id else None
+        if quote_id and not self._has_quote(session.owner, quote_id):
+            scope = because(Code.UNKNOWN_ORDER, "this session has no live quote {id}", id=quote_id)
         if isinstance(scope, Reason):
             log_refusal(request, scope)
         else:
-            by_id = values.number(message.fields, "298") == "5"
-            quote_id = values.required(message.fields, "117") if by_id else None
             self._venue.submit(CancelQuotes(session.owner, scope, quote_id))
         rejection = scope if isinstance(scope, Reason) else None
         if reply := quotes.acknowledgement(message, session.version, [rejection]):
@@ -123,6 +125,10 @@ class Desk:
             extra = f"584={fields['584']}\x01911={len(found)}\x01912={last}\x01"
             self._send_status(request, answer, "" if session.version is FIX42 else extra)
 
+    def _has_quote(self, owner: str, quote_id: str) -> bool:
+        live = self._venue.catch_up().live_orders(owner)
+        return any(o.origin is not Origin.ORDER and o.cl_ord_id == quote_id for o in live)
+
     def _send_status(self, request: Request, order: Order | Reason, extra: str = "") -> None:
         (session, message), now = request, self._venue.exchange.now
         if isinstance(order, Reason):
@@ -146,6 +152,7 @@ class Desk:
         if tag in message.fields or "37" not in message.fields:
             return values.required(message.fields, tag)
         order = self._venue.exchange.order_by_id(parse_count(message.fields["37"]) or 0)
-        if order and order.owner == session.owner:
+        # A quote's ID is no ClOrdID, and one of the session's orders may have the same.
+        if order and order.owner == session.owner and order.origin is Origin.ORDER:
             return order.cl_ord_id
         return f"[OrderID {message.fields['37']}]"

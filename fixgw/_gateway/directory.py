@@ -14,6 +14,8 @@ from .event_log import log_refusal
 from .venue import Request
 
 _FRAGMENT = 100
+# By the first letter of a CFICode(461).
+_CATEGORIES = {"E": "CS", "O": "OPT"}
 
 
 def send_definitions(exchange: Exchange, request: Request) -> None:
@@ -25,7 +27,7 @@ def send_definitions(exchange: Exchange, request: Request) -> None:
     if kind in ("0", "1", "4"):
         found = _named(exchange, fields, version)
     elif kind in ("3", "8"):
-        found = _matching(exchange, fields)
+        found = _matching(exchange, fields, version)
     else:
         template = "SecurityRequestType(321) is {value}; use 0 or 1 for a security, or 3 for all"
         found = because(Code.UNSUPPORTED, template, value=kind)
@@ -60,8 +62,8 @@ def send_list(exchange: Exchange, request: Request) -> None:
     if kind == "4":
         found = exchange.markets()
     elif kind in ("0", "1"):
-        values.required(fields, "55" if kind == "0" else "167")
-        found = _matching(exchange, fields)
+        values.required(fields, "55" if kind == "0" else "461" if "461" in fields else "167")
+        found = _matching(exchange, fields, version)
     else:
         template = "SecurityListRequestType(559) is {value}; use 0, 1 or 4"
         found = because(Code.UNSUPPORTED, template, value=kind)
@@ -87,9 +89,12 @@ def _named(exchange: Exchange, fields: Fields, version: Version) -> list[MarketV
     return market if isinstance(market, Reason) else [market]
 
 
-def _matching(exchange: Exchange, fields: Fields) -> list[MarketView] | Reason:
-    """By Symbol, where an underlying stands for its series too, and by SecurityType."""
-    symbol, wanted = fields.get("55"), fields.get("167")
-    markets = exchange.markets(None if symbol == "[N/A]" else symbol)
+def _matching(exchange: Exchange, fields: Fields, version: Version) -> list[MarketView] | Reason:
+    """By Symbol, where an underlying stands for its series too, and by type or CFI category."""
+    symbol = None if fields.get("55", "[N/A]") == "[N/A]" else instrument(fields, version).symbol
+    wanted = fields.get("167")
+    if wanted is None and "461" in fields:
+        wanted = _CATEGORIES.get(fields["461"][0], "")
+    markets = exchange.markets(symbol)
     found = [m for m in markets if wanted in (None, security_type(m.instrument))]
     return found or because(Code.UNKNOWN_SYMBOL, "no listed instrument matches")

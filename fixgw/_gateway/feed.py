@@ -92,10 +92,12 @@ class Feed:
     def _subscriptions(self, request: Request, heading: str) -> list[Subscription]:
         session, message = request
         fields = message.fields
-        depth = parse_count(fields.get("264", "0"))
-        if depth is None:
+        levels = fields.get("264", "0")
+        if not (levels.isascii() and levels.isdigit()):
             template = "MarketDepth(264) is {value}; use 0 for all levels, or their number"
-            raise _unsupported(5, template, value=fields["264"])
+            raise _unsupported(5, template, value=levels)
+        # One too large to count, such as the largest integer, is the whole book too.
+        depth = parse_count(levels)
         update = values.number(fields, "265") or "0"
         if update not in ("0", "1"):
             raise _unsupported(6, "MDUpdateType(265) is {value}; use 0 or 1", value=update)

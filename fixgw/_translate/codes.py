@@ -28,6 +28,7 @@ _CANCEL: _Table = {
 _QUOTE: _Table = {
     Code.UNKNOWN_SYMBOL: (1, FIX42),
     Code.MARKET_CLOSED: (2, FIX42),
+    Code.UNKNOWN_ORDER: (5, FIX42),
     Code.BAD_QUOTE: (7, FIX42),
     Code.BAD_PRICE: (8, FIX42),
     Code.OFF_TICK: (8, FIX42),

@@ -7,7 +7,7 @@ from .._fix.message import Fault, Fields, Malformed, Message
 from .._fix.text import field
 from .._fix.versions import FIX42, Version
 from . import values
-from .symbols import Named, instrument
+from .symbols import Named, instrument, is_root_only
 from .terms import INSTRUMENT, SIDES, read_terms
 
 _CROSS_KINDS = {
@@ -15,6 +15,7 @@ _CROSS_KINDS = {
     "2": CrossKind.PRICE_IMPROVEMENT,
     "4": CrossKind.CUSTOMER,
     "6": CrossKind.QUALIFIED_CONTINGENT,
+    "9": CrossKind.CUSTOMER,
 }
 _SIDE_CODES = {side: code for code, side in SIDES.items()}
 # The sides that every version has, and so that a reject can echo.
@@ -31,11 +32,8 @@ def replacement(
 ) -> Replace:
     """`old` is None where there is no such order, which the core then says."""
     named = Named(old.symbol, old.memo[INSTRUMENT]) if old else Named("", "")
-    if "55" in fields:
-        stated = instrument(fields, version)
-        # FIX 4.2 clients often repeat only an option's root.
-        if not (old and stated.echo == named.echo[: len(stated.echo)] and not stated.flaw):
-            named = stated
+    if "55" in fields and not is_root_only(fields, named):
+        named = instrument(fields, version)
     if "54" not in fields:
         fields = fields | {"54": _SIDE_CODES[old.side] if old else "1"}
     terms, flaw = read_terms(fields, named, version, Capacity.FIRM, old)

@@ -6,7 +6,7 @@ from fixgw_core._reasons import because
 from .._fix.message import Fault, Fields, Malformed, Message
 from .._fix.versions import Version
 from . import values
-from .symbols import instrument, security_type
+from .symbols import instrument, security_type, unpadded
 from .terms import SIDES
 
 # None is every symbol.
@@ -56,7 +56,7 @@ def _one_series(exchange: Exchange, fields: Fields, version: Version) -> tuple[s
 
 
 def _underlying(exchange: Exchange, fields: Fields) -> tuple[str, ...] | Reason:
-    symbol = fields.get("311") or fields.get("55") or values.required(fields, "311")
+    symbol = unpadded(fields.get("311") or fields.get("55") or values.required(fields, "311"))
     if markets := exchange.markets(symbol):
         return tuple(market.symbol for market in markets)
     unknown = exchange.market(symbol)

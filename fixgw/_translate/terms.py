@@ -13,7 +13,7 @@ from fixgw_core import (
     Terms,
     TimeInForce,
 )
-from fixgw_core._calendar import on_day
+from fixgw_core._calendar import SECOND, on_day, to_local
 from fixgw_core._prices import dollars
 from fixgw_core._reasons import Code, Reason, because
 from fixgw_core._rulebook import Hours
@@ -76,6 +76,8 @@ _RULE_80A = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
 _INSTRUCTIONS = dict.fromkeys("6f125EF")
 
 _HANDLING = frozenset({"110", "111", "18", "9303", "9479", "204", "47", "7928", "1090"})
+# The year 10000, which a leap second can reach and no FIX timestamp can show.
+_END_OF_TIME = 253_402_300_800 * SECOND
 _TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
 
 
@@ -93,7 +95,7 @@ def read_terms(
     except Flawed as flawed:
         memo = (route, account, named.echo, _as_sent(fields))
         return Terms(named.symbol, SIDES.get(fields["54"], Side.BUY), 0, memo=memo), flawed.reason
-    terms.memo = (route, account, named.echo, _fixed(fields, terms, version))
+    terms.memo = (route, account, named.echo, _fixed(fields, terms, version, old))
     return terms, None
 
 
@@ -112,7 +114,8 @@ def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -
     else:
         terms = replace(old, symbol=symbol, side=side, quantity=quantity, price=price)
         terms.type, terms.time_in_force = order_type, time_in_force
-        terms.stop_price = terms.expires = terms.minimum = None
+        terms.stop_price = terms.expires = None
+        terms.minimum = old.minimum and min(old.minimum, quantity)
     if order_type in STOPS:
         terms.stop_price = values.price(fields, "99", "stop price")
     if time_in_force is TimeInForce.GTD:
@@ -137,7 +140,7 @@ def _expiry(fields: Fields, unstated: int | None) -> int | None:
     if text is None:
         return unstated
     expires = parse_timestamp(text) if "126" in fields else _close_on(text)
-    if expires is None or expires <= 0:
+    if expires is None or not 0 < expires < _END_OF_TIME:
         template = "the expiry {text} is not a real UTC time (126) or YYYYMMDD date (432)"
         raise Flawed(because(Code.BAD_EXPIRY, template, text=text))
     return expires
@@ -152,15 +155,18 @@ def _close_on(text: str) -> int | None:
 
 def _read_handling(fields: Fields, terms: Terms) -> None:
     # As on the venues, a minimum or a displayed size of 0 is none at all.
-    terms.minimum = values.quantity(fields, "110", "minimum quantity") or None
+    if "110" in fields:
+        terms.minimum = values.quantity(fields, "110", "minimum quantity") or None
     if "111" in fields:
         terms.display = values.quantity(fields, "111", "displayed size") or None
     if "18" in fields or "9303" in fields:
         instructions = fields.get("18", "").split()
         for instruction in instructions:
             choice(instruction, "ExecInst(18)", _INSTRUCTIONS)
+        # Post only is one setting with two spellings, so either tag restates it.
         terms.post_only = "6" in instructions or fields.get("9303") == "P"
-        terms.sweep = "f" in instructions
+        if "18" in fields:
+            terms.sweep = "f" in instructions
     if "9303" in fields:
         terms.routing = choice(fields["9303"], "RoutingInst(9303)", _ROUTINGS)
     if "9479" in fields:
@@ -173,10 +179,13 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
         # Equity clients send Rule80A's own values, such as A and P, which leave the default.
         terms.capacity = _RULE_80A.get(fields["47"], terms.capacity)
     if "1090" in fields:
-        terms.protection_ticks = values.quantity(fields, "1090", "price protection")
+        terms.protection_ticks = ticks = values.quantity(fields, "1090", "price protection")
+        if ticks and ticks < 0:
+            template = "the price protection (1090) of {ticks} ticks is below zero"
+            raise Flawed(because(Code.UNSUPPORTED, template, ticks=ticks))
 
 
-def _fixed(fields: Fields, terms: Terms, version: Version) -> str:
+def _fixed(fields: Fields, terms: Terms, version: Version, old: Terms | None) -> str:
     """What every report repeats, in values that the version has."""
     kind, time_code = fields["40"], _TIME_CODES[terms.time_in_force]
     if time_code == "7":
@@ -188,14 +197,19 @@ def _fixed(fields: Fields, terms: Terms, version: Version) -> str:
     if terms.stop_price is not None:
         text += field(99, dollars(terms.stop_price))
     if terms.expires is not None:
-        by_date = "432" in fields and "126" not in fields
-        text += field(432, fields["432"]) if by_date else field(126, timestamp(terms.expires))
+        text += _expiry_as_stated(fields, terms.expires, old)
     if terms.minimum or terms.display:
         text += field(110, terms.minimum) + field(111, terms.display)
     if terms.post_only or terms.sweep:
         codes = "6" * terms.post_only + "f" * (terms.sweep and version is FIX50)
         text += field(18, " ".join(codes))
     return text
+
+
+def _expiry_as_stated(fields: Fields, expires: int, old: Terms | None) -> str:
+    if "126" not in fields and ("432" in fields or (old and "\x01432=" in old.memo[FIXED])):
+        return field(432, f"{to_local(expires):%Y%m%d}")
+    return field(126, timestamp(expires))
 
 
 def _as_sent(fields: Fields) -> str:
