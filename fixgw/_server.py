@@ -19,6 +19,8 @@ from ._gateway.gateway import Gateway
 # Called with the FIX port and the control port, once both are served.
 Ready = Callable[[int, int], None]
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 class CannotListen(Exception):
     pass
@@ -42,8 +44,10 @@ def serve(config: Config, fix_port: int, control_port: int, ready: Ready) -> Non
 async def _run(config: Config, fix: socket.socket, control: socket.socket, ready: Ready) -> None:
     ports = fix.getsockname()[1], control.getsockname()[1]
     stopping = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+    loop = asyncio.get_running_loop()
+    # Not the loop's own handlers: closing it would restore the defaults before the exit.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
     gateway = Gateway(config)
     await gateway.switchboard.start(fix, gateway)
@@ -57,6 +61,9 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, ready
     ready(*ports)
 
     await stopping.wait()
+    # A terminal and a wrapper script may each pass on the same Ctrl-C.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
     api.should_exit = api.force_exit = True
     await asyncio.gather(gateway.switchboard.stop(), serving)
     # Freeing a large book object by object would hold up the exit.

@@ -93,6 +93,12 @@ class SessionLayer:
         self._session.logon()
         self._pass_on()
 
+    def start_over(self) -> None:
+        """Before a reset on a live connection, which would keep the messages beyond a gap."""
+        self._give_back()
+        self._session.disconnect()
+        self._deferred.clear()
+
     def release(self) -> None:
         """Frees QuickFIX's session, which the collector could otherwise free after its parts."""
         self._session = self._acceptor = None

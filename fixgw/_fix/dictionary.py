@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from . import requests
 from .layout import Layout
-from .stock import Field, Stock
+from .stock import Field, Stock, stock_of
 from .versions import FIX42, FIX44, FIX50, Version
 
 # QuickFIX sees this MsgType in place of any that FIX defines and we do not serve.
@@ -19,9 +19,10 @@ class Dictionary:
     """A lenient one holds only what we read. A strict one adds all that the stock one allows."""
 
     def __init__(self, version: Version, *, strict: bool) -> None:
-        stock = Stock(version)
+        stock = stock_of(version)
         self.version, self.strict = version, strict
-        self.data_tags = stock.data_tags()
+        # A later version's data field has to be known to be skipped, since it can hold an SOH.
+        self.data_tags = stock_of(FIX50).data_tags() | stock.data_tags()
         self._trailer_tags = stock.trailer_tags
         self.header = stock.header.merged(requests.HEADER) if strict else requests.HEADER
         self.messages: dict[str, Layout] = {}
@@ -71,7 +72,7 @@ class Dictionary:
 
     def _fitted(self, tag: str, field: Field) -> Field:
         # QuickFIX follows a data field's stated length past the end of the message.
-        kind = "STRING" if field.type == "DATA" else field.type
+        kind = "STRING" if field.type in ("DATA", "XMLDATA") else field.type
         checked = tag != "35" and (self.strict or tag in requests.ECHOED_CHOICES)
         values = field.values.union(requests.EXTRA_VALUES.get(tag, "")) if field.values else ()
         return replace(field, type=kind, values=frozenset(values if checked else ()))

@@ -4,12 +4,13 @@ import re
 
 from fixgw_core._reasons import Code, Reason, because
 
+from .secrets import masked
 from .text import decode, encode
 
 MAX_MESSAGE = 1_048_576
 
-_START = re.compile(rb"8=([^\x01]{1,16})\x019=([0-9]{1,20})\x01")
-_PART_OF_START = re.compile(rb"8(=[^\x01]{0,16}(\x01(9(=[0-9]{0,20})?)?)?)?")
+_START = re.compile(rb"8=([^\x01=]{1,16})\x019=([0-9]{1,20})\x01")
+_PART_OF_START = re.compile(rb"8(=[^\x01=]{0,16}(\x01(9(=[0-9]{0,20})?)?)?)?")
 _TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
 _RESTART = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
 _BLANKS = re.compile(rb"\s*")
@@ -76,7 +77,8 @@ class Framer:
             return None
         data = self._skip()
         template = "a message starts with 8=FIX..., SOH (byte 1) and 9=, and this starts {start}"
-        raise Garbled(because(Code.GARBLED, template, start=repr(decode(data[:16]))), data)
+        start = repr(decode(masked(data[:16])))
+        raise Garbled(because(Code.GARBLED, template, start=start), data)
 
     def _wrong_length(self, body: int, length: int) -> Garbled:
         if trailer := _TRAILER.search(self.buffer, body - 1):

@@ -47,5 +47,7 @@ class Message:
     groups: dict[str, list[Entry]]
     # What QuickFIX is given to sequence and validate.
     text: str
+    # The bytes that it came as.
+    size: int = 0
     # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
     malformed: Malformed | None = None

@@ -6,6 +6,7 @@ from functools import cache
 from fixgw_core._reasons import Code, because
 
 from .dictionary import UNSERVED, Dictionary
+from .formats import fault_in
 from .framing import Garbled
 from .layout import Layout
 from .message import Entry, Fault, Fields, Malformed, Message
@@ -16,6 +17,8 @@ from .versions import FIX50, SP2
 Pairs = list[tuple[str, str]]
 
 _FIELD = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
+
+_FRAME = frozenset({"8", "35", "34"})
 
 
 class Reader:
@@ -40,13 +43,13 @@ class Reader:
         plain = self._plain.get(kind)
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
         if plain and len(fields) == len(parts) and plain.issuperset(fields) and text.isascii():
-            return Message(kind, fields, {}, text)
+            return Message(kind, fields, {}, text, len(data))
         return self._read_slowly(data)
 
     def _read_slowly(self, data: bytes) -> Message:
         pairs = self._pairs(data)
         kind = pairs[2][1]
-        message = Message(kind, {}, {}, "")
+        message = Message(kind, {}, {}, "", len(data))
         if self.dictionary.version is FIX50:
             if (stated := dict(pairs).get("1128", SP2)) != SP2:
                 message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)
@@ -57,8 +60,11 @@ class Reader:
         outer = self._nest(pairs, self._layouts[served], message)
         # The first of a repeated tag is the one that framing and sequencing went by.
         message.fields = dict(reversed(outer))
+        first = message.fields
         if served == UNSERVED and (kind.startswith("U") or kind in message_types()):
-            outer[2] = ("35", UNSERVED)
+            first = first | {"35": UNSERVED}
+        # QuickFIX could go by any of them, so it is shown that value each time.
+        outer = [(tag, first[tag] if tag in _FRAME else value) for tag, value in outer]
         shown = "".join([f"{tag}={value.replace(SOH, ' ')}{SOH}" for tag, value in outer])
         # The binding takes only valid UTF-8. As Latin-1 every byte is, and comes back the same.
         message.text = shown if shown.isascii() else encode(shown).decode("latin-1")
@@ -119,8 +125,8 @@ class Reader:
                 if self.dictionary.strict and tag != opener:
                     _spoil(message, Fault.OUT_OF_ORDER, tag)
             entries[-1].fields[tag] = value
-            if not value:
-                _spoil(message, Fault.NO_VALUE, tag)
+            if fault := fault_in(self.dictionary.fields[tag], value):
+                _spoil(message, fault, tag, value)
             if tag in layout.groups:
                 entries[-1].groups[tag], position = self._group(
                     pairs, position, layout, message, outer

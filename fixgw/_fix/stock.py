@@ -69,6 +69,11 @@ class Stock:
 
 
 @cache
+def stock_of(version: Version) -> Stock:
+    return Stock(version)
+
+
+@cache
 def message_types() -> frozenset[str]:
     """Every MsgType that FIX defines."""
     return frozenset(re.findall(r"""msgtype=['"](\w+)""", path_of("FIX50SP2").read_text("utf-8")))

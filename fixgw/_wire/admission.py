@@ -61,7 +61,28 @@ def logon_refusal(dictionary: Dictionary, logon: Message) -> Reason | None:
         return because(Code.WRONG_VERSION, template, given=fields.get("1137", "missing"))
     if not parse_count(fields["34"]):
         return explain.no_number(fields)
+    if fields.get("141") == "Y":
+        for tag in ("34", "789"):
+            if parse_count(fields.get(tag, "1")) != 1:
+                template = "with ResetSeqNumFlag(141)=Y, {field} must be 1, and is {given}"
+                name = dictionary.name(tag)
+                return because(Code.BAD_SEQUENCE, template, field=name, given=fields[tag])
     return explain.clock_skew(fields, MAX_LATENCY)
+
+
+def second_logon_refusal(
+    dictionary: Dictionary, logon: Message, ours: str, theirs: str
+) -> Reason | None:
+    """A session that is logged on takes another Logon only to reset its numbers."""
+    fields = logon.fields
+    if fields["8"] != dictionary.version:
+        return explain.wrong_version(fields, dictionary.version)
+    if (fields.get("49"), fields.get("56")) != (theirs, ours):
+        return explain.wrong_comp_ids(fields, ours, theirs)
+    if fields.get("141") != "Y":
+        template = "a second Logon on one connection needs ResetSeqNumFlag(141)=Y"
+        return because(Code.ALREADY_LOGGED_ON, template)
+    return logon_refusal(dictionary, logon)
 
 
 def _bad_value(fields: Fields) -> Malformed | None:
@@ -69,4 +90,6 @@ def _bad_value(fields: Fields) -> Malformed | None:
         return Malformed(Fault.BAD_VALUE, "98")
     if parse_count(fields["108"]) is None:
         return Malformed(Fault.BAD_VALUE, "108")
+    if not parse_count(fields.get("789", "1")):
+        return Malformed(Fault.BAD_VALUE, "789")
     return None

@@ -54,9 +54,18 @@ class Connection(asyncio.Protocol):
                 self._take_turn()
 
     def connection_lost(self, exc: Exception | None) -> None:
+        self.outbox.discard()
+        if self._framer.buffer and not (self.session or self._logon or self._closing):
+            template = (
+                "the client left after {count} bytes, short of a whole Logon; "
+                "check BodyLength(9), and that SOH (byte 1) follows CheckSum(10)"
+            )
+            unread = bytes(self._framer.buffer)
+            self._switchboard.refuse(
+                self, because(Code.GARBLED, template, count=len(unread)), unread
+            )
         self._closing = True
         self._deadline.cancel()
-        self.outbox.discard()
         self._switchboard.connections.discard(self)
         if self.session and self.session.line is self:
             self.session.drop()
@@ -78,6 +87,7 @@ class Connection(asyncio.Protocol):
             self._resume()
 
     def abort(self) -> None:
+        self._closing = True
         self._transport.abort()
 
     def _take_turn(self) -> None:
@@ -153,10 +163,8 @@ class Connection(asyncio.Protocol):
 
     def _not_reading(self) -> None:
         if self.session and self.session.line is self:
-            template = (
-                "the client is not reading, and {limit} bytes or {resends} resends are unsent"
-            )
-            limit, resends = limits.UNSENT_BYTES, limits.WAITING_RESENDS
-            self.session.end(because(Code.OVER_LIMIT, template, limit=limit, resends=resends))
+            template = "the client is not reading: {limit} bytes or {resent} resent messages wait"
+            limit, resent = limits.UNSENT_BYTES, limits.UNSENT_RESENT
+            self.session.end(because(Code.OVER_LIMIT, template, limit=limit, resent=resent))
             self._switchboard.flush()
         self.abort()

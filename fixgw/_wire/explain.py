@@ -7,7 +7,8 @@ from fixgw_core._calendar import SECOND
 from fixgw_core._reasons import Code, Reason, because
 
 from .._fix.dictionary import Dictionary
-from .._fix.message import Fault, Fields, Malformed, Message
+from .._fix.formats import DECIMAL_TYPES
+from .._fix.message import Fault, Fields, Malformed
 from .._fix.text import parse_timestamp, timestamp
 
 _TEMPLATES = {
@@ -17,6 +18,7 @@ _TEMPLATES = {
     Fault.NO_VALUE: "{field} has no value; leave the tag out",
     Fault.BAD_VALUE: "{field} cannot be {value}",
     Fault.BAD_FORMAT: "{field} is {value}, and should be {form}",
+    Fault.SENDING_TIME: "{field} is {value}, and must not be after SendingTime(52)",
     Fault.MESSAGE_TYPE: "FIX defines no {field} {value}",
     Fault.REPEATED_TAG: "{field} appears more than once",
     Fault.OUT_OF_ORDER: "{field} is out of order",
@@ -25,15 +27,12 @@ _TEMPLATES = {
 }
 _DECIMAL = "a decimal number with no commas or exponent, such as 10.50"
 _FORMS = {
-    "PRICE": _DECIMAL,
-    "QTY": _DECIMAL,
-    "FLOAT": _DECIMAL,
-    "AMT": _DECIMAL,
+    **dict.fromkeys(DECIMAL_TYPES, _DECIMAL),
     "UTCTIMESTAMP": "a UTC time such as 20270104-14:30:00.000",
     "CHAR": "one character",
     "BOOLEAN": "Y or N",
 }
-_SECRET_TAGS = frozenset({"96", "554", "925"})
+_SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
 _EXPECTING = re.compile(r"(\w+ too \w+), expecting (\d+) but received (\d+)")
 
 
@@ -85,18 +84,26 @@ def wrong_comp_ids(fields: Fields, ours: str, theirs: str) -> Reason:
 def logout(text: str, fields: Fields, begin_string: str) -> Reason | None:
     """Our reason for a Logout whose Text QuickFIX wrote."""
     if found := _EXPECTING.match(text):
-        return because(
-            Code.BAD_SEQUENCE,
-            "{problem}, expecting {expected} but received {received}; carry on from {expected}, "
-            "or log on with ResetSeqNumFlag(141)=Y and MsgSeqNum(34)=1",
-            problem=found[1],
-            expected=found[2],
-            received=found[3],
-        )
+        return wrong_number(found[1], found[2], found[3])
     if "BeginString" in text:
-        template = "Incorrect BeginString {given}; this session logged on with {expected}"
-        return because(Code.WRONG_VERSION, template, given=fields.get("8"), expected=begin_string)
+        return wrong_version(fields, begin_string)
     return None
+
+
+def wrong_number(problem: str, expected: object, received: object) -> Reason:
+    return because(
+        Code.BAD_SEQUENCE,
+        "{problem}, expecting {expected} but received {received}; carry on from {expected}, "
+        "or log on with ResetSeqNumFlag(141)=Y and MsgSeqNum(34)=1",
+        problem=problem,
+        expected=expected,
+        received=received,
+    )
+
+
+def wrong_version(fields: Fields, begin_string: str) -> Reason:
+    template = "Incorrect BeginString {given}; this session logged on with {expected}"
+    return because(Code.WRONG_VERSION, template, given=fields.get("8"), expected=begin_string)
 
 
 def no_number(fields: Fields) -> Reason:
@@ -110,18 +117,17 @@ def nothing_to_resend(fields: Fields, last: int) -> Reason:
 
 
 def reset_backwards(fields: Fields) -> Reason:
-    template = "NewSeqNo(36) is {number}, and a SequenceReset cannot lower the number expected"
+    template = "NewSeqNo(36) is {number}, and a SequenceReset must raise the number expected"
     return because(Code.BAD_SEQUENCE, template, number=fields.get("36"))
 
 
-def silent_end(message: Message, heartbeat: int | None) -> Reason:
-    """Why QuickFIX dropped a session without a word: at this message, or else on a timer."""
-    if message.type == "A":
-        template = "a second Logon on one connection needs ResetSeqNumFlag(141)=Y"
-        return because(Code.ALREADY_LOGGED_ON, template)
-    if message.type:
-        template = "the header of message {number} cannot be read"
-        return because(Code.INVALID_MESSAGE, template, number=message.fields["34"])
+def timed_out(heartbeat: int | None, missing: int | None) -> Reason:
+    if missing:
+        template = (
+            "message {missing} is still missing, and nothing after it counts as a heartbeat; "
+            "answer the ResendRequest with the message or a gap fill"
+        )
+        return because(Code.TIMED_OUT, template, missing=missing)
     return because(
         Code.TIMED_OUT,
         "nothing came for 2.4 times the HeartBtInt(108) of {seconds} s; "

@@ -31,7 +31,7 @@ class Gate:
     def send(self, number: int, kind: str, body: str) -> None:
         """`body` may start with header fields. With no client there, it waits in the journal."""
         data = self.frame(number, kind, body)
-        self._journal.add(number, None if kind in SESSION_TYPES else data)
+        self._journal.add(number, b"" if kind in SESSION_TYPES else data)
         self._tap.record(self._theirs, False, data)
         if self.outbox:
             self.outbox.put(data)
@@ -52,10 +52,13 @@ class Gate:
                 kept_from=self._journal.first,
             )
         if self.outbox:
-            self.outbox.put_slowly(self._resent(begin, end, self._journal.between(begin, end)))
+            first, kept = self._journal.between(begin, end)
+            self.outbox.put_slowly(self._resent(begin, end, first, kept), len(kept))
 
-    def _resent(self, begin: int, end: int, kept: list[tuple[int, bytes]]) -> Iterator[bytes]:
-        for number, data in kept:
+    def _resent(self, begin: int, end: int, first: int, kept: list[bytes]) -> Iterator[bytes]:
+        for number, data in enumerate(kept, first):
+            if not data:
+                continue
             if number > begin:
                 yield self._gap_fill(begin, number)
             sent = _SENT.fullmatch(decode(data))

@@ -19,9 +19,9 @@ class Outbox:
         self._on_full = on_full
         self._batch: list[bytes] = []
         # A resend in progress, and all that has to wait behind it.
-        self._backlog: deque[bytes | Iterator[bytes]] = deque()
+        self._backlog: deque[bytes | tuple[Iterator[bytes], int]] = deque()
         self._backlog_bytes = 0
-        self._resends = 0
+        self._resent = 0
         self._paused = self._pumping = self._ending = self._ended = False
 
     def put(self, data: bytes) -> None:
@@ -29,11 +29,17 @@ class Outbox:
             self._unflushed.add(self)
         self._batch.append(data)
 
-    def put_slowly(self, messages: Iterator[bytes]) -> None:
+    def put_slowly(self, messages: Iterator[bytes], count: int) -> None:
         self.flush()
-        self._backlog.append(messages)
-        self._resends += 1
-        self._pump()
+        if self._ended:
+            return
+        # However short, a waiting resend holds some memory.
+        count = max(count, _SLICE)
+        self._backlog.append((messages, count))
+        self._resent += count
+        if len(self._backlog) == 1:
+            self._pump()
+        self._check_room()
 
     def flush(self) -> None:
         if self._batch:
@@ -44,10 +50,7 @@ class Outbox:
                 self._backlog_bytes += len(data)
             else:
                 self._write(data)
-        unsent = self._backlog_bytes + self._transport.get_write_buffer_size()
-        if unsent > limits.UNSENT_BYTES or self._resends > limits.WAITING_RESENDS:
-            self.discard()
-            asyncio.get_running_loop().call_soon(self._on_full)
+            self._check_room()
 
     def end(self) -> None:
         """Sends what is waiting, and then an end of file."""
@@ -59,7 +62,7 @@ class Outbox:
         self._ended = True
         self._batch.clear()
         self._backlog.clear()
-        self._backlog_bytes = self._resends = 0
+        self._backlog_bytes = self._resent = 0
 
     def pause(self) -> None:
         self._paused = True
@@ -68,23 +71,33 @@ class Outbox:
         self._paused = False
         self._schedule()
 
+    def _check_room(self) -> None:
+        if self._ended:
+            return
+        unsent = self._backlog_bytes + self._transport.get_write_buffer_size()
+        if unsent > limits.UNSENT_BYTES or self._resent > limits.UNSENT_RESENT:
+            self.discard()
+            asyncio.get_running_loop().call_soon(self._on_full)
+
     def _write(self, data: bytes) -> None:
         if not self._ended and not self._transport.is_closing():
             self._transport.write(data)
 
     def _pump(self) -> None:
+        room = _SLICE
         while self._backlog and not self._paused:
             head = self._backlog[0]
             if isinstance(head, bytes):
                 self._backlog_bytes -= len(head)
                 self._write(head)
             else:
-                messages = list(islice(head, _SLICE))
+                messages = list(islice(head[0], room))
                 self._write(b"".join(messages))
-                if len(messages) == _SLICE:
+                room -= len(messages)
+                if not room:
                     self._schedule()
                     return
-                self._resends -= 1
+                self._resent -= head[1]
             self._backlog.popleft()
         if self._ending and not (self._backlog or self._ended or self._transport.is_closing()):
             self._ended = True

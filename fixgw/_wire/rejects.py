@@ -6,12 +6,13 @@ from .._acceptor.factory import MAX_LATENCY
 from .._fix.dictionary import Dictionary
 from .._fix.message import Fault, Fields, Malformed, Message
 from .._fix.routing import reply_route
-from .._fix.text import SOH, field, parse_count
+from .._fix.text import SOH, field, parse_count, parse_timestamp
 from .._fix.versions import FIX42, Version
 from . import explain
 
 # On FIX 4.2, which has no number for these, QuickFIX gives only its words.
 _BY_TEXT = {"more than once": Fault.REPEATED_TAG, "out of required order": Fault.OUT_OF_ORDER}
+_SEQUENCING = frozenset({"8", "9", "49", "56", "34", "52", "43", "122", "10"})
 
 
 def body(version: Version, message: Message, fault: Fault, tag: str | None, why: Reason) -> str:
@@ -45,10 +46,24 @@ def diagnose(
     return fault, tag, explain.malformed(dictionary, Malformed(fault, tag), fields)
 
 
-def blank_comp_ids(message: Message) -> None:
-    """QuickFIX answers a missing CompID with a business reject, but an empty one rightly."""
-    blanks = "".join(f"{tag}={SOH}" for tag in ("49", "56") if tag not in message.fields)
+def blank_missing(message: Message) -> None:
+    """QuickFIX rejects these rightly when empty. When missing, it may hang up without a word."""
+    blanks = "".join(f"{tag}={SOH}" for tag in ("49", "56", "52") if tag not in message.fields)
     message.text = message.text.replace(f"{SOH}34=", f"{SOH}{blanks}34=", 1)
+
+
+def as_heartbeat(message: Message) -> str:
+    """Has QuickFIX check only the number of a message whose own number it would not check."""
+    parts = [p for p in message.text.split(SOH) if p.partition("=")[0] in _SEQUENCING]
+    return SOH.join([*parts[:2], "35=0", *parts[2:], ""])
+
+
+def check_duplicate(fields: Fields) -> None:
+    """QuickFIX checks a possible duplicate only when its number is too low."""
+    if "122" not in fields:
+        raise Malformed(Fault.MISSING_TAG, "122")
+    if (parse_timestamp(fields["122"]) or 0) > (parse_timestamp(fields["52"]) or 0):
+        raise Malformed(Fault.SENDING_TIME, "122")
 
 
 def facts(message: Message) -> dict[str, str]:

@@ -13,7 +13,7 @@ from .._fix.message import Fault, Malformed, Message
 from .._fix.reader import Reader
 from .._fix.requests import SESSION_TYPES
 from .._fix.text import SOH, field, parse_count
-from . import explain, rejects
+from . import admission, explain, rejects
 from .early import Early
 from .gate import Gate
 from .outbox import Outbox
@@ -87,21 +87,25 @@ class Session:
 
     def receive(self, message: Message, data: bytes) -> None:
         self._tap.record_in(self.comp_id, data)
-        number = parse_count(message.fields.get("34"))
+        fields = message.fields
+        number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.
         if number is None or (number == 0 and message.type != "4"):
-            self.end(explain.no_number(message.fields))
+            self.end(explain.no_number(fields))
             return
-        if "49" not in message.fields or "56" not in message.fields:
-            rejects.blank_comp_ids(message)
+        crowded = self._early and not self._early.has_room(number, self.layer.next_in)
+        if crowded and _waits(message) and message.type not in ("A", "2"):
+            return
+        if "49" not in fields or "56" not in fields or "52" not in fields:
+            rejects.blank_missing(message)
         self._current, self._number = message, number
         try:
             if message.type in SESSION_TYPES:
                 self._receive_session_message(message, number)
             else:
                 self.layer.receive(message.text)
-            # A message that has had its turn is no longer current.
-            if (self._current is message or self._early) and self.line:
+            # A message that has had its turn, or a Reject, is no longer current.
+            if self._current is message and self.line and _waits(message) and not crowded:
                 self.ended = self.ended or self._early.keep(number, message, self.layer.next_in)
         finally:
             self._current = _NO_MESSAGE
@@ -115,7 +119,7 @@ class Session:
         self.layer.run_timers()
 
     def log_out(self, reason: Reason) -> None:
-        """Sends a Logout, and waits for the client's."""
+        """At shutdown: sends a Logout, and waits for the client's."""
         self.ended, self._leaving = reason, True
         self.layer.log_out()
 
@@ -140,29 +144,61 @@ class Session:
                 _log.warning("disconnected", session=self.comp_id, reason=str(self.ended))
             else:
                 _log.info("disconnected", session=self.comp_id)
-            self._application.on_disconnect(self)
+            # The book ends with the process, and cancelling a large one would hold up the exit.
+            if not self._leaving:
+                self._application.on_disconnect(self)
 
     def _receive_session_message(self, message: Message, number: int) -> None:
-        kind, expected = message.type, self.layer.next_in
-        if kind == "3":
+        kind, fields, expected = message.type, message.fields, self.layer.next_in
+        if kind == "A":
+            self._receive_logon(message, number, expected)
+        elif kind == "2":
+            self._receive_resend_request(message, number, expected)
+        elif kind == "3":
             _log.warning(
                 "the client rejected a message", session=self.comp_id, **rejects.facts(message)
             )
-            if number > expected:
-                # QuickFIX would count it as the message that is missing, which would be lost.
-                message.text = re.sub(r"\x01(?:45|371|372|373|58)=[^\x01]*", "", message.text)
-                message.text = message.text.replace("\x0135=3\x01", "\x0135=0\x01", 1)
-        elif kind == "2":
-            # QuickFIX takes a gap fill numbered 0 for a new message.
-            message.text = re.sub(r"\x017=0+\x01", "\x017=1\x01", message.text)
+            # QuickFIX would count an early one as the message that is missing, which would be lost.
+            self.layer.receive(rejects.as_heartbeat(message) if number > expected else message.text)
+        elif kind == "5":
+            if fields.get("58"):
+                _log.info("the client logs out", session=self.comp_id, text=fields["58"][:200])
+            self.layer.receive(message.text)
+            if number != expected:
+                # The same goes for a Logout out of sequence.
+                self.layer.next_in = expected
+        else:
+            self.layer.receive(message.text)
+            # QuickFIX lets a gap fill pass that fills nothing.
+            in_turn = kind == "4" and number == expected and self._current is message
+            if in_turn and _waits(message) and parse_count(fields.get("36")) == number:
+                self._reject(message, Fault.BAD_VALUE, "36", explain.reset_backwards(fields))
+
+    def _receive_logon(self, message: Message, number: int, expected: int) -> None:
+        if self.logged_on:
+            dictionary = self.reader.dictionary
+            if why := admission.second_logon_refusal(dictionary, message, self.ours, self.comp_id):
+                self.end(why)
+                return
+            self.layer.start_over()
+            self._early = Early()
+        elif number < expected and message.fields.get("141") != "Y":
+            # QuickFIX would ignore a possible duplicate, and leave the client waiting.
+            self.end(explain.wrong_number("MsgSeqNum too low", expected, number))
+            return
         self.layer.receive(message.text)
-        if kind == "5" and number != expected:
-            # The same goes for a Logout out of sequence.
-            self.layer.next_in = expected
+
+    def _receive_resend_request(self, message: Message, number: int, expected: int) -> None:
+        if number >= expected:
+            # QuickFIX takes a gap fill numbered 0 for a new message.
+            self.layer.receive(re.sub(r"\x017=0+\x01", "\x017=1\x01", message.text))
         if self._nothing_to_resend:
             self._nothing_to_resend = False
             reason = explain.nothing_to_resend(message.fields, self.layer.next_out - 1)
             self._reject(message, Fault.BAD_VALUE, "7", reason)
+        unchecked = number != expected and self._current is message and not self._said_logout
+        if unchecked and self._early.has_room(number, expected):
+            self.layer.receive(rejects.as_heartbeat(message))
 
     def _reject(self, message: Message, fault: Fault, tag: str, reason: Reason) -> None:
         self.send("3", self._rejection(message, fault, tag, reason))
@@ -175,13 +211,16 @@ class Session:
     # What QuickFIX tells us.
 
     def on_turn(self, number: int) -> None:
-        if number == self._number:
+        # A SequenceReset may bear the very number that it skips to.
+        if number == self._number and self._current.type != "4":
             message, self._current = self._current, _NO_MESSAGE
         else:
-            message = self._early[number]
+            message = self._early.take(number)
         try:
             if message.malformed:
                 raise message.malformed
+            if message.fields.get("43") == "Y":
+                rejects.check_duplicate(message.fields)
             self._application.on_message(self, message)
         except Malformed as problem:
             reason = explain.malformed(self.reader.dictionary, problem, message.fields)
@@ -202,7 +241,10 @@ class Session:
             return
         if kind == "3":
             rejected = int(fields.get("45", self._number))
-            message = self._current if rejected == self._number else self._early[rejected]
+            if rejected == self._number and self._current is not _NO_MESSAGE:
+                message, self._current = self._current, _NO_MESSAGE
+            else:
+                message = self._early[rejected]
             fault, tag, reason = rejects.diagnose(
                 fields, message, self.reader.dictionary, self.ours, self.comp_id
             )
@@ -230,5 +272,14 @@ class Session:
 
     def on_logout(self) -> None:
         if self.line and not self._said_logout:
-            self.end(self.ended or explain.silent_end(self._current, self.heartbeat))
+            # QuickFIX parts without a word only when nothing that counts has come in time.
+            expected = self.layer.next_in
+            self._early.forget_before(expected)
+            missing = expected if self._early else None
+            self.end(self.ended or explain.timed_out(self.heartbeat, missing))
         self.drop()
+
+
+def _waits(message: Message) -> bool:
+    """Whether a message beyond a gap waits for its turn."""
+    return message.fields.get("123") == "Y" if message.type == "4" else message.type != "5"

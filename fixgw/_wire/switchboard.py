@@ -29,6 +29,7 @@ from .tap import Tap
 _log = structlog.get_logger()
 
 _TIMER_PERIOD = 0.1
+_STALL = 0.5
 _LOGOUT_WAIT = 0.4
 _IDENTITY = re.compile(r"(?:^|\x01)(8|49|56)=([^\x01]{1,64})(?=\x01)")
 _BEGIN_STRING = re.compile(r"FIXT?\.[0-9]\.[0-9]")
@@ -64,6 +65,7 @@ class Switchboard:
             lambda: Connection(self), sock=listener, backlog=1024
         )
         self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
+        self._last_tick, self._stalled = self._loop.time(), False
 
     async def stop(self) -> None:
         self._server.close()
@@ -158,7 +160,13 @@ class Switchboard:
         _log.warning("logon refused", **facts, reason=str(reason))
 
     def _run_timers(self) -> None:
+        now = self._loop.time()
         self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
+        # After a long command, clients' heartbeats are still unread: they get one turn first.
+        self._stalled = now - self._last_tick > _STALL and not self._stalled
+        self._last_tick = now
+        if self._stalled:
+            return
         for connection in list(self.connections):
             if connection.session and connection.session.line is connection:
                 connection.session.run_timers()

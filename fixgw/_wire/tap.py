@@ -1,7 +1,6 @@
 """The recent messages of all sessions, in and out."""
 
 import logging
-import re
 from collections import deque
 from collections.abc import Iterator
 from itertools import islice
@@ -9,13 +8,11 @@ from time import time_ns
 
 import structlog
 
+from .._fix.secrets import masked
 from .._fix.text import SOH, decode
 from . import limits
 
 _log = structlog.get_logger()
-
-# RawData can hold an SOH, so it runs to the next thing that looks like a field.
-_SECRETS = re.compile(rb"([\x01|](?:554|925|96|1402|1404)=).*?(?=\x01[0-9]+=|\Z)", re.DOTALL)
 
 # Wall time, the client's CompID, whether it came in, and the bytes.
 Record = tuple[int, str, bool, bytes]
@@ -35,7 +32,7 @@ class Tap:
 
     def record_in(self, comp_id: str, data: bytes) -> None:
         """Passwords are masked, in any message: a confused client can put one anywhere."""
-        self.record(comp_id, True, _SECRETS.sub(rb"\1***", data))
+        self.record(comp_id, True, masked(data))
 
     def after(self, number: int) -> Iterator[tuple[int, Record]]:
         """Records are numbered from 1."""

@@ -1,0 +1,61 @@
+import random
+
+import pytest
+
+from fixgw._fix.dictionary import dictionary
+from fixgw._fix.message import Entry, Fault
+from fixgw._fix.reader import reader
+from fixgw._fix.text import encode
+from fixgw._fix.versions import FIX44
+from tests.support.client import wrap
+
+HEADER = "49=A|56=B|34=1|52=20270104-13:00:00"
+
+
+def read(kind, body, strict=False):
+    return reader(dictionary(FIX44, strict)).read(wrap(FIX44, f"35={kind}|{HEADER}|{body}|"))
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_groups_nest(strict):
+    body = "117=q|296=2|302=a|295=2|299=1|55=X|299=2|55=Y|302=b|295=1|299=3|132=1.5"
+
+    message = read("i", body, strict)
+
+    first = [Entry({"299": "1", "55": "X"}), Entry({"299": "2", "55": "Y"})]
+    assert message.groups["296"] == [
+        Entry({"302": "a", "295": "2"}, {"295": first}),
+        Entry({"302": "b", "295": "1"}, {"295": [Entry({"299": "3", "132": "1.5"})]}),
+    ]
+
+
+def test_an_entry_needs_its_required_tags():
+    problem = read("s", "548=c|552=2|54=1|11=a|54=2|55=X").malformed
+
+    assert (problem.fault, problem.tag) == (Fault.MISSING_TAG, "11")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_unknown_tags_change_nothing_that_is_read(seed):
+    chance = random.Random(seed)
+    parts = ["262=m", "263=0", "267=2", "269=0", "269=1", "146=2", "55=X", "167=CS", "55=Y"]
+    plain = read("V", "|".join(parts))
+    for _ in range(5):
+        unknown = chance.choice(["5001=x", "453=1|448=a", "354=3|355=a|b", "9999="])
+        parts.insert(chance.randrange(len(parts) + 1), unknown)
+
+    message = read("V", "|".join(parts))
+
+    frame = {"9": "", "10": ""}
+    assert message.malformed is None
+    assert (message.fields | frame, message.groups) == (plain.fields | frame, plain.groups)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
+    value = random.Random(seed).randbytes(40).translate(None, b"\x01|")
+
+    message = read("D", f"11={value.decode('latin-1')}")
+
+    assert encode(message.fields["11"]) == value
+    assert f"11={value.decode('latin-1')}".encode() in message.text.encode()
