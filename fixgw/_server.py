@@ -31,6 +31,13 @@ class _ControlServer(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         yield
 
+    async def drop_requests(self) -> None:
+        """One that is half sent would otherwise be cancelled at the exit, with a traceback."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+        if self.server_state.tasks:
+            await asyncio.wait(self.server_state.tasks, timeout=0.2)
+
 
 def serve(config: Config, fix_port: int, control_port: int, ready: Ready) -> None:
     with (
@@ -66,6 +73,7 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, ready
         signal.signal(number, signal.SIG_IGN)
     api.should_exit = api.force_exit = True
     await asyncio.gather(gateway.switchboard.stop(), serving)
+    await api.drop_requests()
     # Freeing a large book object by object would hold up the exit.
     gc.freeze()
 

@@ -122,9 +122,9 @@ def survives(client, data):
 
 
 @pytest.mark.parametrize("sender", ["A", "STRICT"])
-def test_mutated_messages_get_valid_answers(server, connect, version, sender):
+def test_mutated_messages_get_valid_answers(server, connect, dial, version, sender):
     chance = random.Random(f"{os.environ.get('FIXGW_FUZZ_SEED', 1)}{version}{sender}")
-    client, bystander = connect(sender, version), connect("B")
+    client, bystander = connect(sender, version), dial(server, "B").logon(heartbeat=0)
     for serial in range(int(os.environ.get("FIXGW_FUZZ_ROUNDS", 1000))):
         data = mutant(chance, client, serial)
         try:
@@ -134,7 +134,7 @@ def test_mutated_messages_get_valid_answers(server, connect, version, sender):
                 client.connect().logon("141=Y")
         except (AssertionError, OSError) as error:
             raise AssertionError(f"after {data[:600]!r}") from error
-    assert [reply for reply in bystander.drain() if reply[35] != "0"] == []
+    bystander.expect_only()
 
 
 def test_mutated_logons_are_answered_or_refused(server, dial, version):
@@ -171,8 +171,11 @@ def test_a_flood_holds_up_neither_orders_nor_heartbeats(server, connect, dial):
     thread.start()
     try:
         client = dial(server).logon(heartbeat=1)
-        client.rest("1", 1, 10, "1.00")
-        assert client.expect()[35] in "01"
+        client.order("1", 1, 10, "1.00")
+        seen = set()
+        while not {"8", "0"} <= seen:
+            seen.add(client.expect()[35])
+            client.send("0")
     finally:
         done.set()
         thread.join()

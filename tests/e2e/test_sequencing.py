@@ -42,7 +42,7 @@ def test_a_quiet_client_is_tested_and_dropped_unless_it_answers(server, dial):
         *before, last = iter(client.receive, None)
         assert "1" in [reply[35] for reply in before]
         assert words in last.check("35=5|58=TIMED_OUT")[58]
-    alive.rest("1", 1, 10, "1.00")
+    assert {reply[35] for reply in alive.drain()} <= {"0", "1"}
     untimed.expect_only()
 
 

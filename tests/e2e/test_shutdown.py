@@ -1,6 +1,7 @@
 """What the process listens on, and how it ends."""
 
 import signal
+import socket
 import sys
 import time
 from pathlib import Path
@@ -29,6 +30,16 @@ def test_a_signal_logs_clients_out_and_exits_cleanly(launch, dial, number):
     assert server.process.wait(20) == 0
 
 
+def test_a_half_sent_request_does_not_spoil_the_exit(launch):
+    server = launch()
+    with socket.create_connection(("127.0.0.1", server.http.base_url.port)) as request:
+        headers = "Host: 127.0.0.1\r\nContent-Type: application/json\r\nContent-Length: 50"
+        request.sendall(f"POST /api/reset HTTP/1.1\r\n{headers}\r\n\r\n{{".encode())
+        server.get("/health")
+
+        server.stop()
+
+
 def test_a_second_signal_does_not_spoil_the_exit(launch):
     server = launch()
 
@@ -50,5 +61,5 @@ def test_it_listens_on_its_two_loopback_ports_and_nothing_else(server, connect):
     rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
     listening = {row[1] for row in rows if row[3] == LISTEN and f"socket:[{row[9]}]" in owned}
 
-    ports = server.port, int(server.url.rstrip("/").rpartition(":")[2])
+    ports = server.port, server.http.base_url.port
     assert listening == {f"{LOOPBACK}:{port:04X}" for port in ports}
