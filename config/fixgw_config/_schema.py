@@ -1,5 +1,6 @@
 """The config's keys. docs/configuration.md explains each."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from ipaddress import ip_address
@@ -24,6 +25,9 @@ from fixgw_core.rulebooks import PARAMETERS
 from ._parameters import read_parameter
 from ._values import Moment, Price, choice, one_of, suggestion
 
+# JSON can spell these, and then no error that quotes one can be written.
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+
 
 def problem(text: str, *place: str | int) -> PydanticCustomError:
     """An error at a key below the table that is being checked."""
@@ -36,7 +40,9 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if _HALF_CHARACTER.search(f"{key}{value}"):
+                raise problem("this is not valid Unicode", ascii(key)[1:-1])
             if key not in cls.model_fields:
                 raise problem(f"unknown key; {cls._hint(str(key))}", str(key))
         return data

@@ -58,11 +58,11 @@ def _price(value: Any) -> int:
     return price
 
 
-def duration(value: Any, least: int, most: int) -> int:
+def duration(value: Any, least: float, most: int) -> int:
     """Seconds as nanoseconds."""
     try:
         seconds = Decimal(str(value).strip())
-        if least <= seconds <= most:
+        if Decimal(str(least)) <= seconds <= most:
             return round(seconds * SECOND)
     except InvalidOperation:
         raise ValueError(f"'{value}' is not a number of seconds") from None

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from ._market import Market
 from ._orders import Order
-from ._prices import midpoint, nearest_tick
-from ._terms import TimeInForce
+from ._prices import dollars, midpoint, nearest_tick
+from ._reasons import Code, because
+from ._terms import AUCTION_ONLY, TimeInForce
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,8 @@ class Span:
 def participants(market: Market, *, closing: bool = False) -> list[Order]:
     """In time priority."""
     absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
-    return [o for o in market.by_priority() if not o.armed and o.terms.time_in_force is not absent]
+    entered = (order for order in market.by_priority() if not order.armed and not order.held)
+    return [order for order in entered if order.terms.time_in_force is not absent]
 
 
 def spans(orders: Iterable[Order], tick: int, bounds: Iterable[int] = ()) -> list[Span]:
@@ -86,6 +88,20 @@ def uncross(market: Market, orders: list[Order], price: int) -> None:
     for queue in (buys, sells):
         if queue:
             market.refill(queue[0])
+
+
+def cancel_auction_only(
+    market: Market, orders: list[Order], price: int | None, rule: str | None = None
+) -> None:
+    """Cancels what is left of the market and auction-only orders among these."""
+    if price is None:
+        reason = because(Code.AUCTION_REMAINDER, "nothing traded in the auction", rule=rule)
+    else:
+        template = "no more of the order could trade in the auction at {price}"
+        reason = because(Code.AUCTION_REMAINDER, template, rule=rule, price=dollars(price))
+    for order in orders:
+        if order.leaves and (order.limit is None or order.terms.time_in_force in AUCTION_ONLY):
+            market.cancel(order, reason)
 
 
 def _aggression(order: Order) -> tuple[bool, int]:

@@ -74,6 +74,12 @@ class Ladder:
         self._count(order, size - order.shown)
         order.shown = size
 
+    def redisplay(self, order: Order, price: int | None) -> None:
+        """Shows an order at another price. It keeps its place."""
+        self._count(order, -order.shown)
+        order.displayed = price
+        self._count(order, order.shown)
+
     def level(self, price: int) -> Level | None:
         return self._levels.get(price)
 

@@ -56,10 +56,11 @@ def phase_refusal(market: Market, time_in_force: TimeInForce) -> Reason | None:
     return None
 
 
-def not_open(market: Market, what: str) -> Reason:
+def not_open(market: Market, what: str, rule: str | None = None) -> Reason:
     return because(
         Code.HALTED if market.instrument.halt else Code.NOT_OPEN,
-        "{symbol} is {phase}, so {what} cannot trade now",
+        "{symbol} is {phase}, so {what} is not accepted",
+        rule=rule,
         symbol=market.symbol,
         phase=market.instrument.phase,
         what=what,

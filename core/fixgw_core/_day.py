@@ -38,20 +38,36 @@ def ring(market: Market, alarm: Alarm) -> None:
 def settle(market: Market) -> None:
     """Finishes what a command or timer has set off, and announces the result."""
     instrument = market.instrument
+    if instrument.phase is not Phase.OPEN or not market.trading:
+        _review(market)
+    while market.triggered or market.to_follow or market.yielding:
+        sides, market.to_follow = market.to_follow, set()
+        if not market.trading:
+            break
+        market.rules.repricing.follow(market, sides)
+        if market.triggered:
+            order = market.triggered.popleft()
+            if order.leaves:
+                execute(market, order)
+        elif not market.to_follow:
+            break
+
+
+def _review(market: Market) -> None:
+    instrument = market.instrument
     waiting_for = None
     if not market.trading:
         waiting_for = _blocker(market) or market.rules.opening.attempt(market)
         if waiting_for is None:
-            _start_trading(market)
+            _set_stage(market, Phase.OPEN)
     closed = instrument.stage is Phase.CLOSED
     phase = Phase.HALTED if instrument.halt and not closed else instrument.stage
     if phase is not instrument.phase or waiting_for != instrument.waiting_for:
         instrument.phase, instrument.waiting_for = phase, waiting_for
         market.ledger.events.append(StatusChanged(market.now, market.symbol, phase, waiting_for))
-    while market.triggered:
-        order = market.triggered.popleft()
-        if order.leaves:
-            execute(market, order)
+    if phase is Phase.OPEN:
+        market.rules.repricing.reopen(market)
+        market.trigger_stops()
 
 
 def halt(markets: list[Market], kind: HaltKind) -> None:
@@ -60,6 +76,7 @@ def halt(markets: list[Market], kind: HaltKind) -> None:
         already, instrument.halt = instrument.halt, kind
         if instrument.stage is Phase.OPEN and kind in halts.queues:
             _start_queuing(market, None)
+        market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
         if already:
             continue
         template = "the halt in {symbol} cancels this session's orders and quotes"
@@ -80,11 +97,11 @@ def resume(markets: list[Market]) -> None:
         )
     for market in halted:
         instrument = market.instrument
-        instrument.halt = None
-        if instrument.stage is Phase.OPEN:
-            _start_trading(market)
-        elif instrument.stage is Phase.QUEUING and instrument.hold is not Hold.BELL:
+        lifted, instrument.halt = instrument.halt, None
+        if instrument.stage is Phase.QUEUING and instrument.hold is not Hold.BELL:
+            reopening = instrument.reopening or lifted in market.rules.halts.queues
             _start_queuing(market, None)
+            instrument.reopening = reopening
 
 
 def queue(markets: list[Market]) -> None:
@@ -100,7 +117,7 @@ def open_now(markets: list[Market], price: int | None) -> None:
         if not market.trading:
             _start_queuing(market, None)
             market.rules.opening.force(market, price)
-            _start_trading(market)
+            _set_stage(market, Phase.OPEN)
 
 
 def close(markets: list[Market]) -> None:
@@ -147,6 +164,7 @@ def _before_bell(market: Market) -> bool:
 def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
     instrument = market.instrument
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
+    instrument.reopening = False
     market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
 
 
@@ -157,14 +175,9 @@ def _start_queuing(market: Market, hold: Hold | None) -> None:
     _set_stage(market, Phase.QUEUING, hold)
 
 
-def _start_trading(market: Market) -> None:
-    _set_stage(market, Phase.OPEN)
-    market.trigger_stops()
-
-
 def _morning(market: Market) -> None:
     if market.instrument.stage is Phase.CLOSED:
-        _start_queuing(market, Hold.BELL)
+        _start_queuing(market, Hold.BELL if _before_bell(market) else None)
 
 
 def _bell(market: Market) -> None:

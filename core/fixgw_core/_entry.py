@@ -1,13 +1,13 @@
 """An order's life at its owner's hands: enter, cancel, replace."""
 
-from ._checks import refusal
+from ._checks import not_open, phase_refusal, refusal
 from ._ledger import Ledger
 from ._listings import Listings
 from ._market import Market
 from ._matching import execute
 from ._orders import Order, Origin, Status
 from ._reasons import Code, Reason, because
-from ._terms import RESTING, STOPS, Side, Terms, TimeInForce
+from ._terms import RESTING, STOPS, Routing, Side, Terms, TimeInForce
 from ._timers import Alarm
 from .commands import Cancel, Enter, MassCancel, Replace
 from .events import (
@@ -29,15 +29,38 @@ def enter(listings: Listings, command: Enter) -> None:
     market = command.flaw or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
-    elif reason := refusal(market, command.terms):
+    elif reason := refusal(market, command.terms) or _post_only_rejection(market, command.terms):
         reject(ledger, command, reason)
+    elif command.terms.routing is not Routing.WAIT or (waits := market.rules.waits) is None:
+        _start(market, accept(market, command))
+        _note_place(ledger)
+    elif market.trading:
+        market.hold(accept(market, command), waits.period)
     else:
-        order = accept(market, command)
-        if order.terms.type in STOPS:
-            market.arm(order)
-            market.trigger_stops()
-        else:
-            place(market, order)
+        reject(ledger, command, not_open(market, "a WAIT order", waits.rule))
+
+
+def _post_only_rejection(market: Market, terms: Terms) -> Reason | None:
+    asked = terms.post_only and market.trading
+    return market.rules.post_only.rejection(market, terms) if asked else None
+
+
+def release(market: Market, order: Order) -> None:
+    """A WAIT order's time is up. It is entered as if it were new."""
+    order.held, order.priority = False, market.ledger.sequence()
+    market.ledger.changed_orders.add(order.id)
+    if reason := phase_refusal(market, order.terms.time_in_force):
+        market.cancel(order, reason)
+    else:
+        _start(market, order)
+
+
+def _start(market: Market, order: Order) -> None:
+    if order.terms.type in STOPS:
+        market.arm(order)
+        market.trigger_stops()
+    else:
+        place(market, order)
 
 
 def accept(market: Market, command: Enter) -> Order:
@@ -119,11 +142,22 @@ def replace(listings: Listings, command: Replace) -> None:
     order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
     order.priority, order.reason = ledger.sequence(), None
     ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+    if order.held:
+        return
     if armed:
         market.arm(order)
         market.trigger_stops()
     else:
         place(market, order, entering=False)
+        _note_place(ledger)
+
+
+def _note_place(ledger: Ledger) -> None:
+    """An order that rests with no further report has its prices on its acknowledgement."""
+    last = ledger.events[-1]
+    if type(last) is Accepted or type(last) is Replaced:
+        order = ledger.orders[last.order.id]
+        last.order.ranked, last.order.displayed = order.ranked, order.displayed
 
 
 def mass_cancel(listings: Listings, command: MassCancel) -> None:
@@ -192,7 +226,8 @@ def _keeps_place(old: Terms, new: Terms) -> bool:
             new.time_in_force is old.time_in_force
             or {new.time_in_force, old.time_in_force} <= RESTING
         )
-        and (new.routing, new.sliding, new.sweep) == (old.routing, old.sliding, old.sweep)
+        and (new.routing, new.sliding) == (old.routing, old.sliding)
+        and (old.sweep or not new.sweep)
     )
 
 

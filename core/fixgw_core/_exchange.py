@@ -1,14 +1,14 @@
 """The exchange: a command and the time go in, events come out."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from . import _crosses, _day, _entry, _quotes
+from . import _crosses, _day, _entry, _outside, _quotes
 from . import commands as c
 from ._calendar import clock_text
-from ._instruments import HaltKind, Instrument, Listing
+from ._instruments import HaltKind, Instrument, Listing, Outside
 from ._ledger import Counters, Ledger
 from ._listings import Listings
 from ._market import Market
@@ -95,6 +95,10 @@ class Exchange:
         found = listings.markets.values() if underlying is None else listings.family(underlying)
         return [MarketView(market) for market in found]
 
+    def outside(self, symbol: str) -> Outside | Reason:
+        """The outside market in a listed symbol or an underlying, or why there is none."""
+        return self._ledger.outside.get(symbol) or self._listings.unknown(symbol)
+
     def order(self, owner: str, cl_ord_id: str) -> Order | Reason:
         """The order that has or once had this ClOrdID, or why there is none."""
         return self._ledger.find(owner, cl_ord_id) or _entry.unknown_order(cl_ord_id)
@@ -142,6 +146,7 @@ class Exchange:
         ledger = exchange._ledger
         ledger.counters = from_plain(Counters, records["exchange"]["counters"])
         ledger.members = dict(zip(records["members"], read(Member, "members"), strict=True))
+        ledger.outside.update(zip(records["outside"], read(Outside, "outside"), strict=True))
         ledger.restore(read(Order, "orders"))
         for trade in sorted(read(Trade, "trades"), key=lambda trade: trade.id):
             ledger.record(trade)
@@ -159,7 +164,7 @@ class Exchange:
 
     def _records(
         self,
-        symbols: Iterable[str],
+        symbols: Collection[str],
         orders: Iterable[int],
         trades: Iterable[int],
         owners: Iterable[str],
@@ -167,9 +172,15 @@ class Exchange:
     ) -> Records:
         ledger, markets = self._ledger, self._listings.markets
         pending = ledger.timers.pending
+        quoted = {
+            *symbols,
+            *(markets[s].instrument.underlying for s in symbols),
+            *ledger.changed_outside,
+        }
         return {
             "exchange": {"counters": to_plain(ledger.counters)},
             "instruments": {symbol: to_plain(markets[symbol].instrument) for symbol in symbols},
+            "outside": {symbol: to_plain(ledger.outside[symbol]) for symbol in sorted(quoted)},
             "orders": {str(n): to_plain(ledger.orders.get(n)) for n in orders},
             "trades": {str(n): to_plain(ledger.trades.get(n)) for n in trades},
             "members": {owner: to_plain(ledger.members[owner]) for owner in owners},
@@ -192,16 +203,24 @@ class Exchange:
             template = "the order was good until {time}"
             reason = because(Code.EXPIRED, template, time=clock_text(timer.due))
             market.expire(ledger.orders[timer.order_id], reason)
+        elif timer.alarm is Alarm.RELEASE:
+            _entry.release(market, ledger.orders[timer.order_id])
         elif timer.alarm is not Alarm.REVIEW:
             _day.ring(market, timer.alarm)
         self._settle()
 
     def _settle(self) -> None:
         touched = self._listings.touched
-        for market in touched.values():
-            _day.settle(market)
-        self._changed.update(touched)
-        touched.clear()
+        while touched:
+            markets = list(touched.values())
+            touched.clear()
+            for market in markets:
+                _day.settle(market)
+                self._changed[market.symbol] = market
+                if market.sold:
+                    # Options may be waiting for a trade in their underlying, here or elsewhere.
+                    self._listings.touch_queuing_series(market.symbol)
+                    market.sold = False
 
 
 def _admit(listings: Listings, command: c.Admit) -> None:
@@ -227,6 +246,8 @@ _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
     c.EnterQuotes: _quotes.enter_quotes,
     c.CancelQuotes: _quotes.cancel_quotes,
     c.Cross: _crosses.cross,
+    c.AwayQuote: _outside.quote,
+    c.AwayTrade: _outside.trade,
     c.Tick: lambda listings, command: None,
     c.Admit: _admit,
     c.ListInstrument: lambda listings, command: listings.add(command.listing),

@@ -8,6 +8,8 @@ from enum import StrEnum
 from ._prices import CENT
 from ._reasons import Reason
 
+AWAY = "AWAY"
+
 _OSI = re.compile(r"([A-Z0-9.]{1,6}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
 _LONGEST_SYMBOL = 32
 # An OSI strike counts thousandths of a dollar.
@@ -65,9 +67,9 @@ class OptionSymbol:
 
 
 def canonical(symbol: str) -> str:
-    """The listed spelling: an OSI symbol loses its padding."""
-    option = OptionSymbol.parse(symbol) if " " in symbol else None
-    return str(option) if option else symbol
+    """The listed spelling: an OSI symbol loses its padding, even if its case is wrong."""
+    padded = " " in symbol and OptionSymbol.parse(symbol.upper())
+    return symbol.replace(" ", "") if padded else symbol
 
 
 def is_listable(symbol: str) -> bool:
@@ -86,6 +88,21 @@ class Listing:
 
 
 @dataclass(slots=True)
+class Outside:
+    """A symbol in the world at large: other venues' best quote, and its last sale on any venue."""
+
+    bid: int | None = None
+    ask: int | None = None
+    bid_size: int = 0
+    ask_size: int = 0
+    # Whose quote it is, for a routed fill to name.
+    venue: str = AWAY
+    quoted_at: int | None = None
+    last: int | None = None
+    traded_at: int | None = None
+
+
+@dataclass(slots=True)
 class Instrument:
     listing: Listing
     kind: Kind
@@ -98,10 +115,12 @@ class Instrument:
     stage: Phase = Phase.CLOSED
     halt: HaltKind | None = None
     hold: Hold | None = None
+    # It is queuing because a halt was lifted.
+    reopening: bool = False
     # As last announced.
     phase: Phase = Phase.CLOSED
     waiting_for: Reason | None = None
-    # Today's last trade here, and the last sale anywhere.
+    # Today's last trade here, and today's last sale anywhere.
     last_trade: int | None = None
     last_quantity: int = 0
     last_time: int = 0

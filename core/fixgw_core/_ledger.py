@@ -1,8 +1,9 @@
-"""The records that all instruments share: orders, IDs in use, trades, timers and the time."""
+"""The records that all instruments share: orders, trades, the outside market, timers, the time."""
 
-from collections import OrderedDict, deque
+from collections import OrderedDict, defaultdict, deque
 from dataclasses import dataclass
 
+from ._instruments import Outside
 from ._orders import Order, Origin, Status, Trade
 from ._terms import Member, Side, Terms
 from ._timers import Alarm, Timer, Timers
@@ -26,6 +27,7 @@ class Ledger:
         self.orders: dict[int, Order] = {}
         self.trades: OrderedDict[int, Trade] = OrderedDict()
         self.members: dict[str, Member] = {}
+        self.outside: defaultdict[str, Outside] = defaultdict(Outside)
         self.timers = Timers()
         self._retention = retention
         self._named: dict[str, dict[str, Order]] = {}
@@ -35,12 +37,14 @@ class Ledger:
         self.changed_orders: set[int] = set()
         self.changed_trades: set[int] = set()
         self.changed_members: set[str] = set()
+        self.changed_outside: set[str] = set()
 
     def begin(self) -> None:
         self.events = []
         self.changed_orders.clear()
         self.changed_trades.clear()
         self.changed_members.clear()
+        self.changed_outside.clear()
         self.timers.changed.clear()
 
     def member(self, owner: str) -> Member:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from ._instruments import Instrument, Kind, Listing, OptionSymbol, canonical, is_listable
+from ._instruments import Instrument, Kind, Listing, OptionSymbol, Phase, canonical, is_listable
 from ._ledger import Ledger
 from ._market import Market
 from ._orders import Order
@@ -77,6 +77,11 @@ class Listings:
             return self._series[symbol]
         return [self.markets[symbol]] if symbol in self.markets else []
 
+    def touch_queuing_series(self, underlying: str) -> None:
+        for market in self._series.get(underlying, ()):
+            if market.instrument.stage is Phase.QUEUING:
+                self.touched[market.symbol] = market
+
     def use_family(self, symbol: str, *, may_list: bool = True) -> list[Market]:
         """For the operator's commands. One that a new listing would refuse must not list."""
         symbol = canonical(symbol)
@@ -94,7 +99,7 @@ class Listings:
 
     def unknown(self, symbol: str) -> Reason:
         template = "{symbol} is not listed"
-        near = self._by_folded.get(canonical(symbol.upper()).casefold())
+        near = self._by_folded.get(canonical(symbol).casefold())
         if near is not None and near != symbol:
             template += "; symbols are case-sensitive, and {listed} is"
             return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, listed=near)

@@ -13,7 +13,7 @@ from ._reasons import Reason
 from ._rulebook import Rulebook
 from ._stops import Stops
 from ._timers import Alarm
-from .events import Cancelled, Expired, Filled, Traded
+from .events import Cancelled, Expired, Filled, Repriced, Traded
 
 
 class Market:
@@ -23,6 +23,8 @@ class Market:
         self.tick = instrument.listing.tick
         self.rules = rules
         self.ledger = ledger
+        self.away = ledger.outside[self.symbol]
+        self.underlying = ledger.outside[instrument.underlying]
         # The rest are indexes, which `restore` rebuilds from the orders.
         self.bids = Ladder(buys=True)
         self.asks = Ladder(buys=False)
@@ -30,8 +32,13 @@ class Market:
         # Every live order and quote, oldest first, whether or not it is on the book.
         self.live: dict[int, Order] = {}
         self.quotes: dict[tuple[str, bool], Order] = {}
-        # Stops that run once the order in hand is done. Empty between commands.
+        # Orders that rest away from their limit, by side; and the prices that some have yielded.
+        self.slid: dict[bool, dict[int, Order]] = {True: {}, False: {}}
+        self.yielding: set[tuple[bool, int]] = set()
+        # What is left to do once the order in hand is done. There is none between commands.
         self.triggered: deque[Order] = deque()
+        self.to_follow: set[bool] = set()
+        self.sold = False
 
     @property
     def now(self) -> int:
@@ -44,7 +51,16 @@ class Market:
 
     def nbbo(self) -> tuple[int | None, int | None]:
         """Queued interest is not firm, so it does not count."""
-        return (self.bids.top(), self.asks.top()) if self.trading else (None, None)
+        bid, ask = (self.bids.top(), self.asks.top()) if self.trading else (None, None)
+        bids, asks = filter(None, (bid, self.away.bid)), filter(None, (ask, self.away.ask))
+        return max(bids, default=None), min(asks, default=None)
+
+    def away_price(self, order: Order) -> int | None:
+        """The side of the away quote that this order could trade with."""
+        return self.away.ask if order.buys else self.away.bid
+
+    def away_size(self, order: Order) -> int:
+        return self.away.ask_size if order.buys else self.away.bid_size
 
     def by_priority(self) -> list[Order]:
         return sorted(self.live.values(), key=lambda order: order.priority)
@@ -61,8 +77,29 @@ class Market:
         order.ranked, order.displayed = ranked, displayed
         order.priority = self.ledger.sequence()
         order.shown = display_size(order)
-        (self.bids if order.buys else self.asks).add(order)
+        self._index(order)
         self.ledger.changed_orders.add(order.id)
+
+    def move(self, order: Order, ranked: int, displayed: int | None) -> None:
+        """Reprices a resting order. Only a new ranked price costs it its place."""
+        if ranked != order.ranked:
+            yielded = order.yielded
+            self.lift(order)
+            order.yielded = yielded
+            self.rest(order, ranked, displayed)
+            return
+        (self.bids if order.buys else self.asks).redisplay(order, displayed)
+        if ranked == displayed == order.limit:
+            del self.slid[order.buys][order.id]
+        self.ledger.changed_orders.add(order.id)
+
+    def report_reprice(self, order: Order, reason: Reason) -> None:
+        order.reason = reason
+        self.ledger.events.append(Repriced(self.ledger.state(order), reason))
+
+    def hold(self, order: Order, period: int) -> None:
+        order.held = True
+        self.ledger.set_timer(self.now + period, Alarm.RELEASE, self.symbol, order.id)
 
     def substitute(self, old: Order, new: Order) -> None:
         """Gives a new order the very place of a resting one, which is left off the book."""
@@ -79,7 +116,8 @@ class Market:
         """Takes a live order off the book, or out of the waiting stops."""
         if order.ranked is not None:
             (self.bids if order.buys else self.asks).remove(order)
-            order.ranked = order.displayed = None
+            self.slid[order.buys].pop(order.id, None)
+            order.ranked = order.displayed = order.yielded = None
             order.shown = 0
         elif order.armed:
             self.stops.remove(order)
@@ -109,6 +147,9 @@ class Market:
             del self.quotes[order.owner, order.buys]
         if order.terms.expires is not None:
             self.ledger.timers.cancel(Alarm.EXPIRE, self.symbol, order.id)
+        if order.held:
+            order.held = False
+            self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
         self.ledger.finish(order, status)
 
     def cancel(self, order: Order, reason: Reason) -> None:
@@ -136,8 +177,28 @@ class Market:
         buyer, seller = (one, other) if first.buys else (other, one)
         self._print(buyer, seller, quantity, price)
 
+    def route(self, order: Order) -> None:
+        """Fills an order away, from the size quoted there, which it uses up."""
+        away, price = self.away, self.away_price(order)
+        assert price is not None
+        quantity = min(order.leaves, self.away_size(order))
+        fee = self.rules.fees.take_fee
+        party = self._fill(order, quantity, price, Liquidity.ROUTED, fee, away.venue)
+        if order.buys:
+            self._record(party, None, quantity, price)
+            away.ask_size -= quantity
+            away.ask = away.ask if away.ask_size else None
+        else:
+            self._record(None, party, quantity, price)
+            away.bid_size -= quantity
+            away.bid = away.bid if away.bid_size else None
+        if self.away_price(order) is None:
+            self.to_follow.add(order.buys)
+        self.note_sale(price)
+
     def note_sale(self, price: int) -> None:
-        self.instrument.last_sale = price
+        self.instrument.last_sale = self.away.last = price
+        self.away.traded_at, self.sold = self.now, True
         self.trigger_stops()
 
     def trigger_stops(self) -> None:
@@ -154,12 +215,25 @@ class Market:
             if order.origin is Origin.QUOTE:
                 self.quotes[order.owner, order.buys] = order
             if order.ranked is not None:
-                (self.bids if order.buys else self.asks).add(order)
+                self._index(order)
             elif order.armed:
                 self.stops.add(order)
 
+    def _index(self, order: Order) -> None:
+        (self.bids if order.buys else self.asks).add(order)
+        if not order.ranked == order.displayed == order.limit:
+            self.slid[order.buys][order.id] = order
+            if order.yielded is not None:
+                self.yielding.add((order.buys, order.yielded))
+
     def _fill(
-        self, order: Order, quantity: int, price: int, liquidity: Liquidity, rate: int
+        self,
+        order: Order,
+        quantity: int,
+        price: int,
+        liquidity: Liquidity,
+        rate: int,
+        venue: str | None = None,
     ) -> Party:
         ledger = self.ledger
         order.filled += quantity
@@ -174,7 +248,7 @@ class Market:
                 ladder = self.bids if order.buys else self.asks
                 ladder.show(order, max(order.shown - quantity, 0))
         state = ledger.state(order)
-        ledger.events.append(Filled(state, quantity, price, liquidity, rate * quantity))
+        ledger.events.append(Filled(state, quantity, price, liquidity, rate * quantity, venue))
         return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
 
     def _record(

@@ -51,6 +51,10 @@ class Order:
     shown: int = 0
     # A stop that has not triggered.
     armed: bool = False
+    # A WAIT order that has not been entered.
+    held: bool = False
+    # The price that it has stepped back from, to let a post-only order rest there.
+    yielded: int | None = None
     earlier_ids: list[str] | None = None
     # Why the exchange last ended or changed it.
     reason: Reason | None = None

@@ -12,5 +12,5 @@ class Dollars:
 class Seconds:
     """Marks a duration, held in nanoseconds."""
 
-    least: int = 0
+    least: float = 0
     most: int = 86_400

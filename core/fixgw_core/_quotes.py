@@ -53,7 +53,7 @@ def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
         if terms:
             new = market.ledger.create(command.owner, command.quote_id, terms, origin)
             market.admit(new)
-            if old and _keeps_place(old, terms):
+            if old and _keeps_place(market, old, terms):
                 market.substitute(old, new)
             else:
                 arriving.append(new)
@@ -63,6 +63,10 @@ def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
         place(market, order)
 
 
-def _keeps_place(old: Order, terms: Terms) -> bool:
+def _keeps_place(market: Market, old: Order, terms: Terms) -> bool:
+    away = market.away_price(old)
+    if away is not None and old.accepts(away):
+        # The old side stood its ground, but a new one may not lock the away quote.
+        return False
     settled = old.ranked == old.displayed == old.terms.price == terms.price
     return settled and terms.quantity <= old.leaves

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from ._calendar import HOUR, MINUTE
 from ._instruments import HaltKind
-from ._terms import Role
+from ._terms import Role, Terms
 
 if TYPE_CHECKING:
     from ._book import Level
@@ -45,6 +45,14 @@ class Halts:
     rule: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Waits:
+    """WAIT orders are held for a period before they are entered, and are never queued."""
+
+    period: int
+    rule: str | None = None
+
+
 class Opening(Protocol):
     """Each method leaves an uncrossed book with no market orders, unless it gives a reason."""
 
@@ -59,6 +67,30 @@ class Opening(Protocol):
         """The operator opens, skipping triggers and width checks."""
 
 
+class Repricing(Protocol):
+    """Keeps displayed prices off the away quote. It is asked only while the market trades."""
+
+    def post(self, market: Market, order: Order) -> None:
+        """Rests what is left of an incoming limit order, or cancels it."""
+
+    def follow(self, market: Market, sides: Collection[bool]) -> None:
+        """Moves slid orders. `sides` are those whose away price has changed; True is the bids."""
+
+    def reopen(self, market: Market) -> None:
+        """Trading has started, and the book has become firm."""
+
+
+class PostOnly(Protocol):
+    def rejection(self, market: Market, terms: Terms) -> Reason | None:
+        """Why a new order is not even acknowledged. It is asked only while the market trades."""
+
+    def refusal(self, market: Market, order: Order, price: int) -> Reason | None:
+        """Why the order may not take liquidity at this price. It changes nothing."""
+
+    def make_room(self, market: Market, order: Order, price: int) -> bool:
+        """Clears the price for a refused order to post at, if it can. If not, it is cancelled."""
+
+
 class Crosses(Protocol):
     def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
         """Why the cross is rejected before it is acknowledged."""
@@ -71,8 +103,6 @@ if TYPE_CHECKING:
     # The next round of shares at one price, for a taker with this much left. Asked until the
     # taker or the level is used up.
     Allocation = Callable[[Level, int], Sequence[tuple[Order, int]]]
-    # Why a post-only order may not take liquidity at this price, or None if it may.
-    PostOnly = Callable[[Market, Order, int], Reason | None]
     Closing = Callable[[Market], None]
 
 
@@ -83,8 +113,11 @@ class Rulebook:
     opening: Opening
     closing: Closing
     allocation: Allocation
+    repricing: Repricing
     post_only: PostOnly
     crosses: Crosses
     halts: Halts = Halts()
+    # None enters a WAIT order like any other.
+    waits: Waits | None = None
     quoters: frozenset[Role] = frozenset(Role)
     fees: Fees = Fees()

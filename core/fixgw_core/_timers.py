@@ -19,6 +19,7 @@ class Alarm(StrEnum):
     REVIEW = "review"
     CLOSE = "close"
     EXPIRE = "expire"
+    RELEASE = "release"
 
 
 _RANK = {alarm: rank for rank, alarm in enumerate(Alarm)}

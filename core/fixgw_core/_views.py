@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ._instruments import Instrument
+from ._instruments import Instrument, Outside
 from ._market import Market
 from ._orders import Order
 
@@ -23,6 +23,10 @@ class MarketView:
     @property
     def symbol(self) -> str:
         return self._market.symbol
+
+    @property
+    def away(self) -> Outside:
+        return self._market.away
 
     def nbbo(self) -> tuple[int | None, int | None]:
         return self._market.nbbo()

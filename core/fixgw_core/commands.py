@@ -7,7 +7,7 @@ half a share. It travels with the command so that the request is refused in the 
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ._instruments import Listing
+from ._instruments import AWAY, Listing
 from ._reasons import Reason
 from ._terms import Member, Terms
 
@@ -144,6 +144,24 @@ class Close:
     symbol: str
 
 
+@dataclass(slots=True)
+class AwayQuote:
+    """Other venues' best prices in a listed symbol or an underlying. It replaces the last."""
+
+    symbol: str
+    bid: int | None
+    ask: int | None
+    bid_size: int = 100
+    ask_size: int = 100
+    venue: str = AWAY
+
+
+@dataclass(slots=True)
+class AwayTrade:
+    symbol: str
+    price: int
+
+
 Command = (
     Enter
     | Cancel
@@ -161,4 +179,6 @@ Command = (
     | Queue
     | Open
     | Close
+    | AwayQuote
+    | AwayTrade
 )

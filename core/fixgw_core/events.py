@@ -64,6 +64,8 @@ class Filled:
     liquidity: Liquidity
     # For the whole fill; negative is a rebate.
     fee: int
+    # The away market that filled a routed order.
+    venue: str | None = None
 
 
 @dataclass(slots=True)
@@ -90,6 +92,14 @@ class Replaced:
 @dataclass(slots=True)
 class Reduced:
     """The exchange lowered the order's quantity."""
+
+    order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
+class Repriced:
+    """The order's ranked or displayed price changed."""
 
     order: OrderState
     reason: Reason
@@ -157,6 +167,7 @@ Event = (
     | Expired
     | Replaced
     | Reduced
+    | Repriced
     | CancelRefused
     | MassCancelled
     | QuotesAnswered

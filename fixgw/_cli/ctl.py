@@ -13,6 +13,7 @@ Symbol = Annotated[str, typer.Argument(help="A listed symbol.")]
 Family = Annotated[
     str, typer.Argument(help="A listed symbol, or an underlying for all its series.")
 ]
+Quoted = Annotated[str, typer.Argument(help="A listed symbol, or an underlying.")]
 Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
 
 _INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
@@ -39,8 +40,8 @@ def _remote(context: typer.Context) -> Remote:
     return remote
 
 
-def _path(symbol: str) -> str:
-    return f"/api/instruments/{quote(symbol, safe='', errors='replace')}"
+def _path(symbol: str, under: str = "instruments") -> str:
+    return f"/api/{under}/{quote(symbol, safe='', errors='replace')}"
 
 
 def _operate(context: typer.Context, symbol: str, action: str, **body: object) -> None:
@@ -150,6 +151,34 @@ def open_now(
 def close(context: typer.Context, symbol: Family) -> None:
     """Run the closing auction, and expire day orders."""
     _operate(context, symbol, "close")
+
+
+@ctl.command("quote")
+def away_quote(
+    context: typer.Context,
+    symbol: Quoted,
+    bid: Annotated[str | None, typer.Option(help="Leave it out for no bid.")] = None,
+    ask: Annotated[str | None, typer.Option(help="Leave it out for no offer.")] = None,
+    bid_size: Annotated[int | None, typer.Option(help="The default is 100.")] = None,
+    ask_size: Annotated[int | None, typer.Option(help="The default is 100.")] = None,
+    market: Annotated[str | None, typer.Option(help="Its name on routed fills.")] = None,
+) -> None:
+    """Set the away quote: other venues' best bid and offer."""
+    remote = _remote(context)
+    sizes = {"bid_size": bid_size, "ask_size": ask_size}
+    path = f"{_path(symbol, 'market')}/quote"
+    remote.show(remote.post(path, bid=bid, ask=ask, market=market, **sizes))
+
+
+@ctl.command("trade")
+def away_trade(
+    context: typer.Context,
+    symbol: Quoted,
+    price: Annotated[str, typer.Option(help="The price of the print.")],
+) -> None:
+    """Report a print on another venue."""
+    remote = _remote(context)
+    remote.show(remote.post(f"{_path(symbol, 'market')}/trade", price=price))
 
 
 @ctl.command()

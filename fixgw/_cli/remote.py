@@ -42,7 +42,9 @@ class Remote:
             _print_table(answer, columns.split())
         else:
             for key, value in answer.items():
-                if not isinstance(value, list | dict):
+                if key == "away":
+                    print(f"{key:<16}{_cell(value['bid'])} x {_cell(value['ask'])}")
+                elif not isinstance(value, list | dict) and key != "waiting_reason":
                     print(f"{key:<16}{_cell(value)}")
             if answer.get("orders"):
                 print()

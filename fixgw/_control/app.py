@@ -55,8 +55,17 @@ def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
 
     _add_clock(app, gateway)
     _add_instruments(app, gateway)
+    _add_outside_market(app, gateway)
     _add_records(app, gateway)
     return app
+
+
+def _carry_out(gateway: Gateway, command: c.Command) -> None:
+    events = gateway.venue.submit(command)
+    gateway.switchboard.flush()
+    for event in events:
+        if isinstance(event, CommandRefused):
+            raise Refused(event.reason)
 
 
 def _add_clock(app: FastAPI, gateway: Gateway) -> None:
@@ -100,11 +109,7 @@ def _add_instruments(app: FastAPI, gateway: Gateway) -> None:
     venue = gateway.venue
 
     def operate(command: c.Command, symbol: str) -> list[m.InstrumentRow]:
-        events = venue.submit(command)
-        gateway.switchboard.flush()
-        for event in events:
-            if isinstance(event, CommandRefused):
-                raise Refused(event.reason)
+        _carry_out(gateway, command)
         return list(map(rows.instrument, venue.exchange.markets(canonical(symbol))))
 
     @app.get("/api/instruments")
@@ -149,6 +154,29 @@ def _add_instruments(app: FastAPI, gateway: Gateway) -> None:
     async def close(symbol: str) -> list[m.InstrumentRow]:
         """Runs the closing auction, and expires day orders."""
         return operate(c.Close(symbol), symbol)
+
+
+def _add_outside_market(app: FastAPI, gateway: Gateway) -> None:
+    @app.get("/api/market/{symbol:path}")
+    async def outside(symbol: str) -> m.OutsideRow:
+        """The away quote and the last sale, for a listed symbol or an underlying."""
+        found = gateway.venue.exchange.outside(canonical(symbol))
+        if isinstance(found, Reason):
+            raise Refused(found)
+        return rows.outside(found)
+
+    @app.post("/api/market/{symbol:path}/quote")
+    async def quote(symbol: str, body: m.QuoteBody) -> m.OutsideRow:
+        """Replaces the whole away quote. It may be locked, crossed, one-sided or empty."""
+        prices, sizes = (body.bid, body.ask), (body.bid_size, body.ask_size)
+        _carry_out(gateway, c.AwayQuote(symbol, *prices, *sizes, body.market))
+        return await outside(symbol)
+
+    @app.post("/api/market/{symbol:path}/trade")
+    async def trade(symbol: str, body: m.TradeBody) -> m.OutsideRow:
+        """Reports a print on another venue."""
+        _carry_out(gateway, c.AwayTrade(symbol, body.price))
+        return await outside(symbol)
 
 
 def _add_records(app: FastAPI, gateway: Gateway) -> None:
@@ -204,5 +232,4 @@ async def _invalid(request: Request, invalid: RequestValidationError) -> JSONRes
             place, sentence = ["body"], f"this is not valid JSON: {sentence}"
         sentence = sentence.replace("a table", "a JSON object")
         sentences.append(f"{dotted(place[1:] or place)}: {sentence}")
-    detail = "; ".join(sentences).encode("utf-8", "replace").decode()
-    return JSONResponse({"detail": detail}, 422)
+    return JSONResponse({"detail": "; ".join(sentences)}, 422)

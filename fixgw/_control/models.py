@@ -4,9 +4,10 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
 
-from fixgw_config._schema import Table
-from fixgw_config._values import Moment, Price, duration
+from fixgw_config._schema import Name, Table
+from fixgw_config._values import Moment, Price, duration, money
 from fixgw_core import Kind, Liquidity, OrderType, Phase, Side, TimeInForce
+from fixgw_core._instruments import AWAY
 
 T = TypeVar("T")
 
@@ -14,10 +15,24 @@ T = TypeVar("T")
 LONGEST_MOVE = 366 * 86_400
 
 
+def _size(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a whole number")
+    return 100 if value is None else value
+
+
 def _advance(value: Any) -> int:
     if str(value).lstrip().startswith("-"):
         raise ValueError("the clock only moves forwards")
     return duration(value, 0, LONGEST_MOVE)
+
+
+PriceOrNone = Annotated[
+    int | None,
+    BeforeValidator(lambda value: None if value is None else money(value) or None),
+    WithJsonSchema({"type": ["string", "null"], "description": "Null or zero is no price"}),
+]
+Size = Annotated[int, BeforeValidator(_size), WithJsonSchema({"type": "integer"})]
 
 
 class ResetBody(Table):
@@ -43,6 +58,18 @@ class HaltBody(Table):
 
 class OpenBody(Table):
     price: Price | None = None
+
+
+class QuoteBody(Table):
+    bid: PriceOrNone = None
+    ask: PriceOrNone = None
+    bid_size: Size = 100
+    ask_size: Size = 100
+    market: Name = Field(AWAY, max_length=32, description="What routed fills give in LastMkt(30)")
+
+
+class TradeBody(Table):
+    price: Price
 
 
 class Health(BaseModel):
@@ -85,6 +112,15 @@ class OrderRow(BaseModel):
     reason: Why | None
 
 
+class OutsideRow(BaseModel):
+    bid: str | None
+    ask: str | None
+    bid_size: int | None
+    ask_size: int | None
+    market: str
+    last: str | None = Field(description="The last sale on any venue, this one too")
+
+
 class InstrumentRow(BaseModel):
     symbol: str
     underlying: str
@@ -98,6 +134,7 @@ class InstrumentRow(BaseModel):
     ask: str | None
     bid_size: int | None
     ask_size: int | None
+    away: OutsideRow
     nbb: str | None
     nbo: str | None
     last: str | None

@@ -4,6 +4,7 @@ import re
 
 from fixgw_core import Reason
 from fixgw_core._calendar import to_local
+from fixgw_core._instruments import Outside
 from fixgw_core._orders import Order, Origin, Party, Trade
 from fixgw_core._prices import dollars
 from fixgw_core._views import MarketView
@@ -36,6 +37,17 @@ def why(reason: Reason | None) -> m.Why | None:
     return m.Why(code=reason.code, text=legible(str(reason)), facts=facts, rule=reason.rule)
 
 
+def outside(away: Outside) -> m.OutsideRow:
+    return m.OutsideRow(
+        bid=_price(away.bid),
+        ask=_price(away.ask),
+        bid_size=away.bid_size or None,
+        ask_size=away.ask_size or None,
+        market=away.venue,
+        last=_price(away.last),
+    )
+
+
 def instrument(market: MarketView) -> m.InstrumentRow:
     listed = market.instrument
     (bid, bid_size), (ask, ask_size) = (
@@ -56,6 +68,7 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         ask=_price(ask),
         bid_size=bid_size,
         ask_size=ask_size,
+        away=outside(market.away),
         nbb=_price(nbb),
         nbo=_price(nbo),
         last=_price(listed.last_trade),

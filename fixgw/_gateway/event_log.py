@@ -43,7 +43,7 @@ def _log_event(event: e.Event) -> None:
             _log.info(str(phase), symbol=symbol, reason=str(reason))
         case e.CommandRefused(reason):
             _log.info("command refused", reason=str(reason))
-        case e.Rejected() | e.Cancelled() | e.Expired() | e.Reduced():
+        case e.Rejected() | e.Cancelled() | e.Expired() | e.Reduced() | e.Repriced():
             what = f"order {type(event).__name__.lower()}"
             _decision(what, event.order.owner, event.order.cl_ord_id, event.reason)
 

@@ -63,8 +63,9 @@ def _side(
         template = "the {side} needs both a price and a size"
         raise values.Flawed(because(Code.BAD_QUOTE, template, side=name))
     order = fields | {"54": side, "40": "2", "44": fields[price_tag], "38": fields[size_tag]}
-    if "62" in fields and fields.get("59", "6") == "6":
-        order |= {"59": "6", "126": fields["62"]}
+    valid_until = fields.get("62") or fields.get("367")
+    if valid_until and fields.get("59", "6") == "6":
+        order |= {"59": "6", "126": valid_until}
     terms, flaw = read_terms(order, named, version, capacity)
     if flaw:
         raise values.Flawed(flaw)

@@ -82,6 +82,8 @@ def _filled(to: Audience, event: e.Filled, route: str) -> str:
     extra = (
         f"32={event.quantity}\x0131={dollars(event.price)}\x0112={dollars(event.fee)}\x0113=3\x01"
     )
+    if event.venue:
+        extra += field(30, event.venue)
     standard, extended = _LIQUIDITY[event.liquidity]
     if to.extended:
         extra += f"9730={extended}\x01"
@@ -111,6 +113,10 @@ def _reduced(to: Audience, event: e.Reduced, route: str) -> str:
     return _report(to, event.order, "D", "378=5\x01" + field(58, event.reason))
 
 
+def _repriced(to: Audience, event: e.Repriced, route: str) -> str:
+    return _report(to, event.order, "D", "378=3\x01" + field(58, event.reason))
+
+
 # `route` is the header of the request in hand, for the reports that answer it.
 EXECUTION_REPORTS: dict[type, Callable[[Audience, Any, str], str]] = {
     e.Accepted: _accepted,
@@ -120,6 +126,7 @@ EXECUTION_REPORTS: dict[type, Callable[[Audience, Any, str], str]] = {
     e.Expired: _expired,
     e.Replaced: _replaced,
     e.Reduced: _reduced,
+    e.Repriced: _repriced,
 }
 
 

@@ -1,12 +1,13 @@
 """Which instruments and side a mass cancel, mass status request or quote cancel covers."""
 
 from fixgw_core import Code, Exchange, Reason, Side
+from fixgw_core._instruments import canonical
 from fixgw_core._reasons import because
 
 from .._fix.message import Fault, Fields, Malformed, Message
 from .._fix.versions import Version
 from . import values
-from .symbols import instrument, security_type, unpadded
+from .symbols import instrument, security_type
 from .terms import SIDES
 
 # None is every symbol.
@@ -56,7 +57,7 @@ def _one_series(exchange: Exchange, fields: Fields, version: Version) -> tuple[s
 
 
 def _underlying(exchange: Exchange, fields: Fields) -> tuple[str, ...] | Reason:
-    symbol = unpadded(fields.get("311") or fields.get("55") or values.required(fields, "311"))
+    symbol = canonical(fields.get("311") or fields.get("55") or values.required(fields, "311"))
     if markets := exchange.markets(symbol):
         return tuple(market.symbol for market in markets)
     unknown = exchange.market(symbol)

@@ -4,7 +4,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
-from fixgw_core._instruments import Instrument, Kind, OptionSymbol
+from fixgw_core._instruments import Instrument, Kind, OptionSymbol, canonical
 from fixgw_core._prices import dollars, parse_price
 from fixgw_core._reasons import Code, Reason, because
 
@@ -30,9 +30,9 @@ def instrument(fields: Fields, version: Version) -> Named:
     given = fields["55"]
     echo = f"55={given}\x01"
     if _PARTS.isdisjoint(fields) or not _in_parts(fields):
-        return Named(unpadded(given), echo)
+        return Named(canonical(given), echo)
     if whole := OptionSymbol.parse(given.upper()):
-        return Named(unpadded(given), echo, _contradiction(fields, whole))
+        return Named(canonical(given), echo, _contradiction(fields, whole))
     option = _option(fields, given)
     if option is None:
         template = (
@@ -44,12 +44,6 @@ def instrument(fields: Fields, version: Version) -> Named:
     cfi = field(461, None if version is FIX42 else fields.get("461"))
     with_month = "200" in fields
     return Named(str(option), echo + cfi + _parts(option, version, with_month, fields["202"]))
-
-
-def unpadded(symbol: str) -> str:
-    """In any case, so that a padded OSI symbol in the wrong case is seen to be only that."""
-    padded = " " in symbol and OptionSymbol.parse(symbol.upper())
-    return symbol.replace(" ", "") if padded else symbol
 
 
 def is_root_only(fields: Fields, named: Named) -> bool:

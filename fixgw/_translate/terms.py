@@ -115,6 +115,8 @@ def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -
         terms = replace(old, symbol=symbol, side=side, quantity=quantity, price=price)
         terms.type, terms.time_in_force = order_type, time_in_force
         terms.stop_price = terms.expires = None
+        # A sweep vouches for the away market at one moment, so each request says it afresh.
+        terms.sweep = False
         terms.minimum = old.minimum and min(old.minimum, quantity)
     if order_type in STOPS:
         terms.stop_price = values.price(fields, "99", "stop price")
@@ -165,8 +167,7 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
             choice(instruction, "ExecInst(18)", _INSTRUCTIONS)
         # Post only is one setting with two spellings, so either tag restates it.
         terms.post_only = "6" in instructions or fields.get("9303") == "P"
-        if "18" in fields:
-            terms.sweep = "f" in instructions
+        terms.sweep = "f" in instructions
     if "9303" in fields:
         terms.routing = choice(fields["9303"], "RoutingInst(9303)", _ROUTINGS)
     if "9479" in fields:

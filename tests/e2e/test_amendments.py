@@ -122,7 +122,7 @@ def test_a_refused_replace_changes_nothing(server, a):
 
 def test_a_replace_keeps_the_handling_that_it_does_not_mention(connect):
     a = connect("A", FIX50)
-    kept = "59=6|432=20270105|111=5|18=6 f|1=acct"
+    kept = "59=6|432=20270105|111=5|18=6|1=acct"
     a.rest("A", BUY, 20, "10.00", kept)
     a.replace("B", "A", BUY, 30, "10.01")
     a.replace("C", "B", BUY, 30, "10.01", "9303=P|204=0")
@@ -131,7 +131,7 @@ def test_a_replace_keeps_the_handling_that_it_does_not_mention(connect):
     a.expect_only(
         f"150=5|{kept}|126=",
         f"150=5|{kept}",
-        "18=f|432=|126=20270104-15:00:00.000",
+        "18=|432=|126=20270104-15:00:00.000",
         "59=0|126=|111=|18=|1=other",
     )
 

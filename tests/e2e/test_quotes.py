@@ -70,6 +70,14 @@ def test_a_quote_is_valid_until_its_time(server, a):
     assert book(server) == []
 
 
+def test_a_mass_quotes_entries_are_valid_until_their_sets_time(server, a):
+    entry = "299=1|55=XYZ|132=10|134=10"
+    a.send("i", f"117=q|296=1|302=s|311=XYZ|367=20270104-13:00:05|304=1|295=1|{entry}")
+    a.expect_only("35=b|297=0")
+    server.post("/api/clock", advance=5)
+    a.expect_only("11=q|150=C")
+
+
 def test_a_response_level_does_without_good_news(a):
     for level in (0, 1):
         a.send("S", f"117=good|301={level}|55=XYZ|132=10|134=1")

@@ -52,6 +52,8 @@ def short(event):
             return "cancelled", order.cl_ord_id
         case e.Replaced(order):
             return "replaced", order.cl_ord_id, order.leaves
+        case e.Repriced(order):
+            return "repriced", order.cl_ord_id, text(order.ranked), text(order.displayed)
         case e.Reduced(order):
             return "reduced", order.cl_ord_id, order.leaves
         case e.Rejected(order, why) | e.Cancelled(order, why) | e.Expired(order, why):
@@ -121,6 +123,12 @@ class Floor:
 
     def admit(self, owner, role="broker", **choices):
         return self.apply(c.Admit(owner, Member(Role(role), **choices)))
+
+    def away(self, bid, ask, size=100, symbol=None):
+        return self.apply(c.AwayQuote(symbol or self.symbol, units(bid), units(ask), size, size))
+
+    def away_print(self, price, symbol=None):
+        return self.apply(c.AwayTrade(symbol or self.symbol, units(price)))
 
     def set_clock(self, clock, day="2027-01-04"):
         self.now = at(clock, day)

@@ -1,11 +1,10 @@
 """An opening or closing at the one price that trades the most."""
 
-from .._auction import clearing_price, participants, uncross
+from .._auction import cancel_auction_only, clearing_price, participants, uncross
 from .._market import Market
 from .._orders import Order
 from .._prices import dollars
 from .._reasons import Code, Reason, because
-from .._terms import AUCTION_ONLY
 
 
 class CallAuction:
@@ -21,18 +20,6 @@ class CallAuction:
 
 def closing_auction(market: Market) -> None:
     _run(market, participants(market, closing=True), None)
-
-
-def cancel_auction_only(market: Market, orders: list[Order], price: int | None) -> None:
-    """Cancels what is left of the market and auction-only orders among these."""
-    if price is None:
-        reason = because(Code.AUCTION_REMAINDER, "nothing traded in the auction")
-    else:
-        template = "no more of the order could trade in the auction at {price}"
-        reason = because(Code.AUCTION_REMAINDER, template, price=dollars(price))
-    for order in orders:
-        if order.leaves and (order.limit is None or order.terms.time_in_force in AUCTION_ONLY):
-            market.cancel(order, reason)
 
 
 def _run(market: Market, orders: list[Order], chosen: int | None) -> None:

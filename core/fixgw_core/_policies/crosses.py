@@ -27,3 +27,13 @@ class WithinNbbo:
         )
         market.cancel(first, reason)
         market.cancel(second, reason)
+
+
+class NoCrosses:
+    def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
+        template = "{symbol} trades under {rulebook}, which has no cross orders"
+        rulebook = market.instrument.listing.rulebook
+        return because(Code.UNSUPPORTED, template, symbol=market.symbol, rulebook=rulebook)
+
+    def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
+        raise AssertionError("every cross is refused")

@@ -6,11 +6,11 @@ from types import ModuleType
 from .._instruments import Instrument
 from .._parameters import Dollars, Seconds
 from .._rulebook import Rulebook
-from . import _generic
+from . import _bzx, _generic
 
 __all__ = ["PARAMETERS", "Dollars", "Seconds"]
 
-_MODULES: Mapping[str, ModuleType] = {"generic": _generic}
+_MODULES: Mapping[str, ModuleType] = {"generic": _generic, "bzx": _bzx}
 
 PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _MODULES.items()}
 

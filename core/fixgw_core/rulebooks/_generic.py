@@ -8,8 +8,10 @@ from .._parameters import Dollars
 from .._policies.allocation import price_time
 from .._policies.call_auction import CallAuction, closing_auction
 from .._policies.crosses import WithinNbbo
-from .._policies.post_only import never_takes
+from .._policies.post_only import NeverTakes
+from .._policies.sliding import DisplaySliding
 from .._rulebook import Fees, Hours, Rulebook
+from .._terms import Sliding
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook:
         opening=CallAuction(),
         closing=closing_auction,
         allocation=price_time,
-        post_only=never_takes,
+        repricing=DisplaySliding(Sliding.CONTINUOUS),
+        post_only=NeverTakes(),
         crosses=WithinNbbo(),
         fees=Fees(parameters.make_rebate, parameters.take_fee),
     )

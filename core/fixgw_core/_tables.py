@@ -1,0 +1,19 @@
+"""A venue's table of amounts by price."""
+
+from dataclasses import dataclass
+
+from ._prices import parse_price
+
+
+@dataclass(frozen=True, slots=True)
+class PriceTable:
+    # The highest price of each row and its amount, lowest first.
+    rows: tuple[tuple[int, int], ...]
+    above: int
+
+    @classmethod
+    def of(cls, *rows: tuple[str, str], above: str) -> "PriceTable":
+        return cls(tuple((parse_price(p), parse_price(a)) for p, a in rows), parse_price(above))
+
+    def __getitem__(self, price: int) -> int:
+        return next((amount for highest, amount in self.rows if price <= highest), self.above)

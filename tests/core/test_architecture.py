@@ -1,0 +1,37 @@
+"""What import-linter cannot say."""
+
+import ast
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import fixgw_core
+
+CORE = Path(fixgw_core.__file__).parent
+SOURCES = sorted(CORE.rglob("*.py"))
+VENUES = re.compile(r"bzx|bats|miax|cboe|nyse|amex", re.IGNORECASE)
+
+
+def name(path):
+    return str(path.relative_to(CORE))
+
+
+@pytest.mark.parametrize("path", [p for p in SOURCES if p.parent.name != "rulebooks"], ids=name)
+def test_only_a_rulebook_names_a_venue(path):
+    assert not VENUES.search(path.read_text())
+
+
+def test_the_core_needs_only_the_standard_library_and_sortedcontainers():
+    nodes = [node for path in SOURCES for node in ast.walk(ast.parse(path.read_text()))]
+    imported = {alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names}
+    imported |= {n.module for n in nodes if isinstance(n, ast.ImportFrom) and not n.level}
+
+    assert {m.partition(".")[0] for m in imported} - sys.stdlib_module_names == {"sortedcontainers"}
+
+
+def test_the_core_holds_no_float_and_reads_no_clock():
+    text = "\n".join(path.read_text() for path in SOURCES)
+
+    assert not re.search(r"float\(|\.now\(|\.today\(|\.timestamp\(", text)
