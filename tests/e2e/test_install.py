@@ -1,0 +1,49 @@
+"""The wheel, and the set-up scripts' answers when the machine lacks something."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from tests.support.server import Server
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    packages = {path.name for path in site.iterdir() if path.suffix != ".dist-info"}
+    assert packages == {"fixgw", "fixgw_config", "fixgw_core"}
+
+    # The checkout is taken off the path, so that nothing can be found there instead.
+    dependencies = (
+        f"[p for p in sys.path if not p.startswith({str(ROOT)!r}) or 'site-packages' in p]"
+    )
+    start = f"import sys; sys.path = [{str(site)!r}, *{dependencies}]; import fixgw.__main__"
+    server = Server(tmp_path, command=[sys.executable, "-c", start])
+    try:
+        dial(server).logon().rest("1", 1, 10, "10.00")
+    finally:
+        server.stop()
+
+
+def test_with_no_compiler_the_run_script_names_the_package(tmp_path):
+    checkout = tmp_path / "a checkout"
+    shutil.copytree(ROOT / "scripts", checkout / "scripts")
+    shutil.copy(ROOT / "pyproject.toml", checkout)
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", checkout / ".venv"], check=True)
+    bare = {"CXX": "no-such-compiler", "XDG_CACHE_HOME": str(tmp_path), "PYTHON": sys.executable}
+
+    done = subprocess.run(
+        [checkout / "scripts" / "run"], env=os.environ | bare, capture_output=True, text=True
+    )
+
+    assert done.returncode == 2
+    assert "apt install g++" in done.stderr
+    assert "Traceback" not in done.stderr
