@@ -12,7 +12,8 @@ prepare() {
     fi
     python=$(find_python)
     "$python" "$root/scripts/_setup.py" "${1:-}" >&2
-    echo "$wanted" >"$stamp"
+    # With extras installed, a plain run has all it needs too.
+    echo "$wanted" | tee "$stamp" >"$venv/fixgw-ready-run"
 }
 
 find_python() {
