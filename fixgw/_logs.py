@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from typing import Any
 
 import structlog
@@ -30,12 +31,18 @@ def configure(level: str, *, json: bool) -> None:
                 exception_formatter=structlog.dev.plain_traceback,
             ),
         ]
+    warnings.showwarning = _show_warning
     structlog.configure(
         processors,
         wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, level.upper())),
         logger_factory=lambda *_: _Stream(),
         cache_logger_on_first_use=True,
     )
+
+
+def _show_warning(message: object, *where: object, **more: object) -> None:
+    """A library's warning is for us and not for users, and must not break a JSON log."""
+    structlog.get_logger().debug("library warning", text=str(message))
 
 
 class _Stream:
@@ -50,7 +57,9 @@ class _Stream:
 
 
 def _as_text(logger: object, method: str, event: EventDict) -> EventDict:
-    return {key: legible(v) if isinstance(v, str) else v for key, v in event.items()}
+    return {
+        key: legible(v) if isinstance(v, str) else v for key, v in event.items() if v is not None
+    }
 
 
 def _one_line(logger: object, method: str, event: EventDict) -> EventDict:

@@ -1,7 +1,7 @@
 """The config's keys. docs/configuration.md explains each."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, Self
@@ -18,12 +18,12 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
-from fixgw_core._instruments import canonical, is_listable
+from fixgw_core._instruments import OptionSymbol, canonical, symbol_fault
 from fixgw_core._prices import CENT
 from fixgw_core.rulebooks import PARAMETERS
 
 from ._parameters import read_parameter
-from ._values import Moment, Price, choice, one_of, suggestion
+from ._values import Moment, Price, above_zero, choice, duration, one_of, suggestion
 
 # JSON can spell these, and then no error that quotes one can be written.
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
@@ -60,8 +60,8 @@ def _name(text: str) -> str:
 
 def _symbol(text: str) -> str:
     symbol = canonical(text.strip())
-    if not is_listable(symbol):
-        raise ValueError(f"'{text}' is not a symbol: use 1 to 32 printable characters")
+    if fault := symbol_fault(symbol):
+        raise ValueError(f"'{text}' {fault}")
     return symbol
 
 
@@ -75,6 +75,20 @@ def _role(value: Any) -> str:
     if str(value).strip().lower() == "drop_copy":
         raise ValueError("this version has no drop copy sessions")
     return choice(value, Role)
+
+
+def _period(value: Any) -> int:
+    return duration(value, 0.001, 86_400)
+
+
+def _by_underlying(read: Callable[[Any], int]) -> BeforeValidator:
+    """One number for every underlying, or a table that gives some of them their own."""
+
+    def table(value: Any) -> dict[str, int]:
+        given = value if isinstance(value, dict) else {"": value}
+        return {underlying: read(number) for underlying, number in given.items()}
+
+    return BeforeValidator(table)
 
 
 Name = Annotated[str, AfterValidator(_name)]
@@ -107,6 +121,9 @@ class Control(Table):
 
     @model_validator(mode="after")
     def _guarded(self) -> Self:
+        token = self.token.get_secret_value() if self.token else ""
+        if not (token.isascii() and token.isprintable() and token == token.strip()):
+            raise problem("it travels in an HTTP header, so use printable ASCII", "token")
         if self.token is None and not is_loopback(self.host):
             text = f'{self.host} is not loopback, so the API needs a token: add token = "..."'
             raise problem(text, "host")
@@ -158,9 +175,11 @@ class Session(Table):
         "standard"
     )
     validation: Annotated[Literal["lenient", "strict"], one_of(["lenient", "strict"])] = "lenient"
+    arm_percent: Annotated[dict[str, int], _by_underlying(above_zero)] = Field(default_factory=dict)
+    arm_period: Annotated[dict[str, int], _by_underlying(_period)] = Field(default_factory=dict)
 
     def _member(self) -> Member:
-        return Member(self.role, self.cancel_on_halt)
+        return Member(self.role, self.cancel_on_halt, self.arm_percent, self.arm_period)
 
     def _capacity(self) -> Capacity:
         usual = Capacity.FIRM if self.role is Role.BROKER else Capacity.MARKET_MAKER
@@ -207,10 +226,20 @@ class Config(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _unique((i.symbol for i in self.instruments), "instruments", "symbol", fold=True)
+        roots = {o.root for i in self.instruments if (o := OptionSymbol.parse(i.symbol))}
+        for index, instrument in enumerate(self.instruments):
+            if instrument.symbol.upper() in roots - {instrument.symbol}:
+                text = f"it differs only by case from the underlying {instrument.symbol.upper()}"
+                raise problem(text, "instruments", index, "symbol")
         _unique((s.comp_id for s in self.sessions), "sessions", "comp_id", fold=False)
         if not self.fix.accept_any and not self.sessions:
             text = "nobody could log on: add a [[sessions]] table, or set it to true"
             raise problem(text, "fix", "accept_any")
+        if self.fix.port and (self.fix.host, self.fix.port) == (
+            self.control.host,
+            self.control.port,
+        ):
+            raise problem("it is the FIX port too; give each its own", "control", "port")
         return self
 
     def _settings(self) -> Settings:

@@ -16,7 +16,7 @@ _YEARS = range(1971, 2200)
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
-    if near := get_close_matches(word.lower(), names, n=1, cutoff=0.5):
+    if near := get_close_matches(word.lower(), names, n=1, cutoff=0.6):
         return f"did you mean '{near[0]}'?"
     return "choose from " + ", ".join(names) if names else "there is none to choose from"
 
@@ -38,7 +38,7 @@ def one_of(known: Iterable[str]) -> BeforeValidator:
 
 def money(value: Any) -> int:
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
-        raise ValueError('it should be a price, such as "10.50"')
+        raise ValueError('it should be a number, such as "10.50"')
     text = value.strip() if isinstance(value, str) else _plain(Decimal(str(value)))
     try:
         return parse_price(text)
@@ -51,18 +51,18 @@ def _plain(number: Decimal) -> str:
     return f"{number:f}" if number.is_finite() and abs(number.adjusted()) < 30 else str(number)
 
 
-def _price(value: Any) -> int:
+def above_zero(value: Any) -> int:
     price = money(value)
     if price <= 0:
         raise ValueError(f"{value} is not above zero")
     return price
 
 
-def duration(value: Any, least: float, most: int) -> int:
+def duration(value: Any, least: float, most: float) -> int:
     """Seconds as nanoseconds."""
     try:
         seconds = Decimal(str(value).strip())
-        if Decimal(str(least)) <= seconds <= most:
+        if Decimal(str(least)) <= seconds <= Decimal(str(most)):
             return round(seconds * SECOND)
     except InvalidOperation:
         raise ValueError(f"'{value}' is not a number of seconds") from None
@@ -96,7 +96,7 @@ def _parse_moment(text: str) -> object:
 
 _DECIMAL_TEXT = WithJsonSchema({"type": "string", "examples": ["10.50"]})
 
-Price = Annotated[int, BeforeValidator(_price), _DECIMAL_TEXT]
+Price = Annotated[int, BeforeValidator(above_zero), _DECIMAL_TEXT]
 Moment = Annotated[
     datetime | time,
     BeforeValidator(moment),

@@ -1,14 +1,19 @@
 """The parts of a single-price auction, for opening and closing policies to put together."""
 
-from collections import Counter, deque
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 from ._market import Market
 from ._orders import Order
 from ._prices import dollars, midpoint, nearest_tick
 from ._reasons import Code, because
+from ._shares import Sizes, by_time, total
 from ._terms import AUCTION_ONLY, TimeInForce
+
+# Divides a quantity among the orders at one price.
+Split = Callable[[Sizes, int], Sizes]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +38,7 @@ class Span:
 def participants(market: Market, *, closing: bool = False) -> list[Order]:
     """In time priority."""
     absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
-    entered = (order for order in market.by_priority() if not order.armed and not order.held)
+    entered = (order for order in market.by_priority() if not order.armed and not order.part)
     return [order for order in entered if order.terms.time_in_force is not absent]
 
 
@@ -75,19 +80,48 @@ def clearing_price(orders: list[Order], tick: int, reference: int | None) -> int
     return midpoint(low, high, tick) if reference is None else min(max(reference, low), high)
 
 
-def uncross(market: Market, orders: list[Order], price: int) -> None:
-    """Trades all that can at one price: market orders first, then by price, then in given order."""
-    eligible = [order for order in orders if order.accepts(price)]
-    buys = deque(sorted((o for o in eligible if o.buys), key=_aggression))
-    sells = deque(sorted((o for o in eligible if not o.buys), key=_aggression))
-    while buys and sells:
-        market.pair(buys[0], sells[0], min(buys[0].leaves, sells[0].leaves), price)
-        for queue in (buys, sells):
-            if not queue[0].leaves:
-                queue.popleft()
-    for queue in (buys, sells):
-        if queue:
-            market.refill(queue[0])
+def could_trade(orders: list[Order], tick: int) -> bool:
+    # Any price will do as the bound: it gives market orders alone somewhere to meet.
+    return any(span.volume for span in spans(orders, tick, (tick,)))
+
+
+def allot(orders: list[Order], price: int, split: Split | None = None) -> tuple[Sizes, Sizes]:
+    """What each buyer and seller gets: market orders first, then by price.
+
+    At the limit price that cannot fill, `split` decides. Without it, the order given does.
+    """
+    buys, sells = (
+        sorted((o for o in orders if o.buys == side and o.accepts(price)), key=_aggression)
+        for side in (True, False)
+    )
+    volume = min(sum(order.leaves for order in side) for side in (buys, sells))
+    return _allot_side(buys, volume, split or by_time), _allot_side(sells, volume, split or by_time)
+
+
+def _allot_side(orders: list[Order], volume: int, split: Split) -> Sizes:
+    shares: Sizes = []
+    for _, level in groupby(orders, key=_aggression):
+        if volume <= 0:
+            break
+        offered = [(order, order.leaves) for order in level]
+        shares += split(offered, volume)
+        volume -= total(offered)
+    return shares
+
+
+def uncross(market: Market, orders: list[Order], price: int, split: Split | None = None) -> None:
+    """Trades all that can at one price."""
+    buys, sells = allot(orders, price, split)
+    sellers, seller, unsold = iter(sells), None, 0
+    for buyer, wanted in buys:
+        while wanted:
+            if seller is None or not unsold:
+                seller, unsold = next(sellers)
+            quantity = min(wanted, unsold)
+            market.pair(buyer, seller, quantity, price)
+            wanted, unsold = wanted - quantity, unsold - quantity
+    for order, _ in (*buys, *sells):
+        market.refill(order)
 
 
 def cancel_auction_only(
@@ -95,7 +129,11 @@ def cancel_auction_only(
 ) -> None:
     """Cancels what is left of the market and auction-only orders among these."""
     if price is None:
-        reason = because(Code.AUCTION_REMAINDER, "nothing traded in the auction", rule=rule)
+        reason = because(
+            Code.AUCTION_REMAINDER,
+            "there was nothing for it to trade with, and it cannot rest",
+            rule=rule,
+        )
     else:
         template = "no more of the order could trade in the auction at {price}"
         reason = because(Code.AUCTION_REMAINDER, template, rule=rule, price=dollars(price))

@@ -52,7 +52,7 @@ def phase_refusal(market: Market, time_in_force: TimeInForce) -> Reason | None:
         template = "{symbol} is halted, and takes no orders until it is resumed"
         return because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
     if time_in_force in IMMEDIATE:
-        return not_open(market, f"an {time_in_force.upper()} order")
+        return not_open(market, f"an {time_in_force.upper()} order", market.rules.queue_rule)
     return None
 
 

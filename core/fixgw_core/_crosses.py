@@ -45,6 +45,8 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
         return reason
     if first.terms.price is None or first.terms.price != second.terms.price:
         return because(Code.BAD_CROSS, "a cross needs one limit price")
+    if first.terms.expires or second.terms.expires:
+        return because(Code.BAD_CROSS, "a cross cannot have an expiry")
     if first.terms.quantity != second.terms.quantity:
         return because(
             Code.BAD_CROSS,

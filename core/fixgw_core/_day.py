@@ -40,17 +40,29 @@ def settle(market: Market) -> None:
     instrument = market.instrument
     if instrument.phase is not Phase.OPEN or not market.trading:
         _review(market)
-    while market.triggered or market.to_follow or market.yielding:
+    if not market.trading:
+        market.to_follow.clear()
+        market.uncrossed = False
+    elif market.triggered or market.to_follow or market.yielding or market.parts:
+        _catch_up(market)
+
+
+def _catch_up(market: Market) -> None:
+    """Orders follow the away quote and waits are reviewed, before each triggered stop and after."""
+    rules = market.rules
+    while True:
         sides, market.to_follow = market.to_follow, set()
-        if not market.trading:
-            break
-        market.rules.repricing.follow(market, sides)
-        if market.triggered:
-            order = market.triggered.popleft()
-            if order.leaves:
-                execute(market, order)
-        elif not market.to_follow:
-            break
+        for handler in rules.handlers if sides else ():
+            handler.withdraw(market, sides)
+        rules.repricing.follow(market, sides)
+        for handler in rules.handlers:
+            handler.review(market)
+        if market.to_follow:
+            continue
+        if not market.triggered:
+            return
+        if (order := market.triggered.popleft()).leaves:
+            execute(market, order)
 
 
 def _review(market: Market) -> None:
@@ -73,10 +85,12 @@ def _review(market: Market) -> None:
 def halt(markets: list[Market], kind: HaltKind) -> None:
     for market in markets:
         instrument, halts = market.instrument, market.rules.halts
+        _interrupt(market)
         already, instrument.halt = instrument.halt, kind
         if instrument.stage is Phase.OPEN and kind in halts.queues:
             _start_queuing(market, None)
         market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+        market.announce(None)
         if already:
             continue
         template = "the halt in {symbol} cancels this session's orders and quotes"
@@ -106,17 +120,23 @@ def resume(markets: list[Market]) -> None:
 
 def queue(markets: list[Market]) -> None:
     for market in markets:
-        _start_queuing(market, Hold.BELL if _before_bell(market) else Hold.OPERATOR)
+        if market.instrument.stage is not Phase.QUEUING:
+            _start_queuing(market, Hold.BELL if _before_bell(market) else Hold.OPERATOR)
 
 
-def open_now(markets: list[Market], price: int | None) -> None:
+def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
+    """A price is for one instrument: a stock's is not its options'."""
+    prices = {m.symbol: price for m in markets if m.symbol == symbol or len(markets) == 1}
+    if price is not None and not prices:
+        template = "{symbol} stands for {count} series, and a price can be for only one: name it"
+        raise Refused(because(Code.BAD_PRICE, template, symbol=symbol, count=len(markets)))
     for market in markets:
-        if reason := _open_refusal(market, price):
+        if reason := _open_refusal(market, prices.get(market.symbol)):
             raise Refused(reason)
     for market in markets:
         if not market.trading:
             _start_queuing(market, None)
-            market.rules.opening.force(market, price)
+            market.rules.opening.force(market, prices.get(market.symbol))
             _set_stage(market, Phase.OPEN)
 
 
@@ -161,7 +181,14 @@ def _before_bell(market: Market) -> bool:
     return hours is not None and market.now < today_at(hours.bell, market.now)
 
 
+def _interrupt(market: Market) -> None:
+    for handler in market.rules.handlers if market.trading else ():
+        handler.interrupt(market)
+
+
 def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
+    _interrupt(market)
+    market.announce(None)
     instrument = market.instrument
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
     instrument.reopening = False
@@ -171,7 +198,7 @@ def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
 def _start_queuing(market: Market, hold: Hold | None) -> None:
     instrument = market.instrument
     if instrument.stage is Phase.CLOSED:
-        instrument.last_trade = instrument.last_sale = None
+        instrument.last_trade = instrument.last_sale = instrument.triggered_at = None
     _set_stage(market, Phase.QUEUING, hold)
 
 

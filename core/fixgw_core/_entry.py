@@ -5,7 +5,7 @@ from ._ledger import Ledger
 from ._listings import Listings
 from ._market import Market
 from ._matching import execute
-from ._orders import Order, Origin, Status
+from ._orders import COMMITTED, Order, Origin, Part, Status
 from ._reasons import Code, Reason, because
 from ._terms import RESTING, STOPS, Routing, Side, Terms, TimeInForce
 from ._timers import Alarm
@@ -31,13 +31,13 @@ def enter(listings: Listings, command: Enter) -> None:
         reject(ledger, command, market)
     elif reason := refusal(market, command.terms) or _post_only_rejection(market, command.terms):
         reject(ledger, command, reason)
-    elif command.terms.routing is not Routing.WAIT or (waits := market.rules.waits) is None:
+    elif command.terms.routing is not Routing.WAIT or market.rules.wait_period is None:
         _start(market, accept(market, command))
         _note_place(ledger)
     elif market.trading:
-        market.hold(accept(market, command), waits.period)
+        market.assign(accept(market, command), Part.WAIT, market.rules.wait_period)
     else:
-        reject(ledger, command, not_open(market, "a WAIT order", waits.rule))
+        reject(ledger, command, not_open(market, "a WAIT order", market.rules.queue_rule))
 
 
 def _post_only_rejection(market: Market, terms: Terms) -> Reason | None:
@@ -46,9 +46,13 @@ def _post_only_rejection(market: Market, terms: Terms) -> Reason | None:
 
 
 def release(market: Market, order: Order) -> None:
-    """A WAIT order's time is up. It is entered as if it were new."""
-    order.held, order.priority = False, market.ledger.sequence()
-    market.ledger.changed_orders.add(order.id)
+    """The timer of an order's part has fired. A WAIT order is entered as if it were new."""
+    if order.part is not Part.WAIT:
+        for handler in market.rules.handlers:
+            handler.time_up(market, order)
+        return
+    market.dismiss(order)
+    order.priority = market.ledger.sequence()
     if reason := phase_refusal(market, order.terms.time_in_force):
         market.cancel(order, reason)
     else:
@@ -142,8 +146,10 @@ def replace(listings: Listings, command: Replace) -> None:
     order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
     order.priority, order.reason = ledger.sequence(), None
     ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
-    if order.held:
+    if order.part is Part.WAIT:
         return
+    market.dismiss(order)
+    order.protection = None
     if armed:
         market.arm(order)
         market.trigger_stops()
@@ -166,6 +172,7 @@ def mass_cancel(listings: Listings, command: MassCancel) -> None:
         order
         for order in listings.live_orders(command.owner, command.symbols)
         if command.buys in (None, order.buys)
+        and order.part not in COMMITTED
         and (command.quotes_too or order.origin is Origin.ORDER)
     ]
     ledger.counters.order_id += 1
@@ -191,6 +198,11 @@ def _target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
         reason = because(
             Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
         )
+    elif order.part in COMMITTED:
+        assert order.reason
+        template = "order {cl_ord_id} is committed to an auction that ends at {time}"
+        facts = {"cl_ord_id": order.cl_ord_id, "time": order.reason.facts["time"]}
+        reason = because(Code.IN_AUCTION, template, rule=order.reason.rule, **facts)
     else:
         return order
     _refuse(ledger, command, order, reason)

@@ -8,11 +8,12 @@ from typing import Any
 from . import _crosses, _day, _entry, _outside, _quotes
 from . import commands as c
 from ._calendar import clock_text
-from ._instruments import HaltKind, Instrument, Listing, Outside
+from ._instruments import HaltKind, Instrument, Listing, Outside, canonical
 from ._ledger import Counters, Ledger
 from ._listings import Listings
 from ._market import Market
-from ._orders import Order, Trade
+from ._orders import Exposure, Order, Trade
+from ._parameters import Value
 from ._plain import from_plain, to_plain
 from ._reasons import Code, Reason, Refused, because
 from ._rulebook import Rulebook
@@ -30,7 +31,7 @@ Records = dict[str, dict[str, Any]]
 class Settings:
     auto_list: bool = False
     # Parameters by rulebook.
-    rules: dict[str, dict[str, int | bool | str]] = field(default_factory=dict)
+    rules: dict[str, dict[str, Value]] = field(default_factory=dict)
     # How many finished orders, and how many trades, stay addressable.
     retention: int = 200_000
 
@@ -109,6 +110,11 @@ class Exchange:
     def live_orders(self, owner: str, symbols: Iterable[str] | None = None) -> list[Order]:
         return self._listings.live_orders(owner, symbols)
 
+    def purged(self, owner: str) -> list[str]:
+        """The underlyings in which a risk limit keeps an owner from quoting."""
+        exposures = self._ledger.exposures.values()
+        return sorted(e.underlying for e in exposures if e.purged and e.owner == owner)
+
     def trades(self, after: int = 0) -> Iterator[Trade]:
         """Oldest first."""
         trades, last = self._ledger.trades, self._ledger.counters.trade_id
@@ -121,6 +127,7 @@ class Exchange:
             ledger.orders,
             ledger.trades,
             ledger.members,
+            ledger.exposures,
             ledger.timers.pending,
         )
         records["exchange"]["settings"] = to_plain(self._settings)
@@ -134,6 +141,7 @@ class Exchange:
             ledger.changed_orders,
             ledger.changed_trades,
             ledger.changed_members,
+            ledger.changed_exposures,
             ledger.timers.changed,
         )
 
@@ -147,6 +155,7 @@ class Exchange:
         ledger.counters = from_plain(Counters, records["exchange"]["counters"])
         ledger.members = dict(zip(records["members"], read(Member, "members"), strict=True))
         ledger.outside.update(zip(records["outside"], read(Outside, "outside"), strict=True))
+        ledger.exposures = {(e.owner, e.underlying): e for e in read(Exposure, "exposures")}
         ledger.restore(read(Order, "orders"))
         for trade in sorted(read(Trade, "trades"), key=lambda trade: trade.id):
             ledger.record(trade)
@@ -168,6 +177,7 @@ class Exchange:
         orders: Iterable[int],
         trades: Iterable[int],
         owners: Iterable[str],
+        exposures: Iterable[tuple[str, str]],
         timers: Iterable[tuple[Alarm, str, int]],
     ) -> Records:
         ledger, markets = self._ledger, self._listings.markets
@@ -184,6 +194,7 @@ class Exchange:
             "orders": {str(n): to_plain(ledger.orders.get(n)) for n in orders},
             "trades": {str(n): to_plain(ledger.trades.get(n)) for n in trades},
             "members": {owner: to_plain(ledger.members[owner]) for owner in owners},
+            "exposures": {repr(key): to_plain(ledger.exposures[key]) for key in exposures},
             "timers": {"{} {} {}".format(*key): to_plain(pending.get(key)) for key in timers},
         }
 
@@ -210,12 +221,16 @@ class Exchange:
         self._settle()
 
     def _settle(self) -> None:
-        touched = self._listings.touched
+        touched, to_purge = self._listings.touched, self._ledger.to_purge
         while touched:
             markets = list(touched.values())
             touched.clear()
             for market in markets:
+                if to_purge:
+                    _quotes.purge(self._listings)
                 _day.settle(market)
+                if to_purge:
+                    _quotes.purge(self._listings)
                 self._changed[market.symbol] = market
                 if market.sold:
                     # Options may be waiting for a trade in their underlying, here or elsewhere.
@@ -235,7 +250,7 @@ def _halt(listings: Listings, command: c.Halt) -> None:
 
 def _open(listings: Listings, command: c.Open) -> None:
     markets = listings.use_family(command.symbol, may_list=command.price is None)
-    _day.open_now(markets, command.price)
+    _day.open_now(markets, canonical(command.symbol), command.price)
 
 
 _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
@@ -250,6 +265,7 @@ _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
     c.AwayTrade: _outside.trade,
     c.Tick: lambda listings, command: None,
     c.Admit: _admit,
+    c.Reengage: _quotes.reengage,
     c.ListInstrument: lambda listings, command: listings.add(command.listing),
     c.Mention: lambda listings, command: listings.use(command.symbol),
     c.Halt: _halt,

@@ -11,6 +11,7 @@ from ._reasons import Reason
 AWAY = "AWAY"
 
 _OSI = re.compile(r"([A-Z0-9.]{1,6}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
+_NEARLY_OSI = re.compile(r"[A-Z0-9.]{1,6} *[0-9]{6}[CP][0-9]{6,10}", re.IGNORECASE)
 _LONGEST_SYMBOL = 32
 # An OSI strike counts thousandths of a dollar.
 _STRIKE_UNIT = 10
@@ -72,8 +73,16 @@ def canonical(symbol: str) -> str:
     return symbol.replace(" ", "") if padded else symbol
 
 
-def is_listable(symbol: str) -> bool:
-    return 0 < len(symbol) <= _LONGEST_SYMBOL and symbol.isprintable() and symbol == symbol.strip()
+def symbol_fault(symbol: str) -> str | None:
+    """Why a symbol cannot be listed."""
+    if not (
+        0 < len(symbol) <= _LONGEST_SYMBOL and symbol.isprintable() and symbol == symbol.strip()
+    ):
+        return "is not a symbol: use 1 to 32 printable characters"
+    # As an equity it would wait for ever for an underlying of its own name.
+    if _NEARLY_OSI.fullmatch(symbol) and not OptionSymbol.parse(symbol):
+        return "is nearly an OSI symbol: write the root in capitals, YYMMDD, C or P, and 8 digits"
+    return None
 
 
 @dataclass(slots=True)
@@ -101,6 +110,20 @@ class Outside:
     last: int | None = None
     traded_at: int | None = None
 
+    @property
+    def crossed(self) -> bool:
+        return self.bid is not None and self.ask is not None and self.bid > self.ask
+
+
+@dataclass(slots=True)
+class Imbalance:
+    """What an auction that is under way has to buy and to sell at its price."""
+
+    price: int
+    demand: int
+    supply: int
+    reason: Reason
+
 
 @dataclass(slots=True)
 class Instrument:
@@ -117,7 +140,10 @@ class Instrument:
     hold: Hold | None = None
     # It is queuing because a halt was lifted.
     reopening: bool = False
+    # When the underlying set off today's opening.
+    triggered_at: int | None = None
     # As last announced.
+    imbalance: Imbalance | None = None
     phase: Phase = Phase.CLOSED
     waiting_for: Reason | None = None
     # Today's last trade here, and today's last sale anywhere.

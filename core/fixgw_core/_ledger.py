@@ -4,7 +4,7 @@ from collections import OrderedDict, defaultdict, deque
 from dataclasses import dataclass
 
 from ._instruments import Outside
-from ._orders import Order, Origin, Status, Trade
+from ._orders import Exposure, Order, Origin, Status, Trade
 from ._terms import Member, Side, Terms
 from ._timers import Alarm, Timer, Timers
 from .events import Event, OrderState
@@ -28,6 +28,7 @@ class Ledger:
         self.trades: OrderedDict[int, Trade] = OrderedDict()
         self.members: dict[str, Member] = {}
         self.outside: defaultdict[str, Outside] = defaultdict(Outside)
+        self.exposures: dict[tuple[str, str], Exposure] = {}
         self.timers = Timers()
         self._retention = retention
         self._named: dict[str, dict[str, Order]] = {}
@@ -38,6 +39,8 @@ class Ledger:
         self.changed_trades: set[int] = set()
         self.changed_members: set[str] = set()
         self.changed_outside: set[str] = set()
+        self.changed_exposures: set[tuple[str, str]] = set()
+        self.to_purge: list[Exposure] = []
 
     def begin(self) -> None:
         self.events = []
@@ -45,17 +48,25 @@ class Ledger:
         self.changed_trades.clear()
         self.changed_members.clear()
         self.changed_outside.clear()
+        self.changed_exposures.clear()
         self.timers.changed.clear()
 
     def member(self, owner: str) -> Member:
         return self.members.get(owner, _BROKER)
+
+    def exposure(self, owner: str, underlying: str) -> Exposure:
+        """For changing."""
+        self.changed_exposures.add((owner, underlying))
+        return self.exposures.setdefault((owner, underlying), Exposure(owner, underlying))
 
     def sequence(self) -> int:
         self.counters.sequence += 1
         return self.counters.sequence
 
     def set_timer(self, due: int, alarm: Alarm, symbol: str, order_id: int = 0) -> None:
-        self.timers.set(Timer(due, self.sequence(), alarm, symbol, order_id))
+        pending = self.timers.pending.get((alarm, symbol, order_id))
+        if pending is None or pending.due != due:
+            self.timers.set(Timer(due, self.sequence(), alarm, symbol, order_id))
 
     def create(
         self, owner: str, cl_ord_id: str, terms: Terms, origin: Origin = Origin.ORDER

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from ._instruments import Instrument, Kind, Listing, OptionSymbol, Phase, canonical, is_listable
+from ._instruments import Instrument, Kind, Listing, OptionSymbol, Phase, canonical, symbol_fault
 from ._ledger import Ledger
 from ._market import Market
 from ._orders import Order
@@ -64,7 +64,7 @@ class Listings:
             return self.touch(symbol)
         if (
             self._auto_list
-            and is_listable(symbol)
+            and not symbol_fault(symbol)
             and self._by_folded.get(symbol.casefold(), symbol) == symbol
             and len(self.markets) < _MOST_AUTO_LISTED
         ):
@@ -101,22 +101,26 @@ class Listings:
         template = "{symbol} is not listed"
         near = self._by_folded.get(canonical(symbol).casefold())
         if near is not None and near != symbol:
-            template += "; symbols are case-sensitive, and {listed} is"
+            template += "; symbols are case-sensitive, so did you mean {listed}?"
             return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, listed=near)
         if symbol in self._series:
             template += " itself; options on it are, such as {series}"
             series = self._series[symbol][0].symbol
             return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, series=series)
+        if fault := symbol_fault(symbol):
+            template += ", and " + fault
         return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol)
 
     def _listing_refusal(self, listing: Listing) -> Reason | None:
         symbol = listing.symbol
-        if not is_listable(symbol):
-            template = "'{symbol}' is not a symbol: use 1 to 32 printable characters"
-            return because(Code.BAD_LISTING, template, symbol=symbol)
+        if fault := symbol_fault(symbol):
+            return because(Code.BAD_LISTING, "'{symbol}' " + fault, symbol=symbol)
         listed = self._by_folded.get(symbol.casefold())
         if listed in self.markets:
             return because(Code.ALREADY_LISTED, "{symbol} is already listed", symbol=listed)
+        if listed not in (None, symbol):
+            template = "{symbol} differs only by case from the underlying {underlying}"
+            return because(Code.ALREADY_LISTED, template, symbol=symbol, underlying=listed)
         for name, price in (("tick", listing.tick), ("previous close", listing.previous_close)):
             if price is not None and price <= 0:
                 template = "the {name} {price} is not above zero"

@@ -4,16 +4,29 @@ Each step keeps the book, the ledger and the events in agreement. None decides a
 """
 
 from collections import deque
+from typing import TypeVar
 
 from ._book import Ladder
-from ._instruments import Instrument, Phase
+from ._instruments import Imbalance, Instrument, Phase
 from ._ledger import Ledger
-from ._orders import Liquidity, Order, Origin, Party, Status, Trade
+from ._orders import Liquidity, Order, Origin, Part, Party, Status, Trade
 from ._reasons import Reason
 from ._rulebook import Rulebook
 from ._stops import Stops
+from ._terms import MAX_QUANTITY
 from ._timers import Alarm
-from .events import Cancelled, Expired, Filled, Repriced, Traded
+from .events import (
+    Cancelled,
+    Delayed,
+    Expired,
+    Filled,
+    ImbalanceChanged,
+    OrderState,
+    Repriced,
+    Traded,
+)
+
+K = TypeVar("K")
 
 
 class Market:
@@ -32,13 +45,17 @@ class Market:
         # Every live order and quote, oldest first, whether or not it is on the book.
         self.live: dict[int, Order] = {}
         self.quotes: dict[tuple[str, bool], Order] = {}
+        # Each owner's quote and eQuote sides; and the orders that have each part.
+        self.quoting: dict[str, dict[int, Order]] = {}
+        self.parts: dict[Part, dict[int, Order]] = {}
         # Orders that rest away from their limit, by side; and the prices that some have yielded.
         self.slid: dict[bool, dict[int, Order]] = {True: {}, False: {}}
         self.yielding: set[tuple[bool, int]] = set()
         # What is left to do once the order in hand is done. There is none between commands.
         self.triggered: deque[Order] = deque()
         self.to_follow: set[bool] = set()
-        self.sold = False
+        self.withdrawn: deque[tuple[Order, int | None, int | None]] = deque()
+        self.sold = self.uncrossed = False
 
     @property
     def now(self) -> int:
@@ -49,9 +66,28 @@ class Market:
         instrument = self.instrument
         return instrument.stage is Phase.OPEN and instrument.halt is None
 
+    @property
+    def paused(self) -> Order | None:
+        """The order that a pause is for."""
+        return next(iter(self.parts.get(Part.PAUSED, {}).values()), None) if self.parts else None
+
+    def is_paused(self, buys: bool) -> bool:
+        return (order := self.paused) is not None and order.buys == buys
+
+    def is_firm(self, *, buys: bool) -> bool:
+        """Queued interest is not, and nor is the side that a paused order is waiting to take."""
+        return self.trading and not self.is_paused(not buys)
+
+    def playing(self, part: Part) -> list[Order]:
+        return sorted(self.parts.get(part, {}).values(), key=lambda order: order.priority)
+
+    def due(self, order: Order) -> int:
+        """When the timer of an order's part fires."""
+        return self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due
+
     def nbbo(self) -> tuple[int | None, int | None]:
-        """Queued interest is not firm, so it does not count."""
-        bid, ask = (self.bids.top(), self.asks.top()) if self.trading else (None, None)
+        bid = self.bids.top() if self.is_firm(buys=True) else None
+        ask = self.asks.top() if self.is_firm(buys=False) else None
         bids, asks = filter(None, (bid, self.away.bid)), filter(None, (ask, self.away.ask))
         return max(bids, default=None), min(asks, default=None)
 
@@ -67,8 +103,8 @@ class Market:
 
     def admit(self, order: Order) -> None:
         self.live[order.id] = order
-        if order.origin is Origin.QUOTE:
-            self.quotes[order.owner, order.buys] = order
+        if order.origin is not Origin.ORDER:
+            self._index_quote(order)
         if order.terms.expires is not None:
             self.ledger.set_timer(order.terms.expires, Alarm.EXPIRE, self.symbol, order.id)
 
@@ -97,9 +133,33 @@ class Market:
         order.reason = reason
         self.ledger.events.append(Repriced(self.ledger.state(order), reason))
 
-    def hold(self, order: Order, period: int) -> None:
-        order.held = True
-        self.ledger.set_timer(self.now + period, Alarm.RELEASE, self.symbol, order.id)
+    def report_delay(self, order: Order, reason: Reason) -> None:
+        order.reason = reason
+        self.ledger.events.append(Delayed(OrderState.of(order, 0, self.now), reason))
+
+    def announce(self, imbalance: Imbalance | None) -> None:
+        if imbalance != self.instrument.imbalance:
+            self.instrument.imbalance = imbalance
+            self.ledger.events.append(ImbalanceChanged(self.now, self.symbol, imbalance))
+
+    def assign(self, order: Order, part: Part, period: int | None = None) -> None:
+        """Gives a part, and perhaps its timer, to an order that is off the book."""
+        order.part, order.priority = part, self.ledger.sequence()
+        self.parts.setdefault(part, {})[order.id] = order
+        self.ledger.changed_orders.add(order.id)
+        if period is not None:
+            self.ledger.set_timer(self.now + period, Alarm.RELEASE, self.symbol, order.id)
+
+    def dismiss(self, order: Order) -> None:
+        """Takes an order's part away, and its timer with it."""
+        part, order.part = order.part, None
+        if part is None:
+            return
+        _discard(self.parts, part, order)
+        self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
+        self.ledger.changed_orders.add(order.id)
+        if part is Part.PAUSED:
+            self.to_follow.add(order.buys)
 
     def substitute(self, old: Order, new: Order) -> None:
         """Gives a new order the very place of a resting one, which is left off the book."""
@@ -143,13 +203,14 @@ class Market:
         """Finishes an order without a report."""
         self.lift(order)
         del self.live[order.id]
-        if order.origin is Origin.QUOTE and self.quotes[order.owner, order.buys] is order:
-            del self.quotes[order.owner, order.buys]
+        if order.origin is not Origin.ORDER:
+            _discard(self.quoting, order.owner, order)
+            if self.quotes.get((order.owner, order.buys)) is order:
+                del self.quotes[order.owner, order.buys]
         if order.terms.expires is not None:
             self.ledger.timers.cancel(Alarm.EXPIRE, self.symbol, order.id)
-        if order.held:
-            order.held = False
-            self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
+        if order.part:
+            self.dismiss(order)
         self.ledger.finish(order, status)
 
     def cancel(self, order: Order, reason: Reason) -> None:
@@ -177,12 +238,12 @@ class Market:
         buyer, seller = (one, other) if first.buys else (other, one)
         self._print(buyer, seller, quantity, price)
 
-    def route(self, order: Order) -> None:
+    def route(self, order: Order, most: int = MAX_QUANTITY) -> None:
         """Fills an order away, from the size quoted there, which it uses up."""
         away, price = self.away, self.away_price(order)
         assert price is not None
-        quantity = min(order.leaves, self.away_size(order))
-        fee = self.rules.fees.take_fee
+        quantity = min(order.leaves, self.away_size(order), most)
+        fee, was_crossed = self.rules.fees.take_fee, away.crossed
         party = self._fill(order, quantity, price, Liquidity.ROUTED, fee, away.venue)
         if order.buys:
             self._record(party, None, quantity, price)
@@ -194,6 +255,7 @@ class Market:
             away.bid = away.bid if away.bid_size else None
         if self.away_price(order) is None:
             self.to_follow.add(order.buys)
+            self.uncrossed = self.uncrossed or was_crossed
         self.note_sale(price)
 
     def note_sale(self, price: int) -> None:
@@ -212,16 +274,23 @@ class Market:
     def restore(self, orders: list[Order]) -> None:
         self.live = {order.id: order for order in sorted(orders, key=lambda order: order.id)}
         for order in self.by_priority():
-            if order.origin is Origin.QUOTE:
-                self.quotes[order.owner, order.buys] = order
+            if order.origin is not Origin.ORDER:
+                self._index_quote(order)
+            if order.part:
+                self.parts.setdefault(order.part, {})[order.id] = order
             if order.ranked is not None:
                 self._index(order)
             elif order.armed:
                 self.stops.add(order)
 
+    def _index_quote(self, order: Order) -> None:
+        self.quoting.setdefault(order.owner, {})[order.id] = order
+        if order.origin is Origin.QUOTE:
+            self.quotes[order.owner, order.buys] = order
+
     def _index(self, order: Order) -> None:
         (self.bids if order.buys else self.asks).add(order)
-        if not order.ranked == order.displayed == order.limit:
+        if not (order.ranked == order.displayed == order.limit or order.part):
             self.slid[order.buys][order.id] = order
             if order.yielded is not None:
                 self.yielding.add((order.buys, order.yielded))
@@ -247,6 +316,8 @@ class Market:
             if order.ranked is not None:
                 ladder = self.bids if order.buys else self.asks
                 ladder.show(order, max(order.shown - quantity, 0))
+        if order.origin is not Origin.ORDER and self.rules.risk:
+            self.rules.risk.count(self, order, quantity)
         state = ledger.state(order)
         ledger.events.append(Filled(state, quantity, price, liquidity, rate * quantity, venue))
         return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
@@ -272,3 +343,9 @@ class Market:
 def display_size(order: Order) -> int:
     display = order.terms.display
     return order.leaves if display is None or order.leaves < display else display
+
+
+def _discard(index: dict[K, dict[int, Order]], key: K, order: Order) -> None:
+    del index[key][order.id]
+    if not index[key]:
+        del index[key]

@@ -11,13 +11,24 @@ from ._terms import TimeInForce
 
 def execute(market: Market, order: Order, *, entering: bool = True) -> None:
     """Handles an order that its owner has just sent or replaced, or a stop that has triggered."""
+    for handler in market.rules.handlers:
+        handler.meet(market, order)
+    proceed(market, order, entering=entering, sweep=order.terms.sweep)
+
+
+def proceed(market: Market, order: Order, *, entering: bool = False, sweep: bool = False) -> None:
+    """Trades an order that is off the book, then rests or cancels what is left."""
+    for handler in market.rules.handlers:
+        handler.intercept(market, order)
+        if not order.free:
+            return
     terms = order.terms
     all_or_some = terms.time_in_force is TimeInForce.FOK or (entering and terms.minimum)
     if all_or_some and (short := shortfall(market, order)):
         market.cancel(order, short)
         return
-    trade(market, order, sweep=terms.sweep)
-    if not order.leaves:
+    trade(market, order, sweep=sweep)
+    if not order.free:
         return
     if order.limit is None or terms.time_in_force is TimeInForce.IOC:
         market.cancel(order, _unfilled(market, order))
@@ -27,10 +38,24 @@ def execute(market: Market, order: Order, *, entering: bool = True) -> None:
 
 def trade(market: Market, order: Order, *, sweep: bool = False) -> None:
     """Takes what an order may: here up to the away price, then away, then here again."""
-    match(market, order, order.limit if sweep else protected_reach(market, order))
+    handlers = market.rules.handlers
+    reach = order.bound if sweep else protected_reach(market, order)
+    for handler in handlers:
+        handler.lead(market, order, reach)
+        if not order.free:
+            return
+    match(market, order, reach)
     if order.leaves and routes(market, order):
-        market.route(order)
-        match(market, order, order.limit)
+        for handler in handlers:
+            handler.delay_route(market, order)
+        if order.free:
+            market.route(order)
+        if order.free:
+            trade(market, order)
+        return
+    for handler in handlers:
+        if order.free:
+            handler.follow_up(market, order)
 
 
 def match(market: Market, taker: Order, reach: int | None) -> None:
@@ -44,7 +69,7 @@ def match(market: Market, taker: Order, reach: int | None) -> None:
             break
         level = contra.level(price)
         assert level is not None
-        for maker, quantity in rules.allocation(level, taker.leaves):
+        for maker, quantity in rules.allocation.shares(market, level, taker):
             if taker.terms.self_trade and _self_trade.applies(taker, maker):
                 _self_trade.prevent(market, taker, maker)
                 break

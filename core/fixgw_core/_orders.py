@@ -1,6 +1,6 @@
 """The records of orders and trades."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ._reasons import Reason
@@ -29,6 +29,25 @@ class Liquidity(StrEnum):
     AUCTION = "auction"
 
 
+class Part(StrEnum):
+    """What an order is doing while a timer runs."""
+
+    # A WAIT order that has not been entered.
+    WAIT = "wait"
+    # The order that started a pause, and those that wait behind it.
+    PAUSED = "paused"
+    BEHIND = "behind"
+    ROUTING = "routing"
+    # In a price improvement auction: the order that it is for, its contra, and a kept response.
+    AGENCY = "agency"
+    INITIATOR = "initiator"
+    RESPONSE = "response"
+
+
+# Its owner can neither cancel nor replace an order in one of these.
+COMMITTED = frozenset({Part.AGENCY, Part.INITIATOR})
+
+
 @dataclass(slots=True, eq=False)
 class Order:
     id: int
@@ -51,13 +70,25 @@ class Order:
     shown: int = 0
     # A stop that has not triggered.
     armed: bool = False
-    # A WAIT order that has not been entered.
-    held: bool = False
+    part: Part | None = None
+    # The furthest price that price protection allows, where that is short of the limit.
+    protection: int | None = None
+    # It may not route, whatever its terms say.
+    grounded: bool = False
     # The price that it has stepped back from, to let a post-only order rest there.
     yielded: int | None = None
     earlier_ids: list[str] | None = None
     # Why the exchange last ended or changed it.
     reason: Reason | None = None
+
+    @property
+    def free(self) -> bool:
+        """It has something left, and no timer has hold of it."""
+        return self.leaves > 0 and self.part is None
+
+    @property
+    def bound(self) -> int | None:
+        return self.protection or self.limit
 
     def accepts(self, price: int) -> bool:
         limit = self.limit
@@ -85,3 +116,22 @@ class Trade:
     # None is the away market, for a routed order.
     buyer: Party | None
     seller: Party | None
+
+
+@dataclass(slots=True)
+class Engagement:
+    """A fill of a quote of this size."""
+
+    time: int
+    quantity: int
+    size: int
+
+
+@dataclass(slots=True)
+class Exposure:
+    """A market maker's recent fills in one underlying, or why its quotes there were pulled."""
+
+    owner: str
+    underlying: str
+    fills: list[Engagement] = field(default_factory=list)
+    purged: Reason | None = None

@@ -18,9 +18,14 @@ def quote(listings: Listings, command: AwayQuote) -> None:
             market.to_follow.add(True)
         if command.bid != outside.bid:
             market.to_follow.add(False)
+    was_crossed = outside.crossed
     outside.bid, outside.bid_size = command.bid, command.bid_size if command.bid else 0
     outside.ask, outside.ask_size = command.ask, command.ask_size if command.ask else 0
-    outside.venue, outside.quoted_at = command.venue, listings.ledger.counters.now
+    outside.venue = command.venue
+    if command.bid or command.ask:
+        outside.quoted_at = listings.ledger.counters.now
+    if market:
+        market.uncrossed = was_crossed and not outside.crossed
 
 
 def trade(listings: Listings, command: AwayTrade) -> None:

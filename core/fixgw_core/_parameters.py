@@ -2,15 +2,39 @@
 
 from dataclasses import dataclass
 
+from ._terms import MAX_QUANTITY
+
+# A parameter's value, as plain data.
+Value = int | bool | str | list[list[int]]
+
 
 @dataclass(frozen=True, slots=True)
 class Dollars:
-    """Marks an amount of money, held as a price."""
+    """An amount of money, held as a price."""
+
+    least: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DollarsByPrice:
+    """One amount; or rows of a lowest price and the amount from there up, lowest first."""
 
 
 @dataclass(frozen=True, slots=True)
 class Seconds:
-    """Marks a duration, held in nanoseconds."""
+    """A duration, held in nanoseconds."""
 
     least: float = 0
-    most: int = 86_400
+    most: float = 86_400
+
+
+@dataclass(frozen=True, slots=True)
+class Count:
+    """A whole number, from zero."""
+
+    most: int = MAX_QUANTITY
+
+
+@dataclass(frozen=True, slots=True)
+class Percent:
+    """A percentage above zero, held as a price is."""

@@ -8,8 +8,8 @@ from ._orders import Order, Origin, Status
 from ._prices import dollars
 from ._reasons import Code, Reason, because
 from ._terms import Terms
-from .commands import CancelQuotes, EnterQuotes, Quote
-from .events import QuotesAnswered
+from .commands import CancelQuotes, EnterQuotes, Quote, Reengage
+from .events import QuotesAnswered, QuotesPurged
 
 
 def enter_quotes(listings: Listings, command: EnterQuotes) -> None:
@@ -24,6 +24,29 @@ def cancel_quotes(listings: Listings, command: CancelQuotes) -> None:
     for order in listings.live_orders(command.owner, command.symbols):
         if order.origin is not Origin.ORDER and command.quote_id in (None, order.cl_ord_id):
             listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
+    everything = command.symbols is None and command.quote_id is None
+    for underlying in (None,) if everything else command.underlyings:
+        reengage(listings, Reengage(command.owner, underlying))
+
+
+def purge(listings: Listings) -> None:
+    """Pulls the quotes of those who have reached a risk limit."""
+    ledger = listings.ledger
+    while ledger.to_purge:
+        exposure = ledger.to_purge.pop(0)
+        assert exposure.purged
+        ledger.events.append(QuotesPurged(exposure.owner, exposure.underlying, exposure.purged))
+        for market in listings.family(exposure.underlying):
+            sides = market.quoting.get(exposure.owner, {}) if market.rules.risk else {}
+            for order_id in sorted(sides):
+                listings.touch(market.symbol).cancel(sides[order_id], exposure.purged)
+
+
+def reengage(listings: Listings, command: Reengage) -> None:
+    ledger = listings.ledger
+    for (owner, underlying), exposure in ledger.exposures.items():
+        if exposure.purged and owner == command.owner and command.underlying in (None, underlying):
+            ledger.exposure(owner, underlying).purged = None
 
 
 def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
@@ -34,6 +57,9 @@ def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
     if role not in market.rules.quoters:
         template = "only market makers quote in {symbol}, and this session's role is {role}"
         return because(Code.NOT_MARKET_MAKER, template, symbol=quote.symbol, role=role)
+    exposure = listings.ledger.exposures.get((owner, market.instrument.underlying))
+    if exposure and exposure.purged and market.rules.risk and (quote.bid or quote.ask):
+        return exposure.purged
     for side in (quote.bid, quote.ask):
         if side and (reason := refusal(market, side)):
             return reason
@@ -60,7 +86,8 @@ def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
         if old:
             market.end(old, Status.CANCELLED)
     for order in arriving:
-        place(market, order)
+        if order.leaves:
+            place(market, order)
 
 
 def _keeps_place(market: Market, old: Order, terms: Terms) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from . import _self_trade
 from ._market import Market
 from ._orders import Order
+from ._prices import dollars
 from ._reasons import Code, Reason, because
 from ._terms import Routing, SelfTrade, TimeInForce
 
@@ -14,16 +15,16 @@ def within(taker: Order, price: int, reach: int | None) -> bool:
 
 
 def protected_reach(market: Market, order: Order) -> int | None:
-    """Its limit, or the away price if that comes first."""
-    away = market.away_price(order)
-    return away if away is not None and order.accepts(away) else order.limit
+    """Its limit or its protection limit, or the away price if that comes first."""
+    away, bound = market.away_price(order), order.protection or order.limit
+    return away if away is not None and within(order, away, bound) else bound
 
 
 def routes(market: Market, order: Order) -> bool:
-    if order.terms.routing is not Routing.ROUTABLE:
+    if order.terms.routing is not Routing.ROUTABLE or order.grounded:
         return False
     away = market.away_price(order)
-    return away is not None and order.accepts(away)
+    return away is not None and within(order, away, order.bound)
 
 
 def shortfall(market: Market, order: Order) -> Reason | None:
@@ -33,12 +34,21 @@ def shortfall(market: Market, order: Order) -> Reason | None:
     available = _executable(market, order, needed)
     if available >= needed:
         return None
-    return because(
-        Code.FILL_OR_KILL if fill_or_kill else Code.MIN_QUANTITY,
-        "the order needs {needed} at once, and only {available} could trade",
-        needed=needed,
-        available=available,
+    code = Code.FILL_OR_KILL if fill_or_kill else Code.MIN_QUANTITY
+    template = "the order needs {needed} at once, and only {available} could trade"
+    reach = (
+        order.bound
+        if order.terms.sweep or routes(market, order)
+        else protected_reach(market, order)
     )
+    if reach is None or reach == order.limit:
+        return because(code, template, needed=needed, available=available)
+    template += (
+        " as far as "
+        + ("its protection limit" if reach == order.protection else "the away market's")
+        + " {price}"
+    )
+    return because(code, template, needed=needed, available=available, price=dollars(reach))
 
 
 def _executable(market: Market, taker: Order, enough: int) -> int:
@@ -64,7 +74,7 @@ def _interest(market: Market, taker: Order) -> Iterator[tuple[Order | None, int]
     """The sizes that a taker would meet, in turn. None is the away market."""
     terms, routing = taker.terms, routes(market, taker)
     protected = protected_reach(market, taker)
-    reach = taker.limit if terms.sweep or routing else protected
+    reach = taker.bound if terms.sweep or routing else protected
     for price, level in (market.asks if taker.buys else market.bids).levels():
         if not within(taker, price, reach):
             break
@@ -73,7 +83,8 @@ def _interest(market: Market, taker: Order) -> Iterator[tuple[Order | None, int]
         if routing and not within(taker, price, protected):
             routing = False
             yield None, market.away_size(taker)
-        yield from ((maker, maker.shown) for maker in level.values())
-        yield from ((maker, maker.leaves - maker.shown) for maker in level.values())
+        makers = market.rules.allocation.met_in_turn(level, taker)
+        yield from ((maker, maker.shown) for maker in makers)
+        yield from ((maker, maker.leaves - maker.shown) for maker in makers)
     if routing:
         yield None, market.away_size(taker)

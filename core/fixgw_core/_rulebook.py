@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from ._calendar import HOUR, MINUTE
+from ._handler import Handler
 from ._instruments import HaltKind
 from ._terms import Role, Terms
 
@@ -42,14 +43,6 @@ class Halts:
     # The kinds of halt that queue new orders and end in the opening process. The others reject
     # new orders, and end in continuous trading.
     queues: frozenset[HaltKind] = frozenset(HaltKind)
-    rule: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Waits:
-    """WAIT orders are held for a period before they are entered, and are never queued."""
-
-    period: int
     rule: str | None = None
 
 
@@ -99,11 +92,17 @@ class Crosses(Protocol):
         """Trades or cancels both acknowledged sides."""
 
 
-if TYPE_CHECKING:
-    # The next round of shares at one price, for a taker with this much left. Asked until the
-    # taker or the level is used up.
-    Allocation = Callable[[Level, int], Sequence[tuple[Order, int]]]
-    Closing = Callable[[Market], None]
+class Allocation(Protocol):
+    def shares(self, market: Market, level: Level, taker: Order) -> Sequence[tuple[Order, int]]:
+        """The next round at one price. It is asked until the taker or the level is used up."""
+
+    def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        """The order in which self-trade prevention would come upon them. It is read twice."""
+
+
+class Risk(Protocol):
+    def count(self, market: Market, order: Order, quantity: int) -> None:
+        """A quote has traded. An exposure put in the ledger's `to_purge` has its quotes pulled."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,13 +110,18 @@ class Rulebook:
     # None is always open.
     hours: Hours | None
     opening: Opening
-    closing: Closing
+    closing: Callable[[Market], None]
     allocation: Allocation
     repricing: Repricing
     post_only: PostOnly
     crosses: Crosses
+    # Each is asked in turn.
+    handlers: tuple[Handler, ...] = ()
+    risk: Risk | None = None
     halts: Halts = Halts()
-    # None enters a WAIT order like any other.
-    waits: Waits | None = None
+    # How long a WAIT order is held; it is then never queued. None enters it like any other.
+    wait_period: int | None = None
+    # The rule that keeps some orders out of the queue.
+    queue_rule: str | None = None
     quoters: frozenset[Role] = frozenset(Role)
     fees: Fees = Fees()

@@ -1,6 +1,6 @@
 """What a participant asks for, and who that participant is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 MAX_QUANTITY = 999_999_999
@@ -66,6 +66,7 @@ class Role(StrEnum):
     DMM = "dmm"
 
 
+MARKET_MAKERS = frozenset({Role.MM, Role.LMM, Role.PLMM})
 IMMEDIATE = frozenset({TimeInForce.IOC, TimeInForce.FOK})
 RESTING = frozenset({TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD})
 AUCTION_ONLY = frozenset({TimeInForce.OPENING, TimeInForce.CLOSE})
@@ -106,3 +107,6 @@ class Member:
     role: Role = Role.BROKER
     # None leaves it to the rulebook.
     cancel_on_halt: bool | None = None
+    # Its own risk limits by underlying, where "" is for all the others.
+    arm_percent: dict[str, int] = field(default_factory=dict)
+    arm_period: dict[str, int] = field(default_factory=dict)

@@ -5,7 +5,8 @@ from itertools import islice
 
 from ._instruments import Instrument, Outside
 from ._market import Market
-from ._orders import Order
+from ._orders import Order, Part
+from ._reasons import Reason
 
 
 class MarketView:
@@ -30,6 +31,17 @@ class MarketView:
 
     def nbbo(self) -> tuple[int | None, int | None]:
         return self._market.nbbo()
+
+    def is_firm(self, *, buys: bool) -> bool:
+        return self._market.is_firm(buys=buys)
+
+    def waiting_for(self) -> Reason | None:
+        """Why it has not opened; or, while open, the timer that it is running."""
+        market = self._market
+        timed = (
+            o for part in (Part.PAUSED, Part.AGENCY, Part.ROUTING) for o in market.playing(part)
+        )
+        return market.instrument.waiting_for or next((order.reason for order in timed), None)
 
     def depth(self, *, buys: bool, levels: int | None = None) -> list[tuple[int, int]]:
         """Displayed prices and sizes, best first."""

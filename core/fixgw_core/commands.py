@@ -73,6 +73,8 @@ class CancelQuotes:
     owner: str
     symbols: tuple[str, ...] | None = None
     quote_id: str | None = None
+    # Those that `symbols` stand for. They are re-engaged, as all are by a cancel of everything.
+    underlyings: tuple[str, ...] = ()
 
 
 class CrossKind(StrEnum):
@@ -103,6 +105,14 @@ class Tick:
 class Admit:
     owner: str
     member: Member
+
+
+@dataclass(slots=True)
+class Reengage:
+    """Lets an owner quote again after a risk limit, in one underlying or all."""
+
+    owner: str
+    underlying: str | None = None
 
 
 @dataclass(slots=True)
@@ -172,6 +182,7 @@ Command = (
     | Cross
     | Tick
     | Admit
+    | Reengage
     | ListInstrument
     | Mention
     | Halt

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ._instruments import Phase
+from ._instruments import Imbalance, Phase
 from ._orders import Liquidity, Order, Status, Trade
 from ._reasons import Reason
 from ._terms import Terms
@@ -106,6 +106,14 @@ class Repriced:
 
 
 @dataclass(slots=True)
+class Delayed:
+    """The order waits, off the book. Its owner gets no report of this."""
+
+    order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
 class CancelRefused:
     """A cancel or replace was refused. `order` is None when there is no such order."""
 
@@ -153,6 +161,24 @@ class StatusChanged:
 
 
 @dataclass(slots=True)
+class ImbalanceChanged:
+    """An auction wants contra interest; or, with None, no longer does."""
+
+    time: int
+    symbol: str
+    imbalance: Imbalance | None
+
+
+@dataclass(slots=True)
+class QuotesPurged:
+    """A risk limit was reached. It comes before the cancels."""
+
+    owner: str
+    underlying: str
+    reason: Reason
+
+
+@dataclass(slots=True)
 class CommandRefused:
     """An operator's command was refused, and changed nothing."""
 
@@ -168,6 +194,9 @@ Event = (
     | Replaced
     | Reduced
     | Repriced
+    | Delayed
+    | ImbalanceChanged
+    | QuotesPurged
     | CancelRefused
     | MassCancelled
     | QuotesAnswered

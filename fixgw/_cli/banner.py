@@ -2,6 +2,8 @@
 
 from fixgw_config import Config
 
+from .._fix.stock import path_of
+
 _SYMBOLS_SHOWN = 12
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -17,7 +19,7 @@ fixgw is ready ({source})
   FIX       {_address(fix.host, fix_port)}  FIX.4.2, FIX.4.4 and FIXT.1.1 (5.0 SP2); {logon}
   Control   http://{_address(control, control_port)}
   Symbols   {_symbols(config)}
-  Clock     {config.clock.mode}
+  Clock     {_clock(config)}
 
 Settings for a QuickFIX client (ResetOnLogon=N keeps your numbers, and resends missed fills):
 
@@ -31,7 +33,7 @@ StartTime=00:00:00
 EndTime=00:00:00
 ResetOnLogon=Y
 FileStorePath=store
-DataDictionary=FIX44.xml
+DataDictionary={path_of("FIX44").resolve()}
 
 [SESSION]
 BeginString=FIX.4.4
@@ -44,6 +46,17 @@ TargetCompID={fix.comp_id}
 
 def _address(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _clock(config: Config) -> str:
+    clock = config.clock
+    start = f", from {clock.start}" if clock.start else ""
+    speed = f", at {clock.speed:g} times real time" if clock.speed != 1 else ""
+    return (
+        f"manual{start}; move it with `fixgw ctl clock`"
+        if clock.mode == "manual"
+        else f"real{start}{speed}"
+    )
 
 
 def _symbols(config: Config) -> str:

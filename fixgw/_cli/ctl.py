@@ -17,7 +17,7 @@ Quoted = Annotated[str, typer.Argument(help="A listed symbol, or an underlying."
 Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
 
 _INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
-_ORDERS = "order_id session cl_ord_id side type time_in_force leaves limit ranked displayed"
+_ORDERS = "order_id session cl_ord_id side type leaves limit stop ranked displayed waiting reason"
 
 
 @ctl.callback()
@@ -187,6 +187,18 @@ def sessions(context: typer.Context) -> None:
     remote = _remote(context)
     columns = "comp_id target_comp_id begin_string state next_in next_out reason"
     remote.show(remote.pages("/api/sessions"), columns)
+
+
+@ctl.command()
+def reengage(
+    context: typer.Context,
+    comp_id: Annotated[str, typer.Argument(help="The market maker's SenderCompID.")],
+    underlying: Annotated[str | None, typer.Option(help="The default is all of them.")] = None,
+) -> None:
+    """Let a market maker quote again after a risk limit."""
+    remote = _remote(context)
+    answer = remote.post(f"{_path(comp_id, 'sessions')}/reengage", underlying=underlying)
+    remote.show(answer, "comp_id begin_string state purged")
 
 
 @ctl.command()

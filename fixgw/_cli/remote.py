@@ -78,6 +78,8 @@ def _detail(error: HTTPError) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, Mapping):
         value = value.get("text") or f"{value['session']}:{value['cl_ord_id']}"
+    if isinstance(value, list):
+        value = " ".join(value) or None
     text = "-" if value is None else str(value)
     return text if text.isprintable() else repr(text)[1:-1]
 

@@ -5,9 +5,11 @@ from importlib.metadata import version
 from itertools import islice
 from typing import Annotated, TypeVar
 
+import structlog
 from fastapi import FastAPI, Query, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
 
 from fixgw_config import Config
 from fixgw_config._problems import describe, dotted
@@ -16,15 +18,19 @@ from fixgw_core import Code, Reason, Refused
 from fixgw_core import commands as c
 from fixgw_core._calendar import SECOND, clock_text
 from fixgw_core._instruments import canonical
+from fixgw_core._prices import dollars, market_text
 from fixgw_core._reasons import because
 from fixgw_core.events import CommandRefused
 
 from .._fix.text import legible
 from .._gateway.clock import instant_of
 from .._gateway.gateway import Gateway
+from .._wire.session import Session
 from . import models as m
 from . import rows
 from .guard import Guard
+
+_log = structlog.get_logger()
 
 T = TypeVar("T")
 Row = TypeVar("Row")
@@ -32,8 +38,10 @@ Row = TypeVar("Row")
 After = Annotated[int, Query(ge=0, description="The last page's `next`")]
 Limit = Annotated[int, Query(ge=1, le=10_000)]
 
+_ACTIONS = frozenset({"halt", "resume", "queue", "open", "close", "quote", "trade"})
 _STATUS: dict[str, int] = {
     Code.UNKNOWN_SYMBOL: 404,
+    Code.UNKNOWN_SESSION: 404,
     Code.ALREADY_LISTED: 409,
     Code.ALREADY_OPEN: 409,
     Code.HALTED: 409,
@@ -43,7 +51,14 @@ _STATUS: dict[str, int] = {
 
 def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
     # The interactive pages would load their scripts from the internet.
-    app = FastAPI(title="fixgw", version=version("fixgw"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="fixgw",
+        version=version("fixgw"),
+        docs_url=None,
+        redoc_url=None,
+        responses={"4XX": {"model": m.Problem, "description": "Refused; nothing has changed"}},
+    )
+    app.exception_handler(HTTPException)(_no_route)
     app.add_middleware(Guard, config=config.control)
     app.exception_handler(Refused)(_refused)
     app.exception_handler(RequestValidationError)(_invalid)
@@ -95,6 +110,7 @@ def _add_clock(app: FastAPI, gateway: Gateway) -> None:
             raise Refused(
                 because(Code.BAD_TIME, template, now=clock_text(now), to=clock_text(target))
             )
+        _log.info("clock moved", to=clock_text(target))
         venue.move_clock(target)
         return await clock()
 
@@ -127,7 +143,7 @@ def _add_instruments(app: FastAPI, gateway: Gateway) -> None:
         """Its orders are in the order they would trade: bids, offers, then those off the book."""
         market = venue.exchange.market(canonical(symbol))
         if isinstance(market, Reason):
-            raise Refused(market)
+            raise _unknown(symbol, market)
         return rows.instrument_detail(market)
 
     @app.post("/api/instruments/{symbol:path}/halt")
@@ -162,19 +178,21 @@ def _add_outside_market(app: FastAPI, gateway: Gateway) -> None:
         """The away quote and the last sale, for a listed symbol or an underlying."""
         found = gateway.venue.exchange.outside(canonical(symbol))
         if isinstance(found, Reason):
-            raise Refused(found)
+            raise _unknown(symbol, found)
         return rows.outside(found)
 
     @app.post("/api/market/{symbol:path}/quote")
     async def quote(symbol: str, body: m.QuoteBody) -> m.OutsideRow:
         """Replaces the whole away quote. It may be locked, crossed, one-sided or empty."""
         prices, sizes = (body.bid, body.ask), (body.bid_size, body.ask_size)
+        _log.info("away quote", symbol=symbol, quote=market_text(*prices))
         _carry_out(gateway, c.AwayQuote(symbol, *prices, *sizes, body.market))
         return await outside(symbol)
 
     @app.post("/api/market/{symbol:path}/trade")
     async def trade(symbol: str, body: m.TradeBody) -> m.OutsideRow:
         """Reports a print on another venue."""
+        _log.info("away print", symbol=symbol, price=dollars(body.price))
         _carry_out(gateway, c.AwayTrade(symbol, body.price))
         return await outside(symbol)
 
@@ -182,10 +200,27 @@ def _add_outside_market(app: FastAPI, gateway: Gateway) -> None:
 def _add_records(app: FastAPI, gateway: Gateway) -> None:
     switchboard = gateway.switchboard
 
+    def row(session: Session) -> m.SessionRow:
+        return rows.session(session, gateway.venue.exchange.purged(session.owner))
+
+    @app.post("/api/sessions/{comp_id:path}/reengage")
+    async def reengage(comp_id: str, body: m.ReengageBody | None = None) -> list[m.SessionRow]:
+        """Lets a market maker quote again after a risk limit, on every FIX version."""
+        found = [s for s in switchboard.sessions.values() if legible(s.comp_id) == comp_id]
+        if not found:
+            template = "no session has logged on as {comp_id}"
+            raise Refused(because(Code.UNKNOWN_SESSION, template, comp_id=comp_id))
+        underlying = body.underlying if body else None
+        if underlying and isinstance(unknown := gateway.venue.exchange.outside(underlying), Reason):
+            raise Refused(unknown)
+        for session in found:
+            _carry_out(gateway, c.Reengage(session.owner, underlying))
+        return list(map(row, found))
+
     @app.get("/api/sessions")
     async def sessions(after: After = 0, limit: Limit = 1000) -> m.Page[m.SessionRow]:
         """Sessions, and then refused logons with their cause."""
-        found = [*map(rows.session, switchboard.sessions.values())]
+        found = [row(session) for session in switchboard.sessions.values()]
         found += map(rows.refusal, switchboard.refusals)
         return _page(enumerate(found[after:], after + 1), limit, lambda _, row: row)
 
@@ -222,6 +257,18 @@ async def _refused(request: Request, refused: Refused) -> JSONResponse:
     assert why
     content = {"detail": why.text, "code": why.code, "facts": why.facts}
     return JSONResponse(content, _STATUS.get(why.code, 400))
+
+
+async def _no_route(request: Request, error: HTTPException) -> JSONResponse:
+    if error.status_code not in (404, 405):
+        return JSONResponse({"detail": error.detail}, error.status_code)
+    detail = f"there is no {request.method} {request.url.path}; /openapi.json lists the routes"
+    return JSONResponse({"detail": detail}, error.status_code, error.headers)
+
+
+def _unknown(symbol: str, reason: Reason) -> Exception:
+    """A symbol may hold a slash, so a GET meant as a POST arrives here looking like one."""
+    return HTTPException(405) if symbol.rpartition("/")[2] in _ACTIONS else Refused(reason)
 
 
 async def _invalid(request: Request, invalid: RequestValidationError) -> JSONResponse:

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from fixgw_config._schema import Name, Table
-from fixgw_config._values import Moment, Price, duration, money
+from fixgw_config._values import Moment, duration, money
 from fixgw_core import Kind, Liquidity, OrderType, Phase, Side, TimeInForce
 from fixgw_core._instruments import AWAY
+from fixgw_core._orders import Part
 
 T = TypeVar("T")
 
@@ -27,6 +28,8 @@ def _advance(value: Any) -> int:
     return duration(value, 0, LONGEST_MOVE)
 
 
+# The exchange itself refuses a price that is out of range, with a reason code.
+AnyPrice = Annotated[int, BeforeValidator(money), WithJsonSchema({"type": "string"})]
 PriceOrNone = Annotated[
     int | None,
     BeforeValidator(lambda value: None if value is None else money(value) or None),
@@ -57,7 +60,7 @@ class HaltBody(Table):
 
 
 class OpenBody(Table):
-    price: Price | None = None
+    price: AnyPrice | None = None
 
 
 class QuoteBody(Table):
@@ -69,7 +72,11 @@ class QuoteBody(Table):
 
 
 class TradeBody(Table):
-    price: Price
+    price: AnyPrice
+
+
+class ReengageBody(Table):
+    underlying: Name | None = Field(None, description="The default is all of them")
 
 
 class Health(BaseModel):
@@ -109,6 +116,8 @@ class OrderRow(BaseModel):
     stop: str | None
     ranked: str | None
     displayed: str | None
+    waiting: Part | None = Field(description="Its part, while a timer has hold of it")
+    protection: str | None
     reason: Why | None
 
 
@@ -121,6 +130,12 @@ class OutsideRow(BaseModel):
     last: str | None = Field(description="The last sale on any venue, this one too")
 
 
+class ImbalanceRow(BaseModel):
+    price: str
+    buy: int
+    sell: int
+
+
 class InstrumentRow(BaseModel):
     symbol: str
     underlying: str
@@ -130,6 +145,7 @@ class InstrumentRow(BaseModel):
     phase: Phase
     waiting_for: str | None
     waiting_reason: Why | None
+    imbalance: ImbalanceRow | None
     bid: str | None
     ask: str | None
     bid_size: int | None
@@ -155,6 +171,9 @@ class SessionRow(BaseModel):
     heartbeat: int | None = None
     next_in: int | None = None
     next_out: int | None = None
+    purged: list[str] = Field(
+        default_factory=list, description="Underlyings in which a risk limit stops it quoting"
+    )
     time: str | None = Field(None, description="When a logon was refused")
     reason: Why | None = Field(description="Why the exchange refused it, or last ended it")
 
@@ -184,6 +203,12 @@ class TradeRow(BaseModel):
     quantity: int
     buyer: PartyRow | None
     seller: PartyRow | None
+
+
+class Problem(BaseModel):
+    detail: str
+    code: str | None = Field(None, description="A reason code, where the exchange itself refused")
+    facts: dict[str, str] | None = None
 
 
 class Page(BaseModel, Generic[T]):

@@ -54,7 +54,7 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         next(iter(market.depth(buys=buys, levels=1)), (None, None)) for buys in (True, False)
     )
     nbb, nbo = market.nbbo()
-    reason = why(listed.waiting_for)
+    reason, wanted = why(market.waiting_for()), listed.imbalance
     return m.InstrumentRow(
         symbol=market.symbol,
         underlying=listed.underlying,
@@ -64,6 +64,9 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         phase=listed.phase,
         waiting_for=reason.text if reason else None,
         waiting_reason=reason,
+        imbalance=m.ImbalanceRow(price=dollars(wanted.price), buy=wanted.demand, sell=wanted.supply)
+        if wanted
+        else None,
         bid=_price(bid),
         ask=_price(ask),
         bid_size=bid_size,
@@ -98,11 +101,13 @@ def _order(order: Order) -> m.OrderRow:
         stop=_price(terms.stop_price),
         ranked=_price(order.ranked),
         displayed=_price(order.displayed),
+        waiting=order.part,
+        protection=_price(order.protection),
         reason=why(order.reason),
     )
 
 
-def session(found: Session) -> m.SessionRow:
+def session(found: Session, purged: list[str]) -> m.SessionRow:
     return m.SessionRow(
         comp_id=legible(found.comp_id),
         target_comp_id=legible(found.ours),
@@ -113,6 +118,7 @@ def session(found: Session) -> m.SessionRow:
         heartbeat=found.heartbeat,
         next_in=found.layer.next_in,
         next_out=found.layer.next_out,
+        purged=purged,
         time=None,
         reason=why(found.ended),
     )

@@ -11,7 +11,7 @@ from .._fix.routing import reply_route
 from .._fix.text import field, parse_count
 from .._fix.versions import FIX42, FIX44
 from .._translate import orders, quotes, reports, values
-from .._translate.scopes import order_scope, quote_scope, side_scope
+from .._translate.scopes import order_scope, quote_scope, side_scope, underlyings
 from .event_log import log_refusal
 from .venue import Request, Venue
 
@@ -71,7 +71,7 @@ class Desk:
         if isinstance(scope, Reason):
             log_refusal(request, scope)
         else:
-            self._venue.submit(CancelQuotes(session.owner, scope, quote_id))
+            self._venue.submit(CancelQuotes(session.owner, scope, quote_id, underlyings(message)))
         rejection = scope if isinstance(scope, Reason) else None
         if reply := quotes.acknowledgement(message, session.version, [rejection]):
             session.send(*reply)

@@ -41,9 +41,13 @@ def _log_event(event: e.Event) -> None:
             _log.info(str(phase), symbol=symbol)
         case e.StatusChanged(_, symbol, phase, reason):
             _log.info(str(phase), symbol=symbol, reason=str(reason))
+        case e.ImbalanceChanged(_, symbol, imbalance) if imbalance:
+            _log.info("imbalance", symbol=symbol, reason=str(imbalance.reason))
+        case e.QuotesPurged(owner, underlying, reason):
+            _decision("quotes purged", owner, underlying, reason)
         case e.CommandRefused(reason):
             _log.info("command refused", reason=str(reason))
-        case e.Rejected() | e.Cancelled() | e.Expired() | e.Reduced() | e.Repriced():
+        case e.Rejected() | e.Cancelled() | e.Expired() | e.Reduced() | e.Repriced() | e.Delayed():
             what = f"order {type(event).__name__.lower()}"
             _decision(what, event.order.owner, event.order.cl_ord_id, event.reason)
 

@@ -51,6 +51,14 @@ class Feed:
             for subscription in self._by_symbol.get(symbol, ()):
                 subscription.update(exchange.now, [t.trade for t in trades.get(symbol, ())])
 
+    @property
+    def active(self) -> bool:
+        return bool(self._by_symbol)
+
+    def watchers(self, symbol: str) -> dict[Session, str]:
+        """Who subscribes to a book, and how each names the instrument."""
+        return {watch.session: watch.named for watch in self._by_symbol.get(symbol, ())}
+
     def request(self, request: Request) -> None:
         session, message = request
         heading = reply_route(message.fields) + field(262, message.fields["262"])

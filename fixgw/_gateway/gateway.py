@@ -29,7 +29,8 @@ class Gateway:
     def __init__(self, config: Config) -> None:
         self.switchboard = Switchboard(config)
         self.venue = venue = Venue(config, self.switchboard.flush)
-        desk, self._feed, self._status = Desk(venue), Feed(venue), StatusDesk(venue)
+        desk, self._feed = Desk(venue), Feed(venue)
+        self._status = StatusDesk(venue, self._feed)
         reporter = Reporter(venue, self.switchboard.sessions)
         venue.listeners += [reporter, self._feed, self._status, log_events]
         self._handlers: dict[str, Callable[[Request], None]] = {

@@ -1,7 +1,9 @@
 """Security status and trading session status, on request and by subscription."""
 
-from fixgw_core import Phase, Reason
-from fixgw_core.events import Event, StatusChanged
+from fixgw_core import Code, Phase, Reason
+from fixgw_core._instruments import Imbalance
+from fixgw_core._views import MarketView
+from fixgw_core.events import Event, ImbalanceChanged, StatusChanged
 
 from .._fix.message import Fault, Malformed
 from .._fix.routing import reply_route
@@ -11,35 +13,58 @@ from .._translate import market_data as md
 from .._translate.symbols import instrument
 from .._wire.session import Session
 from .event_log import log_refusal
-from .feed import SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE
+from .feed import SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE, Feed
 from .venue import Request, Venue
 
-# Each subscriber's heading, and the phase that it was last told. A session that subscribes again
-# takes its own place, so it never hears one change twice.
-Watchers = dict[Session, tuple[str, Phase]]
+# Each subscriber's heading, and the phase that it was last told; None after an imbalance. A session
+# that subscribes again takes its own place, so it never hears one change twice.
+Watchers = dict[Session, tuple[str, Phase | None]]
 
 
 class StatusDesk:
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: Venue, feed: Feed) -> None:
         self._venue = venue
+        self._feed = feed
         self._of_symbol: dict[str, Watchers] = {}
         self._of_market: Watchers = {}
 
     def __call__(self, events: list[Event], request: Request | None) -> None:
-        if not self._of_symbol and not self._of_market:
+        if not (self._of_symbol or self._of_market or self._feed.active):
             return
-        changes = [event for event in events if isinstance(event, StatusChanged)]
+        changes = [e for e in events if isinstance(e, StatusChanged | ImbalanceChanged)]
         for event in changes:
-            watchers = self._of_symbol.get(event.symbol, {})
-            for session, heading in _to_tell(watchers, event.phase):
-                body = md.security_status(
-                    heading, event.phase, event.waiting_for, session.version, event.time, False
+            if isinstance(event, StatusChanged):
+                self._tell_phase(event)
+            elif event.imbalance:
+                self._tell_imbalance(event, event.imbalance)
+        # An imbalance can end with no change of phase to say so.
+        for symbol in dict.fromkeys(e.symbol for e in changes if isinstance(e, ImbalanceChanged)):
+            market = self._venue.exchange.market(symbol)
+            if isinstance(market, MarketView) and not (now := market.instrument).imbalance:
+                self._tell_phase(
+                    StatusChanged(changes[-1].time, symbol, now.phase, now.waiting_for)
                 )
-                session.send("f", body)
         if changes and self._of_market:
             phase = self._overall()
             for session, heading in _to_tell(self._of_market, phase):
                 session.send("h", md.session_status(heading, phase, False))
+
+    def _tell_phase(self, event: StatusChanged) -> None:
+        for session, heading in _to_tell(self._of_symbol.get(event.symbol, {}), event.phase):
+            body = md.security_status(
+                heading, event.phase, event.waiting_for, session.version, event.time, False
+            )
+            session.send("f", body)
+
+    def _tell_imbalance(self, event: ImbalanceChanged, imbalance: Imbalance) -> None:
+        watchers = self._of_symbol.get(event.symbol, {})
+        headings = {session: heading for session, (heading, _) in watchers.items()}
+        watchers.update({session: (heading, None) for session, heading in headings.items()})
+        if imbalance.reason.code == Code.PRICE_IMPROVEMENT:
+            # Nothing in the book shows this auction, and those who watch the book may respond.
+            headings = self._feed.watchers(event.symbol) | headings
+        for session, heading in headings.items():
+            session.send("f", md.imbalance(heading, imbalance, session.version, event.time, False))
 
     def security(self, request: Request) -> None:
         session, message = request
@@ -56,9 +81,14 @@ class StatusDesk:
             session.send("f", md.security_status(heading, None, market, session.version, now, True))
             return
         phase, why = market.instrument.phase, market.instrument.waiting_for
+        imbalance = market.instrument.imbalance
         if kind == SUBSCRIBE:
-            self._of_symbol.setdefault(named.symbol, {})[session] = heading, phase
-        session.send("f", md.security_status(heading, phase, why, session.version, now, True))
+            told = None if imbalance else phase
+            self._of_symbol.setdefault(named.symbol, {})[session] = heading, told
+        if imbalance:
+            session.send("f", md.imbalance(heading, imbalance, session.version, now, True))
+        else:
+            session.send("f", md.security_status(heading, phase, why, session.version, now, True))
 
     def trading_session(self, request: Request) -> None:
         session, message = request

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from fixgw_core import Phase
 from fixgw_core._orders import Trade
 from fixgw_core._views import MarketView
 
@@ -25,15 +24,15 @@ class Subscription:
     incremental: bool
     # What the client has been told.
     _books: dict[str, Book] = field(default_factory=dict)
-    _firm: bool = True
+    _firm: dict[str, bool] = field(default_factory=dict)
 
     def send_snapshot(self, now: int, trades: list[Trade] | None = None) -> None:
         """The first one has the last trade. Later ones have the trades since, so none repeats."""
         instrument = self.market.instrument
-        self._firm = firm = instrument.phase is Phase.OPEN
         self._books = {kind: self._read(kind) for kind in (md.BID, md.OFFER) if kind in self.types}
+        self._firm = {kind: self.market.is_firm(buys=kind == md.BID) for kind in self._books}
         entries = [
-            (kind, md.level(price, size, firm=firm))
+            (kind, md.level(price, size, firm=self._firm[kind]))
             for kind, book in self._books.items()
             for price, size in book.items()
         ]
@@ -47,9 +46,7 @@ class Subscription:
 
     def update(self, now: int, trades: list[Trade]) -> None:
         trades = trades if md.TRADE in self.types else []
-        firm = self.market.instrument.phase is Phase.OPEN
-        restate, self._firm = firm != self._firm, firm
-        changes = [change for kind in self._books for change in self._changes(kind, restate)]
+        changes = [change for kind in self._books for change in self._changes(kind)]
         if not changes and not trades:
             return
         if not self.incremental:
@@ -63,7 +60,9 @@ class Subscription:
     def _read(self, kind: str) -> Book:
         return dict(self.market.depth(buys=kind == md.BID, levels=self.depth))
 
-    def _changes(self, kind: str, restate: bool) -> list[tuple[str, str, str]]:
+    def _changes(self, kind: str) -> list[tuple[str, str, str]]:
+        firm = self.market.is_firm(buys=kind == md.BID)
+        restate, self._firm[kind] = firm != self._firm[kind], firm
         told, sizes = self._books[kind], self.market.moved(buys=kind == md.BID)
         if restate or (sizes and self.depth):
             sizes = dict.fromkeys(told, 0) | self._read(kind)
@@ -73,7 +72,7 @@ class Subscription:
             if size and (size != before or restate):
                 told[price] = size
                 action = md.CHANGE if before else md.NEW
-                changes.append((action, kind, md.level(price, size, firm=self._firm)))
+                changes.append((action, kind, md.level(price, size, firm=firm)))
             elif before and not size:
                 del told[price]
                 changes.append((md.DELETE, kind, md.level(price, 0, firm=True)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from fixgw_core import Phase, Reason
+from fixgw_core._instruments import Imbalance
 from fixgw_core._prices import dollars
 
 from .._fix.text import field, timestamp
@@ -45,9 +46,22 @@ def security_status(
 ) -> str:
     """No phase is an unknown instrument."""
     status = 20 if phase is None else codes.security_status(phase, version)
-    # FIX 4.2 has no Text here.
-    text = field(58, None if version is Version.FIX42 else why)
+    text = _text(why, version)
     return f"{heading}325={'N' if asked else 'Y'}\x01326={status}\x0160={timestamp(now)}\x01{text}"
+
+
+def imbalance(heading: str, wanted: Imbalance, version: Version, now: int, asked: bool) -> str:
+    status = 7 if wanted.demand > wanted.supply else 8
+    return (
+        f"{heading}325={'N' if asked else 'Y'}\x01326={status}\x0131={dollars(wanted.price)}\x01"
+        f"330={wanted.demand}\x01331={wanted.supply}\x0160={timestamp(now)}\x01"
+        f"{_text(wanted.reason, version)}"
+    )
+
+
+def _text(why: Reason | None, version: Version) -> str:
+    # FIX 4.2's SecurityStatus has no Text.
+    return field(58, None if version is Version.FIX42 else why)
 
 
 def session_status(heading: str, phase: Phase, asked: bool) -> str:

@@ -32,7 +32,7 @@ def quote_scope(exchange: Exchange, message: Message, version: Version) -> Scope
     if kind in ("4", "5"):
         return None
     symbols: list[str] = []
-    for fields in [entry.fields for entry in message.groups.get("295", ())] or [message.fields]:
+    for fields in _quote_entries(message):
         if kind == "1":
             found = _one_series(exchange, fields, version)
         elif kind == "2":
@@ -49,6 +49,20 @@ def quote_scope(exchange: Exchange, message: Message, version: Version) -> Scope
     return tuple(symbols)
 
 
+def underlyings(message: Message) -> tuple[str, ...]:
+    """Those that a quote cancel names as underlyings."""
+    by_underlying = values.number(message.fields, "298") == "3"
+    return tuple(map(_root, _quote_entries(message))) if by_underlying else ()
+
+
+def _quote_entries(message: Message) -> list[Fields]:
+    return [entry.fields for entry in message.groups.get("295", ())] or [message.fields]
+
+
+def _root(fields: Fields) -> str:
+    return canonical(fields.get("311") or fields.get("55") or values.required(fields, "311"))
+
+
 def _one_series(exchange: Exchange, fields: Fields, version: Version) -> tuple[str, ...] | Reason:
     values.required(fields, "55")
     named = instrument(fields, version)
@@ -57,7 +71,7 @@ def _one_series(exchange: Exchange, fields: Fields, version: Version) -> tuple[s
 
 
 def _underlying(exchange: Exchange, fields: Fields) -> tuple[str, ...] | Reason:
-    symbol = canonical(fields.get("311") or fields.get("55") or values.required(fields, "311"))
+    symbol = _root(fields)
     if markets := exchange.markets(symbol):
         return tuple(market.symbol for market in markets)
     unknown = exchange.market(symbol)

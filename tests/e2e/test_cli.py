@@ -71,7 +71,7 @@ def test_ctl_runs_a_market(fixgw, server, b):
         r"B:buy\x1b[2J",
         "B:sell",
     ]
-    assert ctl("show NEW").splitlines()[-1].split()[-4:] == ["5", "1.10", "1.10", "1.05"]
+    assert ctl("show NEW").splitlines()[-1].split()[5:10] == ["5", "1.10", "-", "1.10", "1.05"]
     assert "non-regulatory" in ctl("halt NEW --non-regulatory")
     assert "open" in ctl("resume NEW")
     assert "closed" in ctl("close NEW")
@@ -88,6 +88,8 @@ def test_ctl_runs_a_market(fixgw, server, b):
 def test_json_logs_are_one_object_a_line_with_the_reason(launch, dial):
     server = launch(None, "--log-format", "json")
     client = dial(server).logon()
+    server.post("/api/market/XYZ/quote", bid="1.00")
+    server.get("/openapi.json")
     client.order("caf\xe9\n", 1, 10, "1.001")
     reason = client.expect("150=8")[58]
 

@@ -155,21 +155,25 @@ def test_messages_are_listed_by_session_with_clients_text_as_text(server, b, con
         ("instruments", '{"symbol": "\\ud800"}', 422, "symbol"),
         ("instruments", '{"symbol": "A", "rulebook": "nope"}', 422, "not a rulebook"),
         ("instruments/NOPE/halt", "", 404, "NOPE is not listed"),
-        ("instruments/abc/halt", "", 404, "case-sensitive, and ABC is"),
+        ("instruments/abc/halt", "", 404, "did you mean ABC?"),
         ("instruments/ABC/resume", "", 409, "not halted"),
         ("instruments/DAY/open", '{"price": "10.005"}', 400, "not a multiple of the tick 0.01"),
-        ("instruments/DAY/open", '{"price": "-1"}', 422, "not above zero"),
+        ("instruments/DAY/open", '{"price": "-1"}', 400, "not above zero"),
+        ("instruments", '{"symbol": "XYZ271315C00050000"}', 422, "nearly an OSI symbol"),
+        ("instruments", '{"symbol": "XYZ270115C0005000"}', 422, "nearly an OSI symbol"),
+        ("instruments/XYZ/halts", "", 405, "/openapi.json lists the routes"),
+        ("sessions/NOBODY/reengage", "", 404, "no session has logged on as NOBODY"),
         ("market/NOPE/quote", '{"bid": "1.00"}', 404, "NOPE is not listed"),
         ("market/ABC/quote", '{"bid": "1.00", "ask": "-1"}', 400, "not above zero"),
         ("market/ABC/quote", '{"bid": "1,00"}', 422, "decimal point"),
         ("market/ABC/quote", '{"bid": "1.00001"}', 422, "four decimal places"),
-        ("market/ABC/quote", '{"bid": true}', 422, "should be a price"),
+        ("market/ABC/quote", '{"bid": true}', 422, "should be a number"),
         ("market/ABC/quote", '{"bid": "1.00", "bid_size": 1.5}', 422, "bid_size"),
         ("market/ABC/quote", '{"bid": "1.00", "bid_size": -1}', 400, "size -1"),
         ("market/ABC/quote", '{"bid": "1.00", "offer": "1.01"}', 422, "unknown key"),
         ("market/ABC/quote", '{"bid": "1.00", "market": "A\\u0001B"}', 422, "printable"),
         (f"market/{SERIES}/quote", '{"bid": "1.00", "ask": "1.03"}', 400, "the tick 0.05"),
-        ("market/ABC/trade", '{"price": 0}', 422, "not above zero"),
+        ("market/ABC/trade", '{"price": 0}', 400, "not above zero"),
         ("market/ABC/trade", "{}", 422, "price: it is required"),
     ],
 )
@@ -198,3 +202,21 @@ def test_a_token_guards_everything_but_health(launch):
 
     assert (http.get("/health").status_code, http.get("/api/clock").status_code) == (200, 401)
     assert (status("wrong"), status("s3cret")) == (401, 200)
+
+
+def test_a_get_that_should_be_a_post_is_told_so(server):
+    response = server.http.get("/api/instruments/XYZ/halt")
+
+    assert (response.status_code, "no GET" in response.json()["detail"]) == (405, True)
+
+
+def test_a_stocks_opening_price_is_not_its_options(server, b):
+    server.operate("XYZ", "queue")
+    for symbol, price in (("XYZ", "49.00"), (SERIES, "1.50")):
+        b.rest(f"buy {symbol}", 1, 1, symbol=symbol)
+        b.rest(f"sell {symbol}", 2, 1, price, symbol=symbol)
+
+    server.operate("XYZ", "open", price="50.00")
+
+    trades = server.get("/api/trades")["items"]
+    assert {trade["symbol"]: trade["price"] for trade in trades} == {"XYZ": "50.00", SERIES: "1.50"}

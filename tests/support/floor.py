@@ -54,6 +54,14 @@ def short(event):
             return "replaced", order.cl_ord_id, order.leaves
         case e.Repriced(order):
             return "repriced", order.cl_ord_id, text(order.ranked), text(order.displayed)
+        case e.Delayed(order, why):
+            return "delayed", order.cl_ord_id, why.code
+        case e.ImbalanceChanged(_, _, None):
+            return ("no imbalance",)
+        case e.ImbalanceChanged(_, _, wanted):
+            return "imbalance", text(wanted.price), wanted.demand, wanted.supply
+        case e.QuotesPurged(owner, underlying):
+            return "purged", owner, underlying
         case e.Reduced(order):
             return "reduced", order.cl_ord_id, order.leaves
         case e.Rejected(order, why) | e.Cancelled(order, why) | e.Expired(order, why):

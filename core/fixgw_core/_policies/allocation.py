@@ -1,10 +1,86 @@
 """Who trades first at one price."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .. import _self_trade
 from .._book import Level
+from .._market import Market
 from .._orders import Order
+from .._shares import Sizes, by_time, pro_rata, total
+from .._terms import Role
+from .capacity import best_quote, is_customer, is_day_quote
 
 
-def price_time(level: Level, quantity: int) -> list[tuple[Order, int]]:
-    # Orders with nothing displayed wait at the back, so at the front only reserve is left.
-    maker = next(iter(level.values()))
-    return [(maker, min(maker.shown or maker.leaves, quantity))]
+class PriceTime:
+    def shares(self, market: Market, level: Level, taker: Order) -> Sizes:
+        # Orders with nothing displayed wait at the back, so at the front only reserve is left.
+        maker = next(iter(level.values()))
+        return [(maker, min(maker.shown or maker.leaves, taker.leaves))]
+
+    def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        return level.values()
+
+
+@dataclass(frozen=True, slots=True)
+class CustomerProRata:
+    """Priority customers by time; the lead's entitlement; priority quotes; then everyone else."""
+
+    # The widest that a priority quote may be.
+    quote_width: int
+    # The primary lead market maker's percentage against one rival, and against more.
+    entitlement: tuple[int, int]
+    # It has all of an order of this size or less.
+    small_order: int
+
+    def shares(self, market: Market, level: Level, taker: Order) -> Sizes:
+        offered = [(order, order.shown) for order in level.values() if order.shown]
+        offered = offered or [(order, order.leaves) for order in level.values()]
+        if taker.terms.self_trade:
+            # An order that may not trade must not dilute the others' shares, so it is met first.
+            customers = by_time([pair for pair in offered if is_customer(pair[0])], taker.leaves)
+            own = [pair for pair in offered if not is_customer(pair[0]) and _own(taker, pair[0])]
+            if own and total(customers) < taker.leaves:
+                return [*customers, own[0]]
+        return self.split(market, offered, taker.leaves, taker.terms.quantity <= self.small_order)
+
+    def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        return sorted(level.values(), key=lambda o: 0 if is_customer(o) else 2 - _own(taker, o))
+
+    def split(self, market: Market, offered: Sizes, quantity: int, small: bool = False) -> Sizes:
+        """`offered` is in time order. The shares sum to `quantity`, or to all that is offered."""
+        customers: Sizes = []
+        quotes: Sizes = []
+        others: Sizes = []
+        for pair in offered:
+            if is_customer(pair[0]):
+                customers.append(pair)
+            else:
+                (quotes if self._has_priority(market, pair[0]) else others).append(pair)
+        shares = by_time(customers, quantity)
+        owners = (order.owner for order, _ in quotes)
+        lead = next((o for o in owners if market.ledger.member(o).role is Role.PLMM), None)
+        leads = [pair for pair in quotes if pair[0].owner == lead]
+        rivals = [pair for pair in quotes if pair[0].owner != lead]
+        if leads:
+            left = quantity - total(shares)
+            shares += by_time(leads, left if small else self._entitled(leads, rivals, left))
+        for tier in (rivals, others):
+            shares += pro_rata(tier, quantity - total(shares))
+        return shares
+
+    def _entitled(self, leads: Sizes, rivals: Sizes, quantity: int) -> int:
+        percent = self.entitlement[len({order.owner for order, _ in rivals}) > 1]
+        by_size = quantity * total(leads) // (total(leads) + total(rivals))
+        return max(by_size, quantity * percent // 100)
+
+    def _has_priority(self, market: Market, order: Order) -> bool:
+        if not is_day_quote(order) or order.limit is None:
+            return False
+        bid, ask = best_quote(market, order.owner)
+        other_side = ask if order.buys else bid
+        return other_side is not None and abs(other_side - order.limit) <= self.quote_width
+
+
+def _own(taker: Order, maker: Order) -> bool:
+    return taker.terms.self_trade is not None and _self_trade.applies(taker, maker)

@@ -18,7 +18,7 @@ _LOCKS = "the limit {limit} would lock or cross the away {side} {away}"
 _TEMPLATES = {
     Code.WOULD_LOCK: _LOCKS + ", and the order asks not to slide",
     Code.SLID: _LOCKS + "; {placed}",
-    Code.UNSLID: "the away {side} is {away}, which no longer holds the order back; {placed}",
+    Code.UNSLID: "the away {side}, now {away}, no longer locks the order; {placed}",
     Code.STOOD_GROUND: "the away {side} {away} has reached the displayed price; {placed}",
     Code.STEPPED_BACK: "a post-only order is displayed at the locking price {locking}; {placed}",
     Code.RETURNED: "no contra interest is displayed at {locking} any longer; {placed}",
@@ -62,6 +62,10 @@ class DisplaySliding:
         ]
         for order, _ in locking:
             market.lift(order)
+        slid = [order for side in market.slid.values() for order in side.values()]
+        for order in [*slid, *(order for order, _ in locking)]:
+            for handler in market.rules.handlers:
+                handler.meet(market, order)
         for order, before in locking:
             self._arrive(market, order, before)
         self.follow(market, (True, False))
@@ -85,8 +89,11 @@ class DisplaySliding:
                 self._advance(market, order)
 
     def _advance(self, market: Market, order: Order) -> None:
-        if order.ranked is None:
+        if order.id not in market.slid[order.buys]:
             # One that advanced before it has finished it.
+            return
+        if market.is_paused(order.buys):
+            # It may not take what the paused order is waiting for.
             return
         before, yielded = _prices(order), order.yielded
         if yielded is not None and not _contra_shown(market, order.buys, yielded):
@@ -108,7 +115,7 @@ class DisplaySliding:
     ) -> None:
         order.yielded = None
         trade(market, order)
-        if order.leaves:
+        if order.free:
             self._rest(market, order, before, returning_to)
 
     def _rest(
@@ -135,17 +142,20 @@ class DisplaySliding:
 
     def _reason(self, market: Market, order: Order, code: Code, prices: Prices) -> Reason:
         facts = {
-            "limit": order.limit,
+            "limit": order.terms.price,
             "away": market.away_price(order),
             "locking": order.yielded or prices[0],
             "ranked": prices[0],
             "displayed": prices[1],
         }
-        template = _TEMPLATES[code].replace(
-            "{placed}", "ranked at {ranked}, displayed at {displayed}"
-        )
+        shown_at = "displayed at {displayed}" if prices[1] else "not displayed"
+        template = _TEMPLATES[code].replace("{placed}", "ranked at {ranked}, " + shown_at)
+        once = (order.terms.sliding or self.default) is Sliding.ONCE
+        limit = prices[0] if order.ranked is None else order.limit
+        if once and limit != order.terms.price and code in (Code.SLID, Code.UNSLID):
+            template += "; it slides once, so it goes no further"
         template = template.replace("{side}", "offer" if order.buys else "bid")
-        shown = {n: dollars(p) if p else "none" for n, p in facts.items() if f"{{{n}}}" in template}
+        shown = {n: dollars(p) if p else "gone" for n, p in facts.items() if f"{{{n}}}" in template}
         return because(code, template, rule=self.rule, **shown)
 
 
@@ -164,7 +174,11 @@ def _placement(market: Market, order: Order) -> Prices:
     away = market.away_price(order)
     if away is None or not order.accepts(away):
         return order.limit, order.limit
-    return away, (away - market.tick if order.buys else away + market.tick) or None
+    return away, one_tick_off(market, order, away)
+
+
+def one_tick_off(market: Market, order: Order, away: int) -> int | None:
+    return (away - market.tick if order.buys else away + market.tick) or None
 
 
 def _code(order: Order, prices: Prices) -> Code:

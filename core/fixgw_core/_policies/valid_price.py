@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from .._auction import cancel_auction_only, participants, spans, uncross
+from .._auction import cancel_auction_only, could_trade, participants, uncross
 from .._calendar import clock_text
 from .._market import Market
 from .._orders import Order
@@ -47,8 +47,7 @@ class ValidPriceOpening:
 
     def _open(self, market: Market, chosen: int | None) -> bool:
         orders = participants(market)
-        # Any price will do as the bound: it gives market orders alone somewhere to meet.
-        if not any(span.volume for span in spans(orders, market.tick, (market.tick,))):
+        if not could_trade(orders, market.tick):
             cancel_auction_only(market, orders, None, self.rule)
             return True
         valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
@@ -86,6 +85,8 @@ class ValidPriceOpening:
     def _objection(self, market: Market, price: int) -> str | None:
         """Queued interest is not firm, so the NBBO here is the away quote."""
         bid, ask = market.away.bid, market.away.ask
+        if market.away.crossed:
+            return "cannot lie within a crossed NBBO"
         if bid is not None and price < bid:
             return "is below the NBB"
         if ask is not None and price > ask:
@@ -98,17 +99,20 @@ class ValidPriceOpening:
         return f"is {dollars(distance)} inside the NBBO, and the limit is {dollars(amount)}"
 
     def _no_valid_price(self, market: Market, next_try: str) -> Reason:
+        bid, ask = market.away.bid, market.away.ask
         verdicts = {
             name: f"{dollars(price)} {self._objection(market, price)}" if price else "is absent"
             for name, price in _candidates(market)
         }
         return because(
             Code.NO_VALID_PRICE,
-            "orders could trade, but with the NBBO at {nbbo} the midpoint {midpoint}; "
+            "at {tried}, orders could trade but no price was valid: with {nbbo}, "
+            "the midpoint {midpoint}; "
             "the last print {last_print}; the previous close {previous_close}; "
             "the next try is at {time}",
             rule=self.rule,
-            nbbo=market_text(market.away.bid, market.away.ask),
+            tried=clock_text(market.now),
+            nbbo=f"the NBBO {market_text(bid, ask)}" if bid or ask else "no NBBO",
             time=next_try,
             **verdicts,
         )

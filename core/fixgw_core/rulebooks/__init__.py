@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from types import ModuleType
 
 from .._instruments import Instrument
-from .._parameters import Dollars, Seconds
+from .._parameters import Value
 from .._rulebook import Rulebook
-from . import _bzx, _generic
+from . import _bzx, _generic, _miax
 
-__all__ = ["PARAMETERS", "Dollars", "Seconds"]
+__all__ = ["PARAMETERS"]
 
-_MODULES: Mapping[str, ModuleType] = {"generic": _generic, "bzx": _bzx}
+_MODULES: Mapping[str, ModuleType] = {"generic": _generic, "bzx": _bzx, "miax": _miax}
 
 PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _MODULES.items()}
 
 
-def _rulebook(instrument: Instrument, settings: Mapping[str, int | bool | str]) -> Rulebook:
+def _rulebook(instrument: Instrument, settings: Mapping[str, Value]) -> Rulebook:
     module = _MODULES[instrument.listing.rulebook]
     rulebook: Rulebook = module.build(module.Parameters(**settings), instrument)
     return rulebook

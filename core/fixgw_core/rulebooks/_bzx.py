@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from .._calendar import SECOND
 from .._instruments import HaltKind, Instrument, Kind
 from .._parameters import Dollars, Seconds
-from .._policies.allocation import price_time
+from .._policies.allocation import PriceTime
 from .._policies.call_auction import CallAuction, closing_auction
 from .._policies.crosses import NoCrosses
 from .._policies.post_only import TakesIfItPays
@@ -14,9 +14,9 @@ from .._policies.sliding import DisplaySliding
 from .._policies.triggers import UnderlyingTrade
 from .._policies.valid_price import ValidPriceOpening
 from .._prices import CENT
-from .._rulebook import Fees, Halts, Hours, Rulebook, Waits
+from .._rulebook import Fees, Halts, Hours, Rulebook
 from .._tables import PriceTable
-from .._terms import Role, Sliding
+from .._terms import MARKET_MAKERS, Sliding
 
 MINIMUM_AMOUNT = PriceTable.of(
     ("1.9999", "0.25"),
@@ -35,7 +35,7 @@ class Parameters:
     opening_delay: Annotated[int, Seconds(most=30)] = 0
     extension: Annotated[int, Seconds(least=0.1, most=30)] = 30 * SECOND
     valid_price_inclusive: bool = True
-    wait_period: Annotated[int, Seconds(most=60)] = SECOND
+    wait_period: Annotated[int, Seconds(least=0.001, most=60)] = SECOND
     make_rebate: Annotated[int, Dollars()] = 40 * CENT
     take_fee: Annotated[int, Dollars()] = 50 * CENT
     contra_post_only: Literal["rerank", "reject"] = "rerank"
@@ -56,13 +56,14 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook:
             OPENING,
         ),
         closing=closing_auction,
-        allocation=price_time,
+        allocation=PriceTime(),
         repricing=sliding,
         post_only=TakesIfItPays(100, sliding if reranks else None, "BZX Rule 21.1(d)(8)"),
         crosses=NoCrosses(),
         halts=halts,
-        waits=Waits(parameters.wait_period, OPENING),
-        quoters=frozenset({Role.MM, Role.LMM, Role.PLMM}),
+        wait_period=parameters.wait_period,
+        queue_rule=OPENING,
+        quoters=MARKET_MAKERS,
         fees=Fees(parameters.make_rebate, parameters.take_fee),
     )
     if instrument.kind is not Kind.INDEX_OPTION:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from .._instruments import Instrument
 from .._parameters import Dollars
-from .._policies.allocation import price_time
+from .._policies.allocation import PriceTime
 from .._policies.call_auction import CallAuction, closing_auction
 from .._policies.crosses import WithinNbbo
 from .._policies.post_only import NeverTakes
@@ -25,7 +25,7 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook:
         hours=Hours() if instrument.listing.scheduled else None,
         opening=CallAuction(),
         closing=closing_auction,
-        allocation=price_time,
+        allocation=PriceTime(),
         repricing=DisplaySliding(Sliding.CONTINUOUS),
         post_only=NeverTakes(),
         crosses=WithinNbbo(),

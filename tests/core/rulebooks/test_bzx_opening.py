@@ -56,7 +56,8 @@ def test_filing_the_midpoint_of_a_very_wide_nbbo_is_not_valid(queuing):
 
     assert opening_price(bzx) is None
     assert str(bzx.market.instrument.waiting_for) == (
-        "NO_VALID_PRICE: orders could trade, but with the NBBO at 0.01 x 100.00 the midpoint 50.01 "
+        "NO_VALID_PRICE: at 2027-01-04 09:30:00 ET, orders could trade but no price was valid: "
+        "with the NBBO 0.01 x 100.00, the midpoint 50.01 "
         "is 49.99 inside the NBBO, and the limit is 0.25; the last print is absent; the previous "
         "close is absent; the next try is at 2027-01-04 09:30:30 ET (BZX Rule 21.7(a))"
     )
@@ -394,3 +395,18 @@ def test_there_are_no_crosses_and_only_market_makers_quote(opened):
 
     assert bzx.cross(10, "1.00") == [("rejected", side, "UNSUPPORTED") for side in ("buy", "sell")]
     assert bzx.quote("q", "1.00", "1.10") == [("quoted", "q", "NOT_MARKET_MAKER")]
+
+
+def test_one_price_cannot_open_several_series(queuing):
+    bzx = queuing()
+    bzx.apply(c.ListInstrument(Listing("XYZ270115P00050000", "bzx")))
+
+    assert bzx.apply(c.Open("XYZ", units("1.50"))) == [("refused", "BAD_PRICE")]
+    assert bzx.apply(c.ListInstrument(Listing("xyz"))) == [("refused", "ALREADY_LISTED")]
+
+
+def test_queuing_a_queuing_series_leaves_its_trigger_alone(queuing):
+    bzx = queuing()
+
+    assert bzx.queue() == []
+    assert trigger(bzx) == [("open",)]

@@ -115,7 +115,9 @@ def test_by_default_an_order_slides_once(bzx):
         ("repriced", "slid", "1.01", "1.01"),
         ("repriced", "far", "1.01", "1.01"),
     ]
-    assert bzx.floor.exchange.order("far", "far").limit == units(bzx.price("1.01"))
+    far = bzx.floor.exchange.order("far", "far")
+    assert far.limit == units(bzx.price("1.01"))
+    assert "slides once" in far.reason.explanation
 
 
 def test_continuous_sliding_follows_up_to_the_original_limit(venue):

@@ -1,0 +1,92 @@
+"""An opening starts once the underlying is live, and market makers have quoted a tight market."""
+
+from dataclasses import dataclass
+
+from .._calendar import clock_text
+from .._market import Market
+from .._prices import dollars, market_text
+from .._reasons import Code, Reason, because
+from .._terms import Role
+from .._timers import Alarm
+from .capacity import best_quote
+from .composite import at_most_wide, composite
+from .triggers import bell_time
+
+
+@dataclass(frozen=True, slots=True)
+class QuotedStart:
+    # After the underlying's first quote or trade: the pause, and when any valid quote will do.
+    pause: int
+    fallback: int
+    quote_width: int
+    # None judges each quote alone, instead of the composite.
+    composite_width: int | None
+    rule: str | None = None
+
+    def __call__(self, market: Market) -> Reason | None:
+        return self._underlying(market) or self._quotes(market) or self._width(market)
+
+    def _underlying(self, market: Market) -> Reason | None:
+        instrument, underlying, bell = market.instrument, market.underlying, bell_time(market)
+        if instrument.triggered_at is None:
+            seen = max(underlying.quoted_at or 0, underlying.traded_at or 0)
+            if seen < bell and not instrument.reopening:
+                return because(
+                    Code.AWAITING_UNDERLYING,
+                    "{symbol} waits for a quote or trade in {underlying} at or after {bell}",
+                    rule=self.rule,
+                    symbol=market.symbol,
+                    underlying=instrument.underlying,
+                    bell=clock_text(bell),
+                )
+            instrument.triggered_at = market.now
+        start = instrument.triggered_at + self.pause
+        if market.now >= start or instrument.reopening:
+            return None
+        market.ledger.set_timer(start, Alarm.REVIEW, market.symbol)
+        template = "the opening pauses until {time}, for the market to take in the underlying"
+        return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))
+
+    def _quotes(self, market: Market) -> Reason | None:
+        quotes = {owner: best_quote(market, owner) for owner in market.quoting}
+        valid = [o for o, q in quotes.items() if q[0] and at_most_wide(q, self.quote_width)]
+        alone = self.composite_width is None
+        counted = valid if alone else [owner for owner, sides in quotes.items() if any(sides)]
+        roles = [market.ledger.member(owner).role for owner in counted]
+        away = market.away.bid, market.away.ask
+        away_counts = at_most_wide(away, self.quote_width) if alone else any(away)
+        fallback = (market.instrument.triggered_at or 0) + self.fallback
+        if (
+            Role.PLMM in roles
+            or (Role.LMM in roles and (len(roles) > 1 or away_counts))
+            or (valid and market.now >= fallback)
+        ):
+            return None
+        if market.now < fallback:
+            market.ledger.set_timer(fallback, Alarm.REVIEW, market.symbol)
+        quoted = (f"{market.ledger.member(o).role} {market_text(*q)}" for o, q in quotes.items())
+        return because(
+            Code.AWAITING_QUOTES,
+            "it needs a quote from the plmm; or from an lmm, with another market maker's or an "
+            + ("away quote, each at most {width} wide" if alone else "away quote")
+            + "; or from {time}, any market maker's at most {width} wide. Quoted: {quotes}; "
+            "away {away}",
+            rule=self.rule,
+            width=dollars(self.quote_width),
+            time=clock_text(fallback),
+            quotes=", ".join(sorted(quoted)) or "nobody",
+            away=market_text(*away),
+        )
+
+    def _width(self, market: Market) -> Reason | None:
+        bid, ask = composite(market)
+        if self.composite_width is None or at_most_wide((bid, ask), self.composite_width):
+            return None
+        return because(
+            Code.COMPOSITE_TOO_WIDE,
+            "the composite market {composite} is {width} wide, and may be at most {most}",
+            rule=self.rule,
+            composite=market_text(bid, ask),
+            width="endlessly" if ask is None else dollars(ask - (bid or 0)),
+            most=dollars(self.composite_width),
+        )

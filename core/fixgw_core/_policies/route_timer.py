@@ -1,0 +1,75 @@
+"""A routable order waits, ranked at the away price, for someone here to match it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from .._calendar import clock_text
+from .._handler import Handler
+from .._market import Market
+from .._matching import match
+from .._orders import Order, Part
+from .._prices import dollars
+from .._reach import protected_reach, routes, within
+from .._reasons import Code, because
+from .._terms import IMMEDIATE
+from . import waiting
+from .sliding import one_tick_off
+
+_WHAT = "the route timer"
+
+
+@dataclass(frozen=True, slots=True)
+class RouteTimer(Handler):
+    period: int
+    rule: str | None = None
+
+    def delay_route(self, market: Market, order: Order) -> None:
+        # An order that has been promised a size at once cannot wait for part of it.
+        promised = order.filled < (order.terms.minimum or 0)
+        if self.period and order.terms.time_in_force not in IMMEDIATE and not promised:
+            market.assign(order, Part.ROUTING, self.period)
+            self._rest(market, order)
+
+    def withdraw(self, market: Market, sides: Collection[bool]) -> None:
+        for order in market.playing(Part.ROUTING):
+            if order.ranked != market.away_price(order):
+                market.withdrawn.append((order, order.ranked, order.displayed))
+                market.lift(order)
+
+    def review(self, market: Market) -> None:
+        while market.withdrawn:
+            order, ranked, displayed = market.withdrawn.popleft()
+            if order.leaves and not market.is_paused(order.buys):
+                match(market, order, protected_reach(market, order))
+            if order.leaves and routes(market, order) and not _would_trade(market, order):
+                self._rest(market, order)
+            elif order.leaves:
+                waiting.resume(market, order, _WHAT, self.rule, (ranked, displayed))
+
+    def time_up(self, market: Market, order: Order) -> None:
+        if order.part is Part.ROUTING:
+            market.route(order)
+            if order.leaves:
+                waiting.resume(market, order, _WHAT, self.rule)
+
+    def interrupt(self, market: Market) -> None:
+        waiting.queue(market, Part.ROUTING, _WHAT, self.rule)
+
+    def _rest(self, market: Market, order: Order) -> None:
+        away = market.away_price(order)
+        assert away is not None
+        market.rest(order, away, one_tick_off(market, order, away))
+        reason = because(
+            Code.ROUTE_TIMER,
+            "the order waits until {time} to be routed to {venue} at {away}, and is ranked there",
+            rule=self.rule,
+            time=clock_text(market.due(order)),
+            venue=market.away.venue,
+            away=dollars(away),
+        )
+        market.report_reprice(order, reason)
+
+
+def _would_trade(market: Market, order: Order) -> bool:
+    best, away = (market.asks if order.buys else market.bids).best, market.away_price(order)
+    return best is not None and within(order, best, away)

@@ -1,0 +1,57 @@
+"""How an order's wait on a timer ends: it goes on its way, or is queued for an auction."""
+
+from collections.abc import Callable
+
+from .._market import Market
+from .._matching import proceed
+from .._orders import Order, Part
+from .._prices import dollars
+from .._reasons import Code, because
+from ..events import Repriced
+
+Prices = tuple[int | None, int | None]
+
+
+def resume(
+    market: Market, order: Order, what: str, rule: str | None, before: Prices | None = None
+) -> None:
+    """`before` is where it rested, if it has already been lifted."""
+    before = before or (order.ranked, order.displayed)
+    _after(market, order, before, f"{what} has ended", rule, lambda: proceed(market, order))
+
+
+def queue(market: Market, part: Part, what: str, rule: str | None) -> None:
+    for order in market.playing(part):
+
+        def rest(order: Order = order) -> None:
+            if order.limit is not None:
+                market.rest(order, order.limit, order.limit)
+
+        before = order.ranked, order.displayed
+        _after(market, order, before, f"trading has stopped during {what}", rule, rest)
+
+
+def _after(
+    market: Market,
+    order: Order,
+    before: Prices,
+    cause: str,
+    rule: str | None,
+    go_on: Callable[[], None],
+) -> None:
+    """Reports the order's new prices, unless something on its way already has."""
+    events = market.ledger.events
+    start = len(events)
+    market.lift(order)
+    market.dismiss(order)
+    order.reason = None
+    go_on()
+    told = any(isinstance(e, Repriced) and e.order.id == order.id for e in events[start:])
+    # One that has not been on the book is expected at its limit.
+    expected = before if before[0] else (order.ranked, order.displayed)
+    if order.leaves and expected != (order.ranked, order.displayed) and not told:
+        place = f"at {dollars(order.ranked)}" if order.ranked else "off the book"
+        template = "{cause}, and the order is now {place}"
+        market.report_reprice(
+            order, because(Code.RESUMED, template, rule=rule, cause=cause, place=place)
+        )
