@@ -1,8 +1,9 @@
 """A naive `generic` exchange for one instrument: requests and the trading day, over the book."""
 
-from fixgw_core import Member, TimeInForce
+from fixgw_core import Member, Routing, TimeInForce
 from fixgw_core import commands as c
-from tests.core.properties.model_book import Book, Order
+from tests.core.properties.model_away import AwayBook
+from tests.core.properties.model_book import Order
 from tests.core.properties.steps import next_time
 
 DAY, GTC, GTD = TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD
@@ -10,10 +11,12 @@ IOC, FOK = TimeInForce.IOC, TimeInForce.FOK
 OPENING, CLOSE = TimeInForce.OPENING, TimeInForce.CLOSE
 
 
-class Model(Book):
+class Model(AwayBook):
+    cancels_on_halt = False
+
     def __init__(self, listing, now):
         super().__init__(listing.tick)
-        self.now, self.scheduled = now, listing.scheduled
+        self.symbol, self.now, self.scheduled = listing.symbol, now, listing.scheduled
         self.previous_close = listing.previous_close
         self.members = {}
         self.named = {}
@@ -35,6 +38,10 @@ class Model(Book):
         self.reports.clear()
         self.trades.clear()
         self.pass_time(now)
+        self.obey(command)
+        self.settle()
+
+    def obey(self, command):
         match command:
             case c.Enter():
                 self.enter(command)
@@ -56,20 +63,22 @@ class Model(Book):
                 self.cross(sides)
             case c.Admit(owner, member):
                 self.members[owner] = member
-            case c.Halt():
-                self.halt()
+            case c.AwayQuote(self.symbol, bid, ask, bid_size, ask_size):
+                self.away = {True: ask, False: bid}
+                self.away_size = {True: ask_size, False: bid_size}
+            case c.AwayTrade(self.symbol, price):
+                self.sale(price)
+            case c.Halt(_, regulatory):
+                self.halt(regulatory)
             case c.Resume() if self.halted:
-                self.halted = False
-                if self.stage == "operator":
-                    self.stage = "nothing"
-            case c.Queue():
+                self.resume()
+            case c.Queue() if self.stage in ("open", "closed"):
                 self.queue("bell" if self.scheduled and self.before_bell() else "operator")
             case c.Open(_, price) if not self.halted and not self.trading:
                 self.queue("nothing")
                 self.open(price)
             case c.Close():
                 self.close()
-        self.settle()
 
     # Requests
 
@@ -82,10 +91,11 @@ class Model(Book):
             or (in_force is GTD and terms.expires <= self.now)
             or (terms.stop_price and in_force in (OPENING, CLOSE))
             or (terms.post_only and terms.price is None)
+            or (terms.routing is Routing.ROUTABLE and (terms.post_only or terms.sweep))
         )
 
     def create(self, owner, name, terms, kind="order"):
-        order = Order(owner, name, terms, terms.quantity, self.stamp(), kind)
+        order = Order(owner, name, terms, terms.quantity, self.stamp(), kind, limit=terms.price)
         self.orders.append(order)
         return order
 
@@ -105,7 +115,10 @@ class Model(Book):
         order = self.admit(request, self.acceptable(request.terms))
         order.armed = bool(order.terms.stop_price)
         if order.leaves:
-            self.place(order)
+            self.arrive(order)
+
+    def arrive(self, order):
+        self.place(order)
 
     def place(self, order, check_minimum=True):
         on_close = order.terms.time_in_force is CLOSE
@@ -116,7 +129,7 @@ class Model(Book):
         elif check_minimum and order.terms.minimum:
             self.cancel(order, "MIN_QUANTITY")
         elif order.price and not on_close:
-            self.rest(order)
+            self.rest(order, order.price, order.price)
 
     def amend(self, request):
         order = self.named[request.orig_cl_ord_id]
@@ -136,14 +149,20 @@ class Model(Book):
         if not order.leaves or keeps_place(old, new):
             order.shown = min(order.shown, order.leaves, new.display or order.leaves)
             return
-        order.shown, order.time = 0, self.stamp()
+        self.lift(order)
+        order.limit, order.time = new.price, self.stamp()
+        if order.held_until:
+            return
         order.armed = bool(new.stop_price) and (order.armed or new.stop_price != old.stop_price)
         self.place(order, check_minimum=False)
+
+    def may_quote(self, owner):
+        return True
 
     def quote(self, owner, quote_id, quote):
         sides = [terms for terms in (quote.bid, quote.ask) if terms]
         inverted = len(sides) == 2 and quote.bid.price >= quote.ask.price
-        if inverted or not all(map(self.acceptable, sides)):
+        if inverted or not self.may_quote(owner) or not all(map(self.acceptable, sides)):
             self.reports[quote_id].append(("rejected",))
             return
         kind = "equote" if quote.equote else "quote"
@@ -151,8 +170,10 @@ class Model(Book):
         news = [self.create(owner, quote_id, terms, kind) for terms in sides]
         for old in olds:
             for new in news:
-                if (new.buys, new.price) == (old.buys, old.price) and new.leaves <= old.leaves:
-                    new.time = old.time
+                same = (new.buys, new.price) == (old.buys, old.price) and new.leaves <= old.leaves
+                # A side that has slid, or would, arrives afresh.
+                if same and old.displayed == old.price and not self.reaches_away(new):
+                    new.time, new.ranked, new.displayed = old.time, old.ranked, old.displayed
                     self.show(new)
             self.end(old)
         for new in news:
@@ -164,7 +185,11 @@ class Model(Book):
         if not self.trading:
             return
         price = first.price
-        if (self.best(True) or price) <= price <= (self.best(False) or price):
+        bids = [self.away[False], *(order.displayed for order in self.resting(True))]
+        asks = [self.away[True], *(order.displayed for order in self.resting(False))]
+        if max(bid or price for bid in [price, *bids]) == min(
+            ask or price for ask in [price, *asks]
+        ):
             self.trade(first, second, first.leaves, price)
         else:
             self.cancel(first, "CROSS_OUTSIDE_NBBO")
@@ -177,48 +202,73 @@ class Model(Book):
             clocks = ("08:00", "09:30", "16:00") if self.scheduled else ()
             bells = {next_time(clock, self.now): clock for clock in clocks}
             expiries = [order.terms.expires for order in self.live() if order.terms.expires]
-            due = min([*bells, *expiries], default=until + 1)
+            due = min([*bells, *expiries, *self.alarms()], default=until + 1)
             if due > until:
                 break
             self.now = due
-            match bells.get(due), self.stage:
-                case "08:00", "closed":
-                    self.queue("bell")
-                case "09:30", "bell":
-                    self.stage = "nothing"
-                case "16:00", _:
-                    self.close()
+            self.bell(bells.get(due))
             self.settle()
             for order in self.live():
                 if order.terms.expires == due:
                     self.end(order, "expired")
+                    self.settle()
+            self.ring()
         self.now = until
+
+    def bell(self, clock):
+        match clock, self.stage:
+            case "08:00", "closed":
+                self.queue("bell")
+            case "09:30", "bell":
+                self.stage = "nothing"
+            case "16:00", _:
+                self.close()
+
+    def alarms(self):
+        """When a rulebook's own timers fall due."""
+        return []
+
+    def ring(self):
+        pass
 
     def settle(self):
         if self.stage == "nothing" and not self.halted:
-            self.open(None)
-        self.run_stops()
+            self.try_to_open()
+        self.come_to_rest()
+
+    def try_to_open(self):
+        self.open(None)
 
     def before_bell(self):
         return next_time("09:30", self.now) < next_time("00:00", self.now)
 
     def queue(self, awaiting):
         if self.stage == "closed":
-            self.last_sale = None
+            self.last_trade = self.last_sale = None
         self.stage, self.trading = awaiting, False
 
-    def halt(self):
+    def halt(self, regulatory):
         if self.trading:
             self.queue("nothing")
         if not self.halted:
             for order in self.live():
-                if self.members.get(order.owner, Member()).cancel_on_halt:
+                choice = self.members.get(order.owner, Member()).cancel_on_halt
+                if self.cancels_on_halt if choice is None else choice:
                     self.cancel(order, "HALTED")
         self.halted = True
 
+    def resume(self):
+        self.halted = False
+        if self.stage == "operator":
+            self.stage = "nothing"
+
+    def called(self, left_out):
+        entered = (order for order in self.live() if not order.armed and not order.held_until)
+        return [order for order in entered if order.terms.time_in_force is not left_out]
+
     def call(self, left_out, price=None):
-        orders = [o for o in self.live() if not o.armed and o.terms.time_in_force is not left_out]
-        if price := price or self.auction_price(orders, self.last_sale or self.previous_close):
+        orders = self.called(left_out)
+        if price := price or self.auction_price(orders, self.last_trade or self.previous_close):
             self.auction(orders, price)
         for order in orders:
             auction_only = order.terms.time_in_force in (OPENING, CLOSE)
@@ -228,12 +278,17 @@ class Model(Book):
     def open(self, price):
         self.call(CLOSE, price)
         if price:
-            best = {buys: self.best(buys) for buys in (True, False)}
-            for order in self.resting(True) + self.resting(False):
-                contra = best[not order.buys]
-                if order.accepts(price) and contra and order.accepts(contra):
+            # An auction takes a slid order at its limit.
+            left = self.resting(True) + self.resting(False)
+            for order in left:
+                crosses = any(o.buys != order.buys and order.accepts(o.limit) for o in left)
+                if order.accepts(price) and crosses:
                     self.cancel(order, "AUCTION_REMAINDER")
+        self.start_trading()
+
+    def start_trading(self):
         self.stage, self.trading = "open", True
+        self.meet_the_away_quote()
         self.trigger()
 
     def close(self):
@@ -257,7 +312,9 @@ def keeps_place(old, new):
         old.display or old.quantity
     )
     return (
-        (new.price, new.stop_price) == (old.price, old.stop_price)
+        (new.price, new.stop_price, new.routing) == (old.price, old.stop_price, old.routing)
+        and new.sliding == old.sliding
+        and new.sweep <= old.sweep
         and new.quantity <= old.quantity
         and not shows_more
         and (len(lives) == 1 or lives <= {DAY, GTC, GTD})

@@ -4,10 +4,9 @@ There is one list of orders, sorted whenever it is read. Nothing is cached.
 """
 
 from collections import defaultdict
-from copy import copy
 from dataclasses import dataclass
 
-from fixgw_core import SelfTrade, Side, Terms, TimeInForce
+from fixgw_core import SelfTrade, Side, Terms
 
 
 @dataclass(eq=False)
@@ -22,6 +21,13 @@ class Order:
     # Zero while it is off the book.
     shown: int = 0
     armed: bool = False
+    # Its price, until sliding once tightens it.
+    limit: int | None = None
+    ranked: int | None = None
+    displayed: int | None = None
+    # The price that it has stepped back from.
+    gave_up: int | None = None
+    held_until: int | None = None
 
     @property
     def buys(self):
@@ -35,13 +41,20 @@ class Order:
     def key(self):
         return self.name, self.buys
 
-    def accepts(self, price):
-        return self.price is None or (price <= self.price if self.buys else price >= self.price)
+    def beyond(self, price, other):
+        """Whether `price` is the more aggressive of the two, for this side."""
+        return price > other if self.buys else price < other
 
-    def rank(self):
-        if self.price is None:
+    def back(self, price, amount):
+        return price - amount if self.buys else price + amount
+
+    def accepts(self, price):
+        return self.limit is None or not self.beyond(price, self.limit)
+
+    def rank(self, price):
+        if price is None:
             return 0, 0, self.time
-        return 1, -self.price if self.buys else self.price, self.time
+        return 1, -price if self.buys else price, self.time
 
 
 class Book:
@@ -49,7 +62,7 @@ class Book:
         self.tick = tick
         self.orders = []
         self.triggered = []
-        self.last_sale = None
+        self.last_trade = self.last_sale = None
         self.trading = False
         self.time = 0
         # What the current command did: reports by order, and trades in sequence.
@@ -64,10 +77,11 @@ class Book:
         return [order for order in self.orders if order.leaves]
 
     def resting(self, buys):
-        return sorted((o for o in self.live() if o.shown and o.buys == buys), key=Order.rank)
+        side = (order for order in self.live() if order.ranked and order.buys == buys)
+        return sorted(side, key=lambda order: order.rank(order.ranked))
 
     def best(self, buys):
-        return next((order.price for order in self.resting(buys)), None)
+        return next((order.ranked for order in self.resting(buys)), None)
 
     def report(self, order, *what):
         self.reports[order.key].append(what)
@@ -83,9 +97,13 @@ class Book:
     def show(self, order):
         order.shown = min(order.leaves, order.terms.display or order.leaves)
 
-    def rest(self, order):
-        order.time = self.stamp()
+    def rest(self, order, ranked, displayed):
+        order.ranked, order.displayed, order.time = ranked, displayed, self.stamp()
         self.show(order)
+
+    def lift(self, order):
+        order.ranked = order.displayed = order.gave_up = None
+        order.shown = 0
 
     def trade(self, one, other, quantity, price):
         for order in (one, other):
@@ -94,6 +112,10 @@ class Book:
             self.report(order, "filled", quantity, price, order.leaves)
         buyer, seller = (one, other) if one.buys else (other, one)
         self.trades.append((buyer.name, seller.name, quantity, price))
+        self.last_trade = price
+        self.sale(price)
+
+    def sale(self, price):
         self.last_sale = price
         self.trigger()
 
@@ -106,45 +128,14 @@ class Book:
                 order.armed = False
                 self.triggered.append(order)
 
-    def run_stops(self):
-        while self.triggered:
-            self.execute(self.triggered.pop(0))
-
-    def execute(self, order, check_minimum=True):
-        terms = order.terms
-        # A stop can be armed again with less left than its minimum.
-        minimum = min(terms.minimum or 0, order.leaves) if check_minimum else 0
-        if terms.time_in_force is TimeInForce.FOK and self.would_fill(order) < order.leaves:
-            return self.cancel(order, "FILL_OR_KILL")
-        if minimum and self.would_fill(order) < minimum:
-            return self.cancel(order, "MIN_QUANTITY")
-        self.sweep(order)
-        if not order.leaves:
-            return None
-        if order.price is None:
-            return self.cancel(order, "MARKET_REMAINDER")
-        if terms.time_in_force is TimeInForce.IOC:
-            return self.cancel(order, "IOC_REMAINDER")
-        return self.rest(order)
-
-    def would_fill(self, order):
-        """Found by trying it on a copy."""
-        trial, taker = Book(self.tick), copy(order)
-        trial.orders = [copy(resting) for resting in self.resting(not order.buys)]
-        trial.sweep(taker)
-        return taker.filled - order.filled
-
-    def sweep(self, order):
-        contras = [o for o in self.resting(not order.buys) if order.accepts(o.price)]
-        if contras and order.terms.post_only:
-            self.cancel(order, "POST_ONLY")
-        for price in sorted({o.price for o in contras}, reverse=not order.buys):
-            level = [o for o in contras if o.price == price]
-            for resting in level:
-                self.meet(order, resting, resting.shown)
-            for resting in level:
-                self.meet(order, resting, resting.leaves)
-        self.refill(contras)
+    def take(self, order, price):
+        """Trades with the other side at one ranked price. Returns those that were there."""
+        level = [o for o in self.resting(not order.buys) if o.ranked == price]
+        for resting in level:
+            self.meet(order, resting, resting.shown)
+        for resting in level:
+            self.meet(order, resting, resting.leaves)
+        return level
 
     def meet(self, order, resting, available):
         quantity = min(order.leaves, resting.leaves, available)
@@ -153,7 +144,7 @@ class Book:
         if order.terms.self_trade and resting.terms.self_trade and order.owner == resting.owner:
             self.prevent(order, resting)
         else:
-            self.trade(order, resting, quantity, resting.price)
+            self.trade(order, resting, quantity, resting.ranked)
             resting.shown = max(0, resting.shown - quantity)
 
     def prevent(self, order, resting):
@@ -177,10 +168,12 @@ class Book:
     def refill(self, orders):
         for order in orders:
             if order.leaves and not order.shown:
-                self.rest(order)
+                self.rest(order, order.ranked, order.displayed)
 
     def auction_price(self, orders, reference):
-        span = [order.price for order in orders if order.price] + [reference] * bool(reference)
+        # An opening at a midpoint leaves a last trade between ticks.
+        reference = reference and (reference + self.tick // 2) // self.tick * self.tick
+        span = [order.limit for order in orders if order.limit] + [reference] * bool(reference)
         if not span:
             return None
 
@@ -210,7 +203,7 @@ class Book:
 
     def auction(self, orders, price):
         """Pairs all that can trade at the price."""
-        willing = sorted((order for order in orders if order.accepts(price)), key=Order.rank)
+        willing = sorted((o for o in orders if o.accepts(price)), key=lambda o: o.rank(o.limit))
         on_book = [order for order in willing if order.shown]
         for buyer in (order for order in willing if order.buys):
             for seller in (order for order in willing if not order.buys):

@@ -5,10 +5,10 @@ Hypothesis takes minutes to shrink scripts this long. Dropping whole steps takes
 
 from hypothesis import Phase, given, seed, settings
 
-from tests.core.properties.scripts import scripts
+from tests.core.properties.scripts import scripts as mixed_scripts
 
 
-def prove(name, venue, claims, effort):
+def prove(name, venue, claims, effort, scripts=mixed_scripts):
     """A claim takes the venue, a starting time and steps, and asserts.
 
     `effort` multiplies the profile's number of examples.

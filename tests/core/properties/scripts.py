@@ -191,6 +191,7 @@ def scripts(venue):
     def script(draw):
         start = draw(st.sampled_from(["10:00", "10:00", "09:00", "15:59"]))
         played = [c.Admit(owner, Member(Role.MM)) for owner in OWNERS[:2]]
+        played += venue.opener
         for _ in range(4):
             if draw(_sometimes):
                 played += draw(ties)
@@ -200,7 +201,8 @@ def scripts(venue):
                 # An operator who does things out of turn.
                 stray = st.sampled_from([step for pair in pairs for step in pair[0] + pair[1]])
                 before, after = [*before, draw(stray)], [draw(stray), *after]
-            played += [*before, *run(draw, {*draw(themes), *draw(extras)}), *after]
+            played += [*before, *run(draw, {*draw(themes), *draw(extras), *venue.always}), *after]
+            played += venue.opener
         return start, played
 
     return script()

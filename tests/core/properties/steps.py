@@ -73,6 +73,24 @@ class Enter:
 
 
 @dataclass
+class PostAgainst:
+    """A post-only order at a slid order's ranked price, which chance would seldom hit."""
+
+    pick: int
+    quantity: int
+
+    def command(self, desk):
+        orders = (order for market in desk.exchange.markets() for order in market.orders())
+        slid = [order for order in orders if order.ranked != order.displayed]
+        if not slid:
+            return None
+        order = slid[self.pick % len(slid)]
+        side, price = Side.SELL if order.buys else Side.BUY, order.yielded or order.ranked
+        terms = Terms(order.terms.symbol, side, self.quantity, price, post_only=True)
+        return c.Enter("A", desk.new_id(), terms)
+
+
+@dataclass
 class Repeat:
     """Sends an order again, under a ClOrdID that has been used."""
 

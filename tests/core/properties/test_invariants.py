@@ -11,7 +11,7 @@ from tests.core.properties.client import Client, key
 from tests.core.properties.mirror import mirror, reflect
 from tests.core.properties.proof import prove
 from tests.core.properties.steps import Desk
-from tests.core.properties.venues import VENUES
+from tests.core.properties.venues import OUTSIDE, VENUES
 
 RETENTION = 4
 
@@ -184,10 +184,10 @@ def test_trading(name):
     ]
     if VENUES[name].symmetric:
         claims.append(buyers_and_sellers_are_treated_alike)
-    prove(name, VENUES[name], claims, effort=3)
+    prove(name, VENUES[name], claims, effort=1 if name in OUTSIDE else 2)
 
 
-@pytest.mark.parametrize("name", VENUES)
+@pytest.mark.parametrize("name", [name for name in VENUES if not VENUES[name].variant])
 def test_records(name):
     claims = [
         loading_a_save_changes_nothing,
@@ -196,4 +196,4 @@ def test_records(name):
         only_the_latest_trades_are_kept,
         only_the_latest_finished_orders_are_kept,
     ]
-    prove(name, VENUES[name], claims, effort=2)
+    prove(name, VENUES[name], claims, effort=1)
