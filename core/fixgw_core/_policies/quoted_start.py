@@ -29,8 +29,8 @@ class QuotedStart:
     def _underlying(self, market: Market) -> Reason | None:
         instrument, underlying, bell = market.instrument, market.underlying, bell_time(market)
         if instrument.triggered_at is None:
-            seen = max(underlying.quoted_at or 0, underlying.traded_at or 0)
-            if seen < bell and not instrument.reopening:
+            seen = [t for t in (underlying.quoted_at, underlying.traded_at) if t and t >= bell]
+            if not seen and not instrument.reopening:
                 return because(
                     Code.AWAITING_UNDERLYING,
                     "{symbol} waits for a quote or trade in {underlying} at or after {bell}",
@@ -39,7 +39,8 @@ class QuotedStart:
                     underlying=instrument.underlying,
                     bell=clock_text(bell),
                 )
-            instrument.triggered_at = market.now
+            # A series that was halted, open or unlisted at the time learns of it only now.
+            instrument.triggered_at = min(seen, default=market.now)
         start = instrument.triggered_at + self.pause
         if market.now >= start or instrument.reopening:
             return None
@@ -69,8 +70,8 @@ class QuotedStart:
             Code.AWAITING_QUOTES,
             "it needs a quote from the plmm; or from an lmm, with another market maker's or an "
             + ("away quote, each at most {width} wide" if alone else "away quote")
-            + "; or from {time}, any market maker's at most {width} wide. Quoted: {quotes}; "
-            "away {away}",
+            + "; or from {time}, any market maker's bid and offer at most {width} apart. "
+            "Quoted: {quotes}; away {away}",
             rule=self.rule,
             width=dollars(self.quote_width),
             time=clock_text(fallback),
@@ -82,11 +83,10 @@ class QuotedStart:
         bid, ask = composite(market)
         if self.composite_width is None or at_most_wide((bid, ask), self.composite_width):
             return None
-        return because(
-            Code.COMPOSITE_TOO_WIDE,
-            "the composite market {composite} is {width} wide, and may be at most {most}",
-            rule=self.rule,
-            composite=market_text(bid, ask),
-            width="endlessly" if ask is None else dollars(ask - (bid or 0)),
-            most=dollars(self.composite_width),
-        )
+        facts = {"composite": market_text(bid, ask), "most": dollars(self.composite_width)}
+        if ask is None:
+            template = "the composite market {composite} needs an offer within {most} of its bid"
+        else:
+            template = "the composite market {composite} is {width} wide, and may be at most {most}"
+            facts["width"] = dollars(ask - (bid or 0))
+        return because(Code.COMPOSITE_TOO_WIDE, template, rule=self.rule, **facts)

@@ -4,14 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from .._auction import Span, allot, cancel_auction_only, could_trade, participants, spans, uncross
+from .._auction import (
+    Span,
+    allot,
+    cancel_auction_only,
+    clearing_price,
+    could_trade,
+    participants,
+    spans,
+    uncross,
+)
 from .._calendar import clock_text
 from .._instruments import Imbalance
 from .._market import Market
 from .._orders import Order
 from .._prices import MAX_PRICE, dollars, market_text, midpoint
 from .._reasons import Code, Reason, because
-from .._shares import Sizes
+from .._shares import Sizes, total
 from .._tables import PriceTable
 from .._terms import Routing
 from .._timers import Alarm
@@ -42,13 +51,13 @@ class RangeOpening:
         notes = market.instrument.notes
         while True:
             if waiting_for := self.trigger(market) or self._crossed_away(market):
-                return _start_over(market, waiting_for)
+                return self._start_over(market, waiting_for)
             if market.now < notes.get(_UNTIL, 0):
                 return market.instrument.waiting_for
             orders, bounds = participants(market), self._range(market)
             crossed = could_trade(orders, market.tick)
             if crossed and bounds is None:
-                return _start_over(market, self._no_range(market))
+                return self._start_over(market, self._no_range(market))
             price = _price(orders, market.tick, bounds) if crossed else None
             routed = self._better_off_away(market, orders, price, bounds)
             waited = notes.pop(_ROUTING, 0)
@@ -67,8 +76,19 @@ class RangeOpening:
         if not could_trade(orders, market.tick):
             price = None
         elif price is None:
-            price = _price(orders, market.tick, self._range(market))
+            price = _price(orders, market.tick, self._range(market)) or _unquoted(market, orders)
         self._open(market, orders, price)
+
+    def _start_over(self, market: Market, waiting_for: Reason) -> Reason:
+        """The timers run only while the opening's checks hold."""
+        notes = market.instrument.notes
+        if market.now < notes.get(_UNTIL, 0):
+            market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+            # The trigger shares that alarm, and sets it again if it is waiting for a time.
+            self.trigger(market)
+        notes.clear()
+        market.announce(None)
+        return waiting_for
 
     def _open(self, market: Market, orders: list[Order], price: int | None) -> None:
         if price is not None:
@@ -140,11 +160,15 @@ class RangeOpening:
     def _wait_to_route(self, market: Market, routed: Sizes) -> Reason:
         market.instrument.notes[_ROUTING] = 1
         market.announce(None)
+        buying = sum(quantity for order, quantity in routed if order.buys)
+        selling = total(routed) - buying
         return because(
             Code.ROUTE_TIMER,
-            "{quantity} are better off at the away quote {away}, and will be routed at {time}",
+            "at {since}, {quantity} could be routed to the away quote {away}; the route timer runs "
+            "until {time}",
             rule=self.rule,
-            quantity=sum(quantity for _, quantity in routed),
+            since=clock_text(market.now),
+            quantity=min(buying, market.away.ask_size) + min(selling, market.away.bid_size),
             away=market_text(market.away.bid, market.away.ask),
             time=_wait(market, self.route_timer),
         )
@@ -161,9 +185,11 @@ class RangeOpening:
         notes[_ROUNDS] = notes.get(_ROUNDS, 0) + 1
         reason = because(
             Code.IMBALANCE,
-            "{quantity} to {side} are priced through {price} and cannot fill in the range {range}; "
-            "timer {round} of {rounds} runs until {time}",
+            # Dated, because it is not worked out again until the timer ends.
+            "at {since}, {quantity} to {side} were priced through {price} and could not fill in "
+            "the range {range}; timer {round} of {rounds} runs until {time}",
             rule=self.rule,
+            since=clock_text(market.now),
             quantity=sum(unfilled[order.id] for order in stranded),
             side="buy" if stranded[0].buys else "sell",
             price=dollars(price),
@@ -195,6 +221,12 @@ def _price(orders: list[Order], tick: int, bounds: Range | None) -> int | None:
     return midpoint(tied[0].low, tied[-1].high, tick)
 
 
+def _unquoted(market: Market, orders: list[Order]) -> int | None:
+    """Market orders alone, with no range, meet at the last price that there was."""
+    instrument = market.instrument
+    return clearing_price(orders, market.tick, instrument.last_trade or instrument.previous_close)
+
+
 def _through(order: Order, price: int) -> bool:
     return order.accepts(price) and order.limit != price
 
@@ -215,14 +247,3 @@ def _wait(market: Market, period: int) -> str:
     due = market.instrument.notes[_UNTIL] = market.now + period
     market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
     return clock_text(due)
-
-
-def _start_over(market: Market, waiting_for: Reason) -> Reason:
-    """The timers run only while the opening's checks hold."""
-    notes = market.instrument.notes
-    timer = market.ledger.timers.pending.get((Alarm.REVIEW, market.symbol, 0))
-    if timer and timer.due == notes.get(_UNTIL):
-        market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
-    notes.clear()
-    market.announce(None)
-    return waiting_for
