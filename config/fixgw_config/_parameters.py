@@ -26,8 +26,8 @@ def read_parameter(parameters: type, key: str, value: Any) -> Value:
             return _by_price(value) if isinstance(value, dict) else _amount(value, 0)
         case Seconds(least, most):
             return duration(value, least, most)
-        case Percent():
-            return above_zero(value)
+        case Percent(zero_is_off):
+            return _amount(value, 0) if zero_is_off else above_zero(value)
         case Count(most):
             if str(value).isdecimal() and len(str(value)) < 20 and int(value) <= most:
                 return int(value)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ._market import Market
@@ -12,6 +12,8 @@ from ._reasons import Code, because
 from ._shares import Sizes, by_time, total
 from ._terms import AUCTION_ONLY, TimeInForce
 
+# The lowest and highest prices.
+Range = tuple[int, int]
 # Divides a quantity among the orders at one price.
 Split = Callable[[Sizes, int], Sizes]
 
@@ -63,11 +65,17 @@ def spans(orders: Iterable[Order], tick: int, bounds: Iterable[int] = ()) -> lis
     return found
 
 
-def clearing_price(orders: list[Order], tick: int, reference: int | None) -> int | None:
+def clearing_price(
+    orders: list[Order], tick: int, reference: int | None, collar: Range | None = None
+) -> int | None:
     """Most volume, then least imbalance, then toward the imbalance, then nearest the reference."""
     if reference is not None:
         reference = nearest_tick(reference, tick)
     candidates = spans(orders, tick, () if reference is None else (reference,))
+    if collar:
+        low, high = collar
+        inside = (s for s in candidates if s.low <= high and s.high >= low)
+        candidates = [replace(s, low=max(s.low, low), high=min(s.high, high)) for s in inside]
     best = max(((s.volume, -abs(s.imbalance)) for s in candidates), default=(0, 0))
     if not best[0]:
         return None
@@ -85,22 +93,36 @@ def could_trade(orders: list[Order], tick: int) -> bool:
     return any(span.volume for span in spans(orders, tick, (tick,)))
 
 
-def allot(orders: list[Order], price: int, split: Split | None = None) -> tuple[Sizes, Sizes]:
+def allot(
+    orders: list[Order],
+    price: int,
+    split: Split | None = None,
+    last: Callable[[Order], bool] | None = None,
+) -> tuple[Sizes, Sizes]:
     """What each buyer and seller gets: market orders first, then by price.
 
     At the limit price that cannot fill, `split` decides. Without it, the order given does.
+    Orders that are `last` have only what all the others leave.
     """
+
+    def turn(order: Order) -> tuple[bool, bool, int]:
+        limit = order.limit or 0
+        return bool(last and last(order)), order.limit is not None, -limit if order.buys else limit
+
     buys, sells = (
-        sorted((o for o in orders if o.buys == side and o.accepts(price)), key=_aggression)
+        sorted((o for o in orders if o.buys == side and o.accepts(price)), key=turn)
         for side in (True, False)
     )
     volume = min(sum(order.leaves for order in side) for side in (buys, sells))
-    return _allot_side(buys, volume, split or by_time), _allot_side(sells, volume, split or by_time)
+    bought, sold = ([[*level] for _, level in groupby(side, key=turn)] for side in (buys, sells))
+    return _allot_side(bought, volume, split or by_time), _allot_side(
+        sold, volume, split or by_time
+    )
 
 
-def _allot_side(orders: list[Order], volume: int, split: Split) -> Sizes:
+def _allot_side(levels: list[list[Order]], volume: int, split: Split) -> Sizes:
     shares: Sizes = []
-    for _, level in groupby(orders, key=_aggression):
+    for level in levels:
         if volume <= 0:
             break
         offered = [(order, order.leaves) for order in level]
@@ -109,9 +131,15 @@ def _allot_side(orders: list[Order], volume: int, split: Split) -> Sizes:
     return shares
 
 
-def uncross(market: Market, orders: list[Order], price: int, split: Split | None = None) -> None:
+def uncross(
+    market: Market,
+    orders: list[Order],
+    price: int,
+    split: Split | None = None,
+    last: Callable[[Order], bool] | None = None,
+) -> None:
     """Trades all that can at one price."""
-    buys, sells = allot(orders, price, split)
+    buys, sells = allot(orders, price, split, last)
     sellers, seller, unsold = iter(sells), None, 0
     for buyer, wanted in buys:
         while wanted:
@@ -138,11 +166,7 @@ def cancel_auction_only(
         template = "no more of the order could trade in the auction at {price}"
         reason = because(Code.AUCTION_REMAINDER, template, rule=rule, price=dollars(price))
     for order in orders:
-        if order.leaves and (order.limit is None or order.terms.time_in_force in AUCTION_ONLY):
+        if order.leaves and (
+            order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+        ):
             market.cancel(order, reason)
-
-
-def _aggression(order: Order) -> tuple[bool, int]:
-    if order.limit is None:
-        return False, 0
-    return True, -order.limit if order.buys else order.limit

@@ -1,7 +1,7 @@
 """Why an order's terms are refused: in themselves, or in the instrument's present phase."""
 
 from ._calendar import clock_text
-from ._instruments import Phase
+from ._instruments import Hold, Phase
 from ._market import Market
 from ._prices import dollars
 from ._reasons import Code, Reason, because
@@ -17,13 +17,18 @@ from ._terms import (
 )
 
 
-def refusal(market: Market, terms: Terms) -> Reason | None:
+def refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
     return (
         _quantities(terms)
         or _prices(market, terms)
         or _handling(market, terms)
         or phase_refusal(market, terms.time_in_force)
+        or (_vetted(market, owner, terms) if market.rules.handlers else None)
     )
+
+
+def _vetted(market: Market, owner: str, terms: Terms) -> Reason | None:
+    return next(filter(None, (h.vet(market, owner, terms) for h in market.rules.handlers)), None)
 
 
 def price_refusal(name: str, price: int | None, tick: int) -> Reason | None:
@@ -45,7 +50,7 @@ def phase_refusal(market: Market, time_in_force: TimeInForce) -> Reason | None:
             return None
         template = "{symbol} has opened, so an opening-only order has no auction to join"
         return because(Code.ALREADY_OPEN, template, symbol=market.symbol)
-    if instrument.stage is Phase.CLOSED:
+    if instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE:
         return instrument.waiting_for
     halts = market.rules.halts
     if instrument.halt and instrument.halt not in halts.queues:
@@ -105,6 +110,8 @@ def _handling(market: Market, terms: Terms) -> Reason | None:
             )
     if terms.type in STOPS and terms.time_in_force in AUCTION_ONLY:
         return because(Code.UNSUPPORTED, "a stop order cannot be for an auction only")
+    if terms.after_auction and not market.rules.after_auction_orders:
+        return because(Code.UNSUPPORTED, "this rulebook has no after-auction orders")
     if terms.post_only and terms.price is None:
         return because(Code.UNSUPPORTED, "a post-only order needs a limit price to post at")
     if terms.routing is Routing.ROUTABLE and (terms.post_only or terms.sweep):

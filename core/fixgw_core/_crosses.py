@@ -41,7 +41,9 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
         return reason
     if not market.trading:
         return phase_refusal(market, TimeInForce.DAY) or not_open(market, "a cross")
-    if reason := refusal(market, first.terms) or refusal(market, second.terms):
+    if reason := refusal(market, first.owner, first.terms) or refusal(
+        market, second.owner, second.terms
+    ):
         return reason
     if first.terms.price is None or first.terms.price != second.terms.price:
         return because(Code.BAD_CROSS, "a cross needs one limit price")

@@ -7,7 +7,8 @@ from ._calendar import clock_text, next_at, today_at
 from ._checks import price_refusal
 from ._instruments import HaltKind, Hold, Phase
 from ._market import Market
-from ._matching import execute
+from ._matching import execute, reenter
+from ._orders import Order
 from ._reasons import Code, Reason, Refused, because
 from ._terms import AUCTION_ONLY, TimeInForce
 from ._timers import Alarm
@@ -30,9 +31,14 @@ def start_day(market: Market) -> None:
 
 
 def ring(market: Market, alarm: Alarm) -> None:
-    """One of the day's three timers."""
-    _set_daily(market, alarm)
-    _DAILY[alarm](market)
+    """One of the timers that change a phase."""
+    if alarm is Alarm.RESUME:
+        resume([market])
+    elif alarm is Alarm.LAST_CALL:
+        _close(market, None)
+    else:
+        _set_daily(market, alarm)
+        _DAILY[alarm](market)
 
 
 def settle(market: Market) -> None:
@@ -43,8 +49,10 @@ def settle(market: Market) -> None:
     if not market.trading:
         market.to_follow.clear()
         market.uncrossed = False
-    elif market.triggered or market.to_follow or market.yielding or market.parts:
+    elif market.triggered or market.to_follow or market.yielding or market.rules.handlers:
         _catch_up(market)
+        if not market.trading:
+            _review(market)
 
 
 def _catch_up(market: Market) -> None:
@@ -57,6 +65,10 @@ def _catch_up(market: Market) -> None:
         rules.repricing.follow(market, sides)
         for handler in rules.handlers:
             handler.review(market)
+        if not market.trading:
+            # A handler has halted it.
+            market.to_follow.clear()
+            return
         if market.to_follow:
             continue
         if not market.triggered:
@@ -78,8 +90,17 @@ def _review(market: Market) -> None:
         instrument.phase, instrument.waiting_for = phase, waiting_for
         market.ledger.events.append(StatusChanged(market.now, market.symbol, phase, waiting_for))
     if phase is Phase.OPEN:
+        again = list(market.withdrawn)
+        market.withdrawn.clear()
         market.rules.repricing.reopen(market)
+        _put_back(market, again)
         market.trigger_stops()
+
+
+def _put_back(market: Market, withdrawn: list[tuple[Order, int | None, int | None]]) -> None:
+    for order, ranked, displayed in withdrawn:
+        if order.leaves:
+            reenter(market, order, (ranked, displayed), "the auction is over")
 
 
 def halt(markets: list[Market], kind: HaltKind) -> None:
@@ -90,6 +111,9 @@ def halt(markets: list[Market], kind: HaltKind) -> None:
         if instrument.stage is Phase.OPEN and kind in halts.queues:
             _start_queuing(market, None)
         market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+        # The operator's halt lasts until the operator lifts it.
+        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+        instrument.halt_reason = None
         market.announce(None)
         if already:
             continue
@@ -99,6 +123,13 @@ def halt(markets: list[Market], kind: HaltKind) -> None:
             chosen = market.ledger.member(order.owner).cancel_on_halt
             if halts.cancels if chosen is None else chosen:
                 market.cancel(order, reason)
+
+
+def pause(market: Market, period: int, reason: Reason) -> None:
+    """A regulatory halt that lifts itself."""
+    halt([market], HaltKind.REGULATORY)
+    market.instrument.halt_reason = reason
+    market.ledger.set_timer(market.now + period, Alarm.RESUME, market.symbol)
 
 
 def resume(markets: list[Market]) -> None:
@@ -112,7 +143,9 @@ def resume(markets: list[Market]) -> None:
     for market in halted:
         instrument = market.instrument
         lifted, instrument.halt = instrument.halt, None
-        if instrument.stage is Phase.QUEUING and instrument.hold is not Hold.BELL:
+        instrument.halt_reason = None
+        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+        if instrument.stage is Phase.QUEUING and instrument.hold not in (Hold.BELL, Hold.CLOSE):
             reopening = instrument.reopening or lifted in market.rules.halts.queues
             _start_queuing(market, None)
             instrument.reopening = reopening
@@ -125,24 +158,44 @@ def queue(markets: list[Market]) -> None:
 
 
 def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
-    """A price is for one instrument: a stock's is not its options'."""
-    prices = {m.symbol: price for m in markets if m.symbol == symbol or len(markets) == 1}
-    if price is not None and not prices:
-        template = "{symbol} stands for {count} series, and a price can be for only one: name it"
-        raise Refused(because(Code.BAD_PRICE, template, symbol=symbol, count=len(markets)))
-    for market in markets:
-        if reason := _open_refusal(market, prices.get(market.symbol)):
+    priced = _priced(markets, symbol, price)
+    for market, its_price in priced:
+        if reason := _open_refusal(market, its_price):
             raise Refused(reason)
-    for market in markets:
-        if not market.trading:
-            _start_queuing(market, None)
-            market.rules.opening.force(market, prices.get(market.symbol))
+    for market, its_price in priced:
+        if market.instrument.hold is Hold.CLOSE:
+            _close(market, its_price)
+        elif not market.trading:
+            if market.instrument.stage is Phase.CLOSED:
+                _start_queuing(market, None)
+            market.rules.opening.force(market, its_price)
             _set_stage(market, Phase.OPEN)
 
 
-def close(markets: list[Market]) -> None:
-    for market in markets:
-        _close(market)
+def close(markets: list[Market], symbol: str, price: int | None) -> None:
+    priced = _priced(markets, symbol, price)
+    for market, its_price in priced:
+        if its_price is not None and not _has_closing_auction(market):
+            template = "{symbol} is {phase}, so it has no closing auction to give a price"
+            phase = market.instrument.phase
+            raise Refused(because(Code.NOT_OPEN, template, symbol=market.symbol, phase=phase))
+        if its_price is not None and (
+            why := price_refusal("closing price", its_price, market.tick)
+        ):
+            raise Refused(why)
+    for market, its_price in priced:
+        _close(market, its_price)
+
+
+def _priced(
+    markets: list[Market], symbol: str, price: int | None
+) -> list[tuple[Market, int | None]]:
+    """A price is for one instrument: a stock's is not its options'."""
+    named = [len(markets) == 1 or market.symbol == symbol for market in markets]
+    if price is not None and not any(named):
+        template = "{symbol} stands for {count} series, and a price can be for only one: name it"
+        raise Refused(because(Code.BAD_PRICE, template, symbol=symbol, count=len(markets)))
+    return [(market, price if own else None) for market, own in zip(markets, named, strict=True)]
 
 
 def _open_refusal(market: Market, price: int | None) -> Reason | None:
@@ -163,6 +216,8 @@ def _blocker(market: Market) -> Reason | None:
         until = clock_text(next_at(hours.queue, market.now)) if hours else "the operator opens it"
         template = "{symbol} is closed until {until}"
         return because(Code.MARKET_CLOSED, template, symbol=symbol, until=until)
+    if instrument.halt_reason:
+        return instrument.halt_reason
     if instrument.halt:
         template = "{symbol} is in a {kind} halt until the operator resumes it"
         kind = "regulatory" if instrument.halt is HaltKind.REGULATORY else "non-regulatory"
@@ -170,6 +225,12 @@ def _blocker(market: Market) -> Reason | None:
     if instrument.hold is Hold.BELL and hours:
         bell = clock_text(today_at(hours.bell, market.now))
         return because(Code.AWAITING_BELL, "{symbol} queues until {bell}", symbol=symbol, bell=bell)
+    if instrument.hold is Hold.CLOSE:
+        due = market.ledger.timers.pending[Alarm.LAST_CALL, symbol, 0].due
+        template = (
+            "{symbol} takes no more orders, and its closing auction waits for a price until {time}"
+        )
+        return because(Code.MARKET_CLOSED, template, symbol=symbol, time=clock_text(due))
     if instrument.hold:
         template = "{symbol} queues until the operator opens it"
         return because(Code.AWAITING_OPERATOR, template, symbol=symbol)
@@ -192,6 +253,7 @@ def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
     instrument = market.instrument
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
     instrument.reopening = False
+    market.ledger.timers.cancel(Alarm.LAST_CALL, market.symbol)
     market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
 
 
@@ -212,15 +274,29 @@ def _bell(market: Market) -> None:
         market.instrument.hold = None
 
 
-def _close(market: Market) -> None:
+def _closing_bell(market: Market) -> None:
+    hours = market.rules.hours
+    if hours and hours.close_window and market.trading:
+        _start_queuing(market, Hold.CLOSE)
+        market.ledger.set_timer(market.now + hours.close_window, Alarm.LAST_CALL, market.symbol)
+    else:
+        _close(market, None)
+
+
+def _has_closing_auction(market: Market) -> bool:
+    instrument = market.instrument
+    return market.trading or (instrument.hold is Hold.CLOSE and not instrument.halt)
+
+
+def _close(market: Market, price: int | None) -> None:
     instrument = market.instrument
     if instrument.stage is Phase.CLOSED:
         return
-    traded = market.trading
+    traded = _has_closing_auction(market)
     # First, so that the closing trade triggers no stop.
     _set_stage(market, Phase.CLOSED)
     if traded:
-        market.rules.closing(market)
+        market.rules.closing(market, price)
     ended = because(Code.EXPIRED, "the day ended at {time}", time=clock_text(market.now))
     missed = because(Code.AUCTION_REMAINDER, "the day ended before the order's auction was held")
     for order in list(market.live.values()):
@@ -229,6 +305,8 @@ def _close(market: Market) -> None:
             market.cancel(order, missed)
         elif time_in_force not in _OVERNIGHT:
             market.expire(order, ended)
+    _put_back(market, list(market.withdrawn))
+    market.withdrawn.clear()
     instrument.previous_close = instrument.last_sale or instrument.previous_close
 
 
@@ -237,4 +315,4 @@ def _set_daily(market: Market, alarm: Alarm) -> None:
     market.ledger.set_timer(due, alarm, market.symbol)
 
 
-_DAILY = {Alarm.QUEUE: _morning, Alarm.BELL: _bell, Alarm.CLOSE: _close}
+_DAILY = {Alarm.QUEUE: _morning, Alarm.BELL: _bell, Alarm.CLOSE: _closing_bell}

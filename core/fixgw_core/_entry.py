@@ -29,7 +29,9 @@ def enter(listings: Listings, command: Enter) -> None:
     market = command.flaw or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
-    elif reason := refusal(market, command.terms) or _post_only_rejection(market, command.terms):
+    elif reason := refusal(market, command.owner, command.terms) or _post_only_rejection(
+        market, command.terms
+    ):
         reject(ledger, command, reason)
     elif command.terms.routing is not Routing.WAIT or market.rules.wait_period is None:
         _start(market, accept(market, command))
@@ -95,8 +97,12 @@ def place(market: Market, order: Order, *, entering: bool = True) -> None:
     elif entering and terms.minimum:
         template = "the order needs {needed} at once, and nothing can trade before its auction"
         market.cancel(order, because(Code.MIN_QUANTITY, template, needed=terms.minimum))
-    elif order.limit is not None and not on_close:
+    elif order.limit is not None and not on_close and not _hidden(market, order):
         market.rest(order, order.limit, order.limit)
+
+
+def _hidden(market: Market, order: Order) -> bool:
+    return any(handler.hides(market, order) for handler in market.rules.handlers)
 
 
 def in_use(cl_ord_id: str) -> Reason:
@@ -123,7 +129,7 @@ def replace(listings: Listings, command: Replace) -> None:
     if order is None:
         return
     market, old, new = listings.touch(order.terms.symbol), order.terms, command.terms
-    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, new):
+    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, order.owner, new):
         _refuse(ledger, command, order, reason)
         return
     ledger.rename(order, command.cl_ord_id)
@@ -149,7 +155,7 @@ def replace(listings: Listings, command: Replace) -> None:
     if order.part is Part.WAIT:
         return
     market.dismiss(order)
-    order.protection = None
+    order.protection, order.capped = None, False
     if armed:
         market.arm(order)
         market.trigger_stops()
@@ -238,7 +244,8 @@ def _keeps_place(old: Terms, new: Terms) -> bool:
             new.time_in_force is old.time_in_force
             or {new.time_in_force, old.time_in_force} <= RESTING
         )
-        and (new.routing, new.sliding) == (old.routing, old.sliding)
+        and (new.routing, new.sliding, new.after_auction)
+        == (old.routing, old.sliding, old.after_auction)
         and (old.sweep or not new.sweep)
     )
 

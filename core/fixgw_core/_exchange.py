@@ -253,6 +253,11 @@ def _open(listings: Listings, command: c.Open) -> None:
     _day.open_now(markets, canonical(command.symbol), command.price)
 
 
+def _close(listings: Listings, command: c.Close) -> None:
+    markets = listings.use_family(command.symbol, may_list=command.price is None)
+    _day.close(markets, canonical(command.symbol), command.price)
+
+
 _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
     c.Enter: _entry.enter,
     c.Cancel: _entry.cancel,
@@ -274,5 +279,5 @@ _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
     ),
     c.Queue: lambda listings, command: _day.queue(listings.use_family(command.symbol)),
     c.Open: _open,
-    c.Close: lambda listings, command: _day.close(listings.use_family(command.symbol)),
+    c.Close: _close,
 }

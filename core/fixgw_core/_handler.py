@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ._market import Market
     from ._orders import Order
+    from ._reasons import Reason
+    from ._terms import Terms
 
 
 class Handler:
@@ -15,6 +17,17 @@ class Handler:
 
     A handler that keeps an order waiting gives it a `Part`, which is all of the handler's state.
     """
+
+    def vet(self, market: Market, owner: str, terms: Terms) -> Reason | None:
+        """Why these terms are refused, in any phase."""
+        return None
+
+    def hides(self, market: Market, order: Order) -> bool:
+        """Whether a limit order stays off the book while it queues."""
+        return False
+
+    def sold(self, market: Market, price: int) -> None:
+        """There has been a sale, here or away."""
 
     def meet(self, market: Market, order: Order) -> None:
         """The order has arrived: new, replaced, triggered, or at an opening."""
@@ -31,11 +44,14 @@ class Handler:
     def follow_up(self, market: Market, order: Order) -> None:
         """It has traded all that it can, and is about to rest or be cancelled."""
 
+    def rested(self, market: Market, order: Order) -> None:
+        """It has gone on the book."""
+
     def withdraw(self, market: Market, sides: Collection[bool]) -> None:
         """The away prices for these sides have changed, and slid orders are about to follow."""
 
     def review(self, market: Market) -> None:
-        """They have; or something else has happened while an order has a part."""
+        """They have; or something else has happened in the open market."""
 
     def time_up(self, market: Market, order: Order) -> None:
         """The timer of an order's part has fired."""

@@ -40,6 +40,8 @@ class Hold(StrEnum):
 
     BELL = "bell"
     OPERATOR = "operator"
+    # It is queuing for the closing auction, and will not open.
+    CLOSE = "close"
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +139,8 @@ class Instrument:
     # Where the trading day has got to: closed, queuing or open. A halt lies over it.
     stage: Phase = Phase.CLOSED
     halt: HaltKind | None = None
+    # Why the exchange itself halted it.
+    halt_reason: Reason | None = None
     hold: Hold | None = None
     # It is queuing because a halt was lifted.
     reopening: bool = False
@@ -151,5 +155,9 @@ class Instrument:
     last_quantity: int = 0
     last_time: int = 0
     last_sale: int | None = None
-    # The opening policy's own state, emptied whenever queuing starts.
+    # The end of a short sale period; the lower and upper price bands, and the sales that move them.
+    short_sales_until: int = 0
+    bands: tuple[int, ...] = ()
+    recent_sales: list[list[int]] = field(default_factory=list)
+    # Policies' own state, emptied whenever the stage changes.
     notes: dict[str, int] = field(default_factory=dict)

@@ -50,6 +50,7 @@ class Market:
         self.parts: dict[Part, dict[int, Order]] = {}
         # Orders that rest away from their limit, by side; and the prices that some have yielded.
         self.slid: dict[bool, dict[int, Order]] = {True: {}, False: {}}
+        self.capped: dict[int, Order] = {}
         self.yielding: set[tuple[bool, int]] = set()
         # What is left to do once the order in hand is done. There is none between commands.
         self.triggered: deque[Order] = deque()
@@ -65,6 +66,10 @@ class Market:
     def trading(self) -> bool:
         instrument = self.instrument
         return instrument.stage is Phase.OPEN and instrument.halt is None
+
+    @property
+    def short_sale_period(self) -> bool:
+        return 0 < self.now <= self.instrument.short_sales_until
 
     @property
     def paused(self) -> Order | None:
@@ -177,12 +182,19 @@ class Market:
         if order.ranked is not None:
             (self.bids if order.buys else self.asks).remove(order)
             self.slid[order.buys].pop(order.id, None)
+            if order.capped:
+                del self.capped[order.id]
             order.ranked = order.displayed = order.yielded = None
             order.shown = 0
         elif order.armed:
             self.stops.remove(order)
             order.armed = False
         self.ledger.changed_orders.add(order.id)
+
+    def withdraw(self, order: Order) -> None:
+        """Lifts an order that will be put back before the command ends."""
+        self.withdrawn.append((order, order.ranked, order.displayed))
+        self.lift(order)
 
     def shrink(self, order: Order, leaves: int) -> None:
         """Lowers an order's open quantity. It keeps its place."""
@@ -261,6 +273,8 @@ class Market:
     def note_sale(self, price: int) -> None:
         self.instrument.last_sale = self.away.last = price
         self.away.traded_at, self.sold = self.now, True
+        for handler in self.rules.handlers:
+            handler.sold(self, price)
         self.trigger_stops()
 
     def trigger_stops(self) -> None:
@@ -290,6 +304,8 @@ class Market:
 
     def _index(self, order: Order) -> None:
         (self.bids if order.buys else self.asks).add(order)
+        if order.capped:
+            self.capped[order.id] = order
         if not (order.ranked == order.displayed == order.limit or order.part):
             self.slid[order.buys][order.id] = order
             if order.yielded is not None:

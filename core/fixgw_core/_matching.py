@@ -7,6 +7,7 @@ from ._prices import dollars
 from ._reach import protected_reach, routes, shortfall, within
 from ._reasons import Code, Reason, because
 from ._terms import TimeInForce
+from .events import Repriced
 
 
 def execute(market: Market, order: Order, *, entering: bool = True) -> None:
@@ -34,6 +35,32 @@ def proceed(market: Market, order: Order, *, entering: bool = False, sweep: bool
         market.cancel(order, _unfilled(market, order))
     else:
         market.rules.repricing.post(market, order)
+        for handler in market.rules.handlers if order.leaves else ():
+            handler.rested(market, order)
+
+
+def reenter(
+    market: Market, order: Order, before: tuple[int | None, int | None], cause: str
+) -> None:
+    """An order that was lifted from `before` arrives again, though no longer as a sweep."""
+    events = market.ledger.events
+    start = len(events)
+    if market.trading:
+        for handler in market.rules.handlers:
+            handler.meet(market, order)
+        proceed(market, order)
+    elif order.limit is not None:
+        market.rest(order, order.limit, order.limit)
+    own = [e for e in events[start:] if isinstance(e, Repriced) and e.order.id == order.id]
+    if order.ranked is None or before[0] is None:
+        return
+    if before == (order.ranked, order.displayed):
+        # Its owner knows these prices already.
+        events[start:] = [event for event in events[start:] if not any(event is e for e in own)]
+    elif not own:
+        template = "{cause}, and the order is now at {price}"
+        reason = because(Code.RESUMED, template, cause=cause, price=dollars(order.ranked))
+        market.report_reprice(order, reason)
 
 
 def trade(market: Market, order: Order, *, sweep: bool = False) -> None:

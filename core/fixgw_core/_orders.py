@@ -73,6 +73,8 @@ class Order:
     part: Part | None = None
     # The furthest price that price protection allows, where that is short of the limit.
     protection: int | None = None
+    # A regulatory limit, which can move, has tightened its limit.
+    capped: bool = False
     # It may not route, whatever its terms say.
     grounded: bool = False
     # The price that it has stepped back from, to let a post-only order rest there.

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+from ._prices import DOLLAR
 from ._terms import MAX_QUANTITY
+
+PERCENT = DOLLAR
 
 # A parameter's value, as plain data.
 Value = int | bool | str | list[list[int]]
@@ -38,3 +41,5 @@ class Count:
 @dataclass(frozen=True, slots=True)
 class Percent:
     """A percentage above zero, held as a price is."""
+
+    zero_is_off: bool = False

@@ -61,7 +61,7 @@ def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
     if exposure and exposure.purged and market.rules.risk and (quote.bid or quote.ask):
         return exposure.purged
     for side in (quote.bid, quote.ask):
-        if side and (reason := refusal(market, side)):
+        if side and (reason := refusal(market, owner, side)):
             return reason
     bid, ask = quote.bid and quote.bid.price, quote.ask and quote.ask.price
     if bid and ask and bid >= ask:
@@ -95,5 +95,5 @@ def _keeps_place(market: Market, old: Order, terms: Terms) -> bool:
     if away is not None and old.accepts(away):
         # The old side stood its ground, but a new one may not lock the away quote.
         return False
-    settled = old.ranked == old.displayed == old.terms.price == terms.price
+    settled = old.ranked == old.displayed == old.terms.price == terms.price and not old.capped
     return settled and terms.quantity <= old.leaves

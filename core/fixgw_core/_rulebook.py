@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from ._calendar import HOUR, MINUTE
 from ._handler import Handler
-from ._instruments import HaltKind
+from ._instruments import HaltKind, Imbalance
 from ._terms import Role, Terms
 
 if TYPE_CHECKING:
@@ -26,6 +26,8 @@ class Hours:
     queue: int = 8 * HOUR
     bell: int = 9 * HOUR + 30 * MINUTE
     close: int = 16 * HOUR
+    # How long the closing auction then waits for someone to name its price.
+    close_window: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +49,10 @@ class Halts:
 
 
 class Opening(Protocol):
-    """Each method leaves an uncrossed book with no market orders, unless it gives a reason."""
+    """Unless it gives a reason, each method leaves an uncrossed book with no market orders.
+
+    Orders that it withdraws enter again, in turn, once trading has started.
+    """
 
     def attempt(self, market: Market) -> Reason | None:
         """Runs the opening, or says what it is waiting for.
@@ -110,13 +115,17 @@ class Rulebook:
     # None is always open.
     hours: Hours | None
     opening: Opening
-    closing: Callable[[Market], None]
+    # Runs the closing auction, at the operator's price if there is one.
+    closing: Callable[[Market, int | None], None]
     allocation: Allocation
     repricing: Repricing
     post_only: PostOnly
     crosses: Crosses
     # Each is asked in turn.
     handlers: tuple[Handler, ...] = ()
+    # What the coming auction would do, to publish while there is no trading. It changes nothing.
+    indication: Callable[[Market], Imbalance | None] | None = None
+    after_auction_orders: bool = False
     risk: Risk | None = None
     halts: Halts = Halts()
     # How long a WAIT order is held; it is then never queued. None enters it like any other.

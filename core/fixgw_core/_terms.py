@@ -97,6 +97,8 @@ class Terms:
     sliding: Sliding | None = None
     self_trade: SelfTrade | None = None
     protection_ticks: int | None = None
+    # It takes no part in the coming auction, and enters the book after it.
+    after_auction: bool = False
 
     def with_quantity(self, quantity: int) -> "Terms":
         return replace(self, quantity=quantity)

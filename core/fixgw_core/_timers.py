@@ -18,6 +18,8 @@ class Alarm(StrEnum):
     BELL = "bell"
     REVIEW = "review"
     CLOSE = "close"
+    LAST_CALL = "last_call"
+    RESUME = "resume"
     EXPIRE = "expire"
     RELEASE = "release"
 

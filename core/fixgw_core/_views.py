@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ._instruments import Instrument, Outside
+from ._instruments import Imbalance, Instrument, Outside, Phase
 from ._market import Market
 from ._orders import Order, Part
 from ._reasons import Reason
@@ -29,6 +29,10 @@ class MarketView:
     def away(self) -> Outside:
         return self._market.away
 
+    @property
+    def short_sale_period(self) -> bool:
+        return self._market.short_sale_period
+
     def nbbo(self) -> tuple[int | None, int | None]:
         return self._market.nbbo()
 
@@ -42,6 +46,13 @@ class MarketView:
             o for part in (Part.PAUSED, Part.AGENCY, Part.ROUTING) for o in market.playing(part)
         )
         return market.instrument.waiting_for or next((order.reason for order in timed), None)
+
+    def imbalance(self) -> Imbalance | None:
+        """An indication costs time by the length of the queue, so it is made only on request."""
+        market = self._market
+        queuing = market.instrument.stage is Phase.QUEUING
+        indicate = market.rules.indication if queuing else None
+        return indicate(market) if indicate else market.instrument.imbalance
 
     def depth(self, *, buys: bool, levels: int | None = None) -> list[tuple[int, int]]:
         """Displayed prices and sizes, best first."""

@@ -152,6 +152,7 @@ class Open:
 @dataclass(slots=True)
 class Close:
     symbol: str
+    price: int | None = None
 
 
 @dataclass(slots=True)

@@ -14,6 +14,7 @@ Family = Annotated[
     str, typer.Argument(help="A listed symbol, or an underlying for all its series.")
 ]
 Quoted = Annotated[str, typer.Argument(help="A listed symbol, or an underlying.")]
+AuctionPrice = Annotated[str | None, typer.Option(help="Hold the auction at this price.")]
 Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
 
 _INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
@@ -138,19 +139,15 @@ def queue(context: typer.Context, symbol: Family) -> None:
 
 
 @ctl.command("open")
-def open_now(
-    context: typer.Context,
-    symbol: Family,
-    price: Annotated[str | None, typer.Option(help="Hold the auction at this price.")] = None,
-) -> None:
+def open_now(context: typer.Context, symbol: Family, price: AuctionPrice = None) -> None:
     """Open now, without waiting for any trigger."""
     _operate(context, symbol, "open", price=price)
 
 
 @ctl.command()
-def close(context: typer.Context, symbol: Family) -> None:
+def close(context: typer.Context, symbol: Family, price: AuctionPrice = None) -> None:
     """Run the closing auction, and expire day orders."""
-    _operate(context, symbol, "close")
+    _operate(context, symbol, "close", price=price)
 
 
 @ctl.command("quote")

@@ -44,6 +44,10 @@ class Remote:
             for key, value in answer.items():
                 if key == "away":
                     print(f"{key:<16}{_cell(value['bid'])} x {_cell(value['ask'])}")
+                elif key == "imbalance" and value:
+                    print(f"{key:<16}buy {value['buy']}, sell {value['sell']} at {value['price']}")
+                elif key == "bands" and value:
+                    print(f"{key:<16}{' to '.join(value)}")
                 elif not isinstance(value, list | dict) and key != "waiting_reason":
                     print(f"{key:<16}{_cell(value)}")
             if answer.get("orders"):

@@ -46,6 +46,7 @@ _STATUS: dict[str, int] = {
     Code.ALREADY_OPEN: 409,
     Code.HALTED: 409,
     Code.NOT_HALTED: 409,
+    Code.NOT_OPEN: 409,
 }
 
 
@@ -162,14 +163,14 @@ def _add_instruments(app: FastAPI, gateway: Gateway) -> None:
         return operate(c.Queue(symbol), symbol)
 
     @app.post("/api/instruments/{symbol:path}/open")
-    async def open_now(symbol: str, body: m.OpenBody | None = None) -> list[m.InstrumentRow]:
+    async def open_now(symbol: str, body: m.AuctionBody | None = None) -> list[m.InstrumentRow]:
         """Opens now, skipping triggers and quote-width checks."""
         return operate(c.Open(symbol, body.price if body else None), symbol)
 
     @app.post("/api/instruments/{symbol:path}/close")
-    async def close(symbol: str) -> list[m.InstrumentRow]:
+    async def close(symbol: str, body: m.AuctionBody | None = None) -> list[m.InstrumentRow]:
         """Runs the closing auction, and expires day orders."""
-        return operate(c.Close(symbol), symbol)
+        return operate(c.Close(symbol, body.price if body else None), symbol)
 
 
 def _add_outside_market(app: FastAPI, gateway: Gateway) -> None:

@@ -59,7 +59,7 @@ class HaltBody(Table):
     regulatory: bool = True
 
 
-class OpenBody(Table):
+class AuctionBody(Table):
     price: AnyPrice | None = None
 
 
@@ -146,6 +146,8 @@ class InstrumentRow(BaseModel):
     waiting_for: str | None
     waiting_reason: Why | None
     imbalance: ImbalanceRow | None
+    bands: list[str] | None = Field(description="The lower and upper price bands")
+    short_sale_period: bool
     bid: str | None
     ask: str | None
     bid_size: int | None

@@ -54,7 +54,7 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         next(iter(market.depth(buys=buys, levels=1)), (None, None)) for buys in (True, False)
     )
     nbb, nbo = market.nbbo()
-    reason, wanted = why(market.waiting_for()), listed.imbalance
+    reason, wanted = why(market.waiting_for()), market.imbalance()
     return m.InstrumentRow(
         symbol=market.symbol,
         underlying=listed.underlying,
@@ -67,6 +67,8 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         imbalance=m.ImbalanceRow(price=dollars(wanted.price), buy=wanted.demand, sell=wanted.supply)
         if wanted
         else None,
+        bands=list(map(dollars, listed.bands)) or None,
+        short_sale_period=market.short_sale_period,
         bid=_price(bid),
         ask=_price(ask),
         bid_size=bid_size,

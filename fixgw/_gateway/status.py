@@ -16,9 +16,9 @@ from .event_log import log_refusal
 from .feed import SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE, Feed
 from .venue import Request, Venue
 
-# Each subscriber's heading, and the phase that it was last told; None after an imbalance. A session
-# that subscribes again takes its own place, so it never hears one change twice.
-Watchers = dict[Session, tuple[str, Phase | None]]
+# Each subscriber's heading, and what it was last told. A session that subscribes again takes its
+# own place, so it never hears one change twice.
+Watchers = dict[Session, tuple[str, md.Standing]]
 
 
 class StatusDesk:
@@ -31,40 +31,41 @@ class StatusDesk:
     def __call__(self, events: list[Event], request: Request | None) -> None:
         if not (self._of_symbol or self._of_market or self._feed.active):
             return
-        changes = [e for e in events if isinstance(e, StatusChanged | ImbalanceChanged)]
-        for event in changes:
-            if isinstance(event, StatusChanged):
-                self._tell_phase(event)
-            elif event.imbalance:
-                self._tell_imbalance(event, event.imbalance)
-        # An imbalance can end with no change of phase to say so.
-        for symbol in dict.fromkeys(e.symbol for e in changes if isinstance(e, ImbalanceChanged)):
-            market = self._venue.exchange.market(symbol)
-            if isinstance(market, MarketView) and not (now := market.instrument).imbalance:
-                self._tell_phase(
-                    StatusChanged(changes[-1].time, symbol, now.phase, now.waiting_for)
-                )
-        if changes and self._of_market:
+        exchange = self._venue.exchange
+        for event in events:
+            if isinstance(event, ImbalanceChanged) and event.imbalance:
+                self._announce(event, event.imbalance)
+        for symbol in exchange.changed_symbols:
+            if (watchers := self._of_symbol.get(symbol)) and (market := self._market(symbol)):
+                standing, why = _standing(market), market.instrument.waiting_for
+                for session, heading in _to_tell(watchers, standing):
+                    body = md.security_status(
+                        heading, standing, why, session.version, exchange.now, False
+                    )
+                    session.send("f", body)
+        if self._of_market and any(isinstance(event, StatusChanged) for event in events):
             phase = self._overall()
-            for session, heading in _to_tell(self._of_market, phase):
+            for session, heading in _to_tell(self._of_market, md.Standing(phase)):
                 session.send("h", md.session_status(heading, phase, False))
 
-    def _tell_phase(self, event: StatusChanged) -> None:
-        for session, heading in _to_tell(self._of_symbol.get(event.symbol, {}), event.phase):
-            body = md.security_status(
-                heading, event.phase, event.waiting_for, session.version, event.time, False
-            )
-            session.send("f", body)
+    def _announce(self, event: ImbalanceChanged, imbalance: Imbalance) -> None:
+        """Nothing in the book shows a price improvement auction, and its watchers may respond."""
+        if imbalance.reason.code != Code.PRICE_IMPROVEMENT:
+            return
+        standing, watchers = (
+            md.Standing(Phase.OPEN, imbalance),
+            self._of_symbol.get(event.symbol, {}),
+        )
+        for session, heading in self._feed.watchers(event.symbol).items():
+            if session not in watchers:
+                body = md.security_status(
+                    heading, standing, None, session.version, event.time, False
+                )
+                session.send("f", body)
 
-    def _tell_imbalance(self, event: ImbalanceChanged, imbalance: Imbalance) -> None:
-        watchers = self._of_symbol.get(event.symbol, {})
-        headings = {session: heading for session, (heading, _) in watchers.items()}
-        watchers.update({session: (heading, None) for session, heading in headings.items()})
-        if imbalance.reason.code == Code.PRICE_IMPROVEMENT:
-            # Nothing in the book shows this auction, and those who watch the book may respond.
-            headings = self._feed.watchers(event.symbol) | headings
-        for session, heading in headings.items():
-            session.send("f", md.imbalance(heading, imbalance, session.version, event.time, False))
+    def _market(self, symbol: str) -> MarketView | None:
+        market = self._venue.exchange.market(symbol)
+        return market if isinstance(market, MarketView) else None
 
     def security(self, request: Request) -> None:
         session, message = request
@@ -76,19 +77,15 @@ class StatusDesk:
         market = named.flaw or self._venue.use(named.symbol)
         heading = reply_route(fields) + field(324, fields["324"]) + named.echo
         now = self._venue.catch_up().now
+        why: Reason | None
         if isinstance(market, Reason):
             log_refusal(request, market)
-            session.send("f", md.security_status(heading, None, market, session.version, now, True))
-            return
-        phase, why = market.instrument.phase, market.instrument.waiting_for
-        imbalance = market.instrument.imbalance
-        if kind == SUBSCRIBE:
-            told = None if imbalance else phase
-            self._of_symbol.setdefault(named.symbol, {})[session] = heading, told
-        if imbalance:
-            session.send("f", md.imbalance(heading, imbalance, session.version, now, True))
+            standing, why = md.Standing(None), market
         else:
-            session.send("f", md.security_status(heading, phase, why, session.version, now, True))
+            standing, why = _standing(market), market.instrument.waiting_for
+            if kind == SUBSCRIBE:
+                self._of_symbol.setdefault(named.symbol, {})[session] = heading, standing
+        session.send("f", md.security_status(heading, standing, why, session.version, now, True))
 
     def trading_session(self, request: Request) -> None:
         session, message = request
@@ -101,7 +98,7 @@ class StatusDesk:
         self._venue.catch_up()
         phase = self._overall()
         if kind == SUBSCRIBE:
-            self._of_market[session] = heading, phase
+            self._of_market[session] = heading, md.Standing(phase)
         session.send("h", md.session_status(heading, phase, True))
 
     def drop(self, session: Session) -> None:
@@ -120,7 +117,11 @@ def _request_type(request: Request) -> str:
     return kind
 
 
-def _to_tell(watchers: Watchers, phase: Phase) -> list[tuple[Session, str]]:
-    behind = [(s, heading) for s, (heading, told) in watchers.items() if told is not phase]
-    watchers.update({session: (heading, phase) for session, heading in behind})
+def _standing(market: MarketView) -> md.Standing:
+    return md.Standing(market.instrument.phase, market.imbalance())
+
+
+def _to_tell(watchers: Watchers, standing: md.Standing) -> list[tuple[Session, str]]:
+    behind = [(s, heading) for s, (heading, told) in watchers.items() if told != standing]
+    watchers.update({session: (heading, standing) for session, heading in behind})
     return behind

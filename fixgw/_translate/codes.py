@@ -13,6 +13,7 @@ _ORDER: _Table = {
     Code.UNKNOWN_SYMBOL: (1, FIX42),
     Code.MARKET_CLOSED: (2, FIX42),
     Code.ALREADY_OPEN: (4, FIX42),
+    Code.PAST_CUTOFF: (4, FIX42),
     Code.UNKNOWN_ORDER: (5, FIX42),
     Code.DUPLICATE_ORDER: (6, FIX42),
     Code.UNSUPPORTED: (11, FIX44),

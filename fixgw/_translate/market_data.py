@@ -1,6 +1,7 @@
 """Market data and status messages. Each function gives a message's body."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from fixgw_core import Phase, Reason
 from fixgw_core._instruments import Imbalance
@@ -41,27 +42,28 @@ def increment(heading: str, named: str, entries: Sequence[tuple[str, str, str]])
     return f"{heading}268={len(entries)}\x01{listed}"
 
 
+class Standing(NamedTuple):
+    """What a SecurityStatus says. No phase is an unknown instrument."""
+
+    phase: Phase | None
+    imbalance: Imbalance | None = None
+
+
 def security_status(
-    heading: str, phase: Phase | None, why: Reason | None, version: Version, now: int, asked: bool
+    heading: str, standing: Standing, why: Reason | None, version: Version, now: int, asked: bool
 ) -> str:
-    """No phase is an unknown instrument."""
-    status = 20 if phase is None else codes.security_status(phase, version)
-    text = _text(why, version)
-    return f"{heading}325={'N' if asked else 'Y'}\x01326={status}\x0160={timestamp(now)}\x01{text}"
-
-
-def imbalance(heading: str, wanted: Imbalance, version: Version, now: int, asked: bool) -> str:
-    status = 7 if wanted.demand > wanted.supply else 8
-    return (
-        f"{heading}325={'N' if asked else 'Y'}\x01326={status}\x0131={dollars(wanted.price)}\x01"
-        f"330={wanted.demand}\x01331={wanted.supply}\x0160={timestamp(now)}\x01"
-        f"{_text(wanted.reason, version)}"
-    )
-
-
-def _text(why: Reason | None, version: Version) -> str:
-    # FIX 4.2's SecurityStatus has no Text.
-    return field(58, None if version is Version.FIX42 else why)
+    phase, imbalance = standing
+    status, volumes = 20 if phase is None else codes.security_status(phase, version), ""
+    if imbalance:
+        why, demand, supply = imbalance.reason, imbalance.demand, imbalance.supply
+        volumes = f"31={dollars(imbalance.price)}\x01330={demand}\x01331={supply}\x01"
+        # A halt matters more than the imbalance behind it.
+        if demand != supply and phase is not Phase.HALTED:
+            status = 7 if demand > supply else 8
+    # FIX 4.2 has no Text here.
+    text = field(58, None if version is Version.FIX42 else why)
+    solicited = f"325={'N' if asked else 'Y'}\x01"
+    return f"{heading}{solicited}326={status}\x01{volumes}60={timestamp(now)}\x01{text}"
 
 
 def session_status(heading: str, phase: Phase, asked: bool) -> str:

@@ -75,7 +75,7 @@ _RULE_80A = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
 # Not held, work, held, do not increase and do not reduce ask nothing of a matching engine.
 _INSTRUCTIONS = dict.fromkeys("6f125EF")
 
-_HANDLING = frozenset({"110", "111", "18", "9303", "9479", "204", "47", "7928", "1090"})
+_HANDLING = frozenset({"110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416"})
 # The year 10000, which a leap second can reach and no FIX timestamp can show.
 _END_OF_TIME = 253_402_300_800 * SECOND
 _TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
@@ -174,6 +174,10 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
         terms.sliding = choice(fields["9479"], "DisplayIndicator(9479)", _SLIDINGS)
     if "7928" in fields:
         terms.self_trade = choice(fields["7928"], "PreventMatch(7928)", _SELF_TRADES)
+    if "9416" in fields:
+        terms.after_auction = choice(
+            fields["9416"], "ExtendedExecInst(9416)", {"A": True, "N": False}
+        )
     if capacity := values.number(fields, "204"):
         terms.capacity = choice(capacity, "CustomerOrFirm(204)", _CAPACITIES)
     elif "47" in fields:

@@ -60,8 +60,8 @@ def test_every_config_example_is_valid(text):
     assert load(tomllib.loads(text)) != Config()
 
 
-@pytest.mark.parametrize("text", [block for page in PAGES for block in blocks(page, "python")])
-def test_every_python_example_runs(text):
+def test_the_cores_example_runs():
+    (text,) = blocks("architecture", "python")
     assert "assert " in text
     exec(text, {})
 

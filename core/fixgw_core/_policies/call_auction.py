@@ -15,14 +15,14 @@ class CallAuction:
         return None
 
     def force(self, market: Market, price: int | None) -> None:
-        _run(market, participants(market), price)
+        call_auction(market, participants(market), price)
 
 
-def closing_auction(market: Market) -> None:
-    _run(market, participants(market, closing=True), None)
+def closing_auction(market: Market, price: int | None) -> None:
+    call_auction(market, participants(market, closing=True), price)
 
 
-def _run(market: Market, orders: list[Order], chosen: int | None) -> None:
+def call_auction(market: Market, orders: list[Order], chosen: int | None) -> None:
     instrument = market.instrument
     reference = instrument.last_trade or instrument.previous_close
     price = chosen or clearing_price(orders, market.tick, reference)
@@ -30,11 +30,12 @@ def _run(market: Market, orders: list[Order], chosen: int | None) -> None:
         uncross(market, orders, price)
     cancel_auction_only(market, orders, price)
     if chosen is not None:
-        _cancel_crossing(market, [order for order in orders if order.leaves], chosen)
+        cancel_crossing(market, orders, chosen)
 
 
-def _cancel_crossing(market: Market, orders: list[Order], price: int) -> None:
+def cancel_crossing(market: Market, orders: list[Order], price: int) -> None:
     """An operator's price can leave the book crossed. The orders priced through it give way."""
+    orders = [order for order in orders if order.leaves]
     limits = [(order.buys, order.limit) for order in orders if order.limit is not None]
     best_bid = max((limit for buys, limit in limits if buys), default=None)
     best_ask = min((limit for buys, limit in limits if not buys), default=None)

@@ -6,11 +6,18 @@ from types import ModuleType
 from .._instruments import Instrument
 from .._parameters import Value
 from .._rulebook import Rulebook
-from . import _bzx, _generic, _miax
+from . import _bzx, _cboe, _generic, _miax, _nyse, _nyse_american
 
 __all__ = ["PARAMETERS"]
 
-_MODULES: Mapping[str, ModuleType] = {"generic": _generic, "bzx": _bzx, "miax": _miax}
+_MODULES: Mapping[str, ModuleType] = {
+    "generic": _generic,
+    "bzx": _bzx,
+    "miax": _miax,
+    "cboe": _cboe,
+    "nyse-american": _nyse_american,
+    "nyse": _nyse,
+}
 
 PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _MODULES.items()}
 

@@ -1,0 +1,221 @@
+"""Auctions that a designated market maker facilitates, or the exchange does within collars."""
+
+from dataclasses import dataclass, replace
+
+from .._auction import Range, cancel_auction_only, participants, spans, uncross
+from .._calendar import clock_text, today_at
+from .._handler import Handler
+from .._instruments import Hold, Imbalance
+from .._market import Market
+from .._orders import Order
+from .._parameters import PERCENT
+from .._prices import dollars, midpoint, nearest_tick
+from .._reasons import Code, Reason, because
+from .._terms import AUCTION_ONLY, RESTING, OrderType, Role, Terms, TimeInForce
+from .._timers import Alarm
+from .call_auction import cancel_crossing
+from .price_limits import short_sale_floor, ticks_around
+
+
+@dataclass(frozen=True, slots=True)
+class Collars:
+    least: int
+    # Percentages of the reference, held as prices are.
+    usual: int
+    after_halt: int
+
+    def around(self, market: Market, reference: int) -> Range:
+        instrument = market.instrument
+        halted = instrument.reopening or (instrument.halt and instrument.hold is None)
+        room = reference * (self.after_halt if halted else self.usual) // (100 * PERCENT)
+        return ticks_around(reference, max(room, self.least), market.tick)
+
+
+@dataclass(frozen=True, slots=True)
+class FacilitatedAuctions(Handler):
+    """The opening and closing policies, and the handler for orders that are meant for them."""
+
+    # How long the DMM has, once an auction is due.
+    window: int
+    collars: Collars
+    keeps_dmm_interest: bool
+    # The time of day from which only the DMM may add on-close interest.
+    on_close_cutoff: int
+    rule: str | None = None
+
+    def vet(self, market: Market, owner: str, terms: Terms) -> Reason | None:
+        dmm = market.ledger.member(owner).role is Role.DMM
+        cutoff = (
+            today_at(self.on_close_cutoff, market.now)
+            if terms.time_in_force is TimeInForce.CLOSE
+            else None
+        )
+        if cutoff and market.now >= cutoff and not dmm:
+            template = "on-close orders were taken until {time}"
+            return because(Code.PAST_CUTOFF, template, rule=self.rule, time=clock_text(cutoff))
+        if not terms.after_auction:
+            return None
+        if not dmm or terms.type is not OrderType.LIMIT or terms.time_in_force not in RESTING:
+            template = "an after-auction order is a DMM's limit order that can rest"
+            return because(Code.UNSUPPORTED, template, rule=self.rule)
+        if market.trading:
+            template = "{symbol} has opened, so there is no auction for the order to follow"
+            return because(Code.ALREADY_OPEN, template, rule=self.rule, symbol=market.symbol)
+        return None
+
+    def hides(self, market: Market, order: Order) -> bool:
+        return order.terms.after_auction or _is_liquidity(market, order)
+
+    def attempt(self, market: Market) -> Reason | None:
+        due = market.instrument.notes.setdefault("due", market.now + self.window)
+        if market.now >= due:
+            self.force(market, None)
+            return None
+        market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+        template = "the DMM has until {time} to open {symbol} at a price; then the exchange does"
+        time = clock_text(due)
+        return because(Code.AWAITING_DMM, template, rule=self.rule, time=time, symbol=market.symbol)
+
+    def force(self, market: Market, price: int | None) -> None:
+        self._run(market, participants(market), price)
+
+    def close(self, market: Market, price: int | None) -> None:
+        self._run(market, participants(market, closing=True), price)
+
+    def indicate(self, market: Market) -> Imbalance | None:
+        """What the exchange would do if it facilitated the auction now."""
+        closing = market.instrument.hold is Hold.CLOSE
+        public = [o for o in participants(market, closing=closing) if not _is_dmm(market, o)]
+        orders = [
+            o if (limit := _limit(market, o)) == o.limit else replace(o, limit=limit)
+            for o in public
+        ]
+        price = self._price(market, orders)[0]
+        if price is None:
+            return None
+        demand, supply = (
+            sum(order.leaves for order in orders if order.buys == buys and order.accepts(price))
+            for buys in (True, False)
+        )
+        template = (
+            "the auction would match {matched} at {price}, with {buy} to buy and {sell} to sell"
+        )
+        facts = {
+            "matched": min(demand, supply),
+            "price": dollars(price),
+            "buy": demand,
+            "sell": supply,
+        }
+        return Imbalance(
+            price, demand, supply, because(Code.INDICATIVE, template, rule=None, **facts)
+        )
+
+    def _run(self, market: Market, orders: list[Order], chosen: int | None) -> None:
+        limits = [(order, _limit(market, order)) for order in orders]
+        for order, limit in limits:
+            # These come back through continuous trading, which prices them afresh.
+            moved = order.capped or limit != order.limit
+            if moved or order.terms.after_auction or order.id in market.slid[order.buys]:
+                market.withdraw(order)
+                order.limit, order.capped = limit, moved and limit != order.terms.price
+        if chosen is None:
+            self._by_the_exchange(market, orders)
+        else:
+            taking_part = [order for order in orders if not order.terms.after_auction]
+            uncross(market, taking_part, chosen, last=lambda order: _is_liquidity(market, order))
+            cancel_auction_only(market, taking_part, chosen, self.rule)
+            cancel_crossing(market, taking_part, chosen)
+        for order in orders:
+            if order.leaves and order.terms.after_auction:
+                order.terms = replace(order.terms, after_auction=False)
+
+    def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
+        public = [order for order in orders if not _is_dmm(market, order)]
+        price, collars = self._price(market, public)
+        filled = sum(order.filled for order in public)
+        if price is not None:
+            uncross(market, public, price)
+        if sum(order.filled for order in public) == filled:
+            price = None
+        if not self.keeps_dmm_interest:
+            template = "the exchange facilitated the auction, which cancels all DMM interest"
+            reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+            for order in [order for order in market.live.values() if _is_dmm(market, order)]:
+                market.cancel(order, reason)
+        if price is not None:
+            template = "the order is priced better than the auction's {price}, and did not fill"
+            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            _cancel_beyond(market, orders, (price, price), reason)
+        elif collars:
+            template = "the auction ended in a quote, and the order is beyond the collars {collars}"
+            shown = " and ".join(map(dollars, collars))
+            reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collars=shown)
+            _cancel_beyond(market, [o for o in orders if o.terms.price], collars, reason)
+        cancel_auction_only(market, orders, price, self.rule)
+        self._cancel_marketable(market, [order for order in orders if order.leaves])
+
+    def _price(self, market: Market, orders: list[Order]) -> tuple[int | None, Range | None]:
+        """The most volume, nearest the reference, held within the collars."""
+        instrument, tick = market.instrument, market.tick
+        reference = instrument.last_sale or instrument.previous_close
+        collars = self.collars.around(market, reference) if reference else None
+        nearest = nearest_tick(reference, tick) if reference else None
+        found = spans(orders, tick, (nearest,) if nearest else ())
+        most = max((span.volume for span in found), default=0)
+        if not most:
+            return None, collars
+        tied = [span for span in found if span.volume == most]
+        low, high = tied[0].low, tied[-1].high
+        if nearest is None or collars is None:
+            return midpoint(low, high, tick), None
+        return min(max(min(max(nearest, low), high), collars[0]), collars[1]), collars
+
+    def _cancel_marketable(self, market: Market, orders: list[Order]) -> None:
+        """Oldest first, so that a DMM's order faces only the public and the DMM's later orders."""
+        best: dict[bool, int] = {}
+
+        def note(order: Order) -> None:
+            assert order.limit is not None
+            better = max if order.buys else min
+            best[order.buys] = better(order.limit, best.get(order.buys, order.limit))
+
+        dmm = [order for order in orders if _is_dmm(market, order)]
+        for order in orders:
+            if not _is_dmm(market, order):
+                note(order)
+        facing = []
+        for order in reversed(dmm):
+            facing.append((order, best.get(not order.buys)))
+            note(order)
+        template = (
+            "DMM interest takes no part in the exchange's auction, and could trade with {contra}"
+        )
+        for order, contra in reversed(facing):
+            if contra is not None and order.accepts(contra):
+                reason = because(
+                    Code.DMM_INTEREST, template, rule=self.rule, contra=dollars(contra)
+                )
+                market.cancel(order, reason)
+
+
+def _is_dmm(market: Market, order: Order) -> bool:
+    return market.ledger.member(order.owner).role is Role.DMM
+
+
+def _is_liquidity(market: Market, order: Order) -> bool:
+    return order.terms.time_in_force in AUCTION_ONLY and _is_dmm(market, order)
+
+
+def _limit(market: Market, order: Order) -> int | None:
+    """Price bands do not bind an auction, and a short sale period does."""
+    own = order.terms.price if order.capped else order.limit
+    floor = short_sale_floor(market, order)
+    return own if floor is None else max(own or floor, floor)
+
+
+def _cancel_beyond(market: Market, orders: list[Order], prices: Range, reason: Reason) -> None:
+    low, high = prices
+    for order in orders:
+        unused = _is_liquidity(market, order)
+        if order.leaves and not unused and order.accepts(high + 1 if order.buys else low - 1):
+            market.cancel(order, reason)

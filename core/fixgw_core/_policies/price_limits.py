@@ -1,0 +1,198 @@
+"""Regulatory limits on an equity's prices: short sale periods, and limit-up/limit-down bands."""
+
+from dataclasses import dataclass
+
+from .. import _day
+from .._calendar import MINUTE, SECOND, clock_text, next_at, today_at
+from .._handler import Handler
+from .._market import Market
+from .._matching import reenter
+from .._orders import Order
+from .._parameters import PERCENT
+from .._prices import dollars
+from .._reach import within
+from .._reasons import Code, Reason, because
+from .._terms import IMMEDIATE, Side
+from .._timers import Alarm
+
+_WHOLE = 100 * PERCENT
+# The bands' reference is the mean of recent sales. It moves at most this often, and by 1% or more.
+_WINDOW, _STEP = 5 * MINUTE, 30 * SECOND
+# Notes: the reference and when it is next looked at; when a band was reached; the NBB last seen.
+_REFERENCE, _REVISION, _AT_BAND, _NBB = "reference", "revision", "at_band", "nbb"
+
+
+@dataclass(frozen=True, slots=True)
+class PriceLimits(Handler):
+    # Percentages, held as prices are: the fall that starts a short sale period, and the bands'
+    # distance from their reference, where 0 is no bands.
+    fall: int
+    band: int
+    # How long at a band starts a halt, and how long that lasts.
+    limit_state: int
+    pause: int
+    short_sale_rule: str | None = None
+    band_rule: str | None = None
+
+    def sold(self, market: Market, price: int) -> None:
+        instrument, hours = market.instrument, market.rules.hours
+        close = instrument.previous_close
+        if hours and close and price * _WHOLE <= close * (_WHOLE - self.fall):
+            instrument.short_sales_until = next_at(hours.close, today_at(hours.close, market.now))
+        if self.band and market.trading:
+            # A sum for each step keeps the record small however much trades.
+            step, sales = market.now // _STEP, instrument.recent_sales
+            if not sales or sales[-1][0] != step:
+                sales.append([step, 0, 0])
+            sales[-1][1] += price
+            sales[-1][2] += 1
+
+    def meet(self, market: Market, order: Order) -> None:
+        self._start_bands(market)
+        cap = self._cap(market, order)
+        if order.terms.price is None:
+            order.limit, order.protection = None, cap and cap[0]
+        elif cap or order.capped:
+            order.limit, order.capped = cap[0] if cap else order.terms.price, bool(cap)
+
+    def follow_up(self, market: Market, order: Order) -> None:
+        """Says so where the cap is what stopped an order that cannot rest."""
+        contra = (market.asks if order.buys else market.bids).best
+        rests = order.limit is not None and order.terms.time_in_force not in IMMEDIATE
+        if rests or contra is None or within(order, contra, order.bound):
+            return
+        if within(order, contra, order.terms.price) and (cap := self._cap(market, order)):
+            market.cancel(order, cap[1])
+
+    def rested(self, market: Market, order: Order) -> None:
+        if order.capped and order.displayed == order.limit and (cap := self._cap(market, order)):
+            market.report_reprice(order, cap[1])
+
+    def review(self, market: Market) -> None:
+        notes = market.instrument.notes
+        moved = self._start_bands(market) or self._revise_bands(market)
+        # Orders that move can trade, which can move the NBB or start a short sale period.
+        while (nbb := _restricting_nbb(market)) != notes.get(_NBB) or moved:
+            notes[_NBB], moved = nbb, False
+            self._recap(market)
+        if market.instrument.bands:
+            self._watch_bands(market)
+
+    def interrupt(self, market: Market) -> None:
+        market.instrument.bands, market.instrument.recent_sales = (), []
+
+    def _cap(self, market: Market, order: Order) -> tuple[int, Reason] | None:
+        """The furthest that an order may go, where that is short of its own price."""
+        caps = []
+        if bands := market.instrument.bands:
+            template = "the order is held at the {which} price band, {price}"
+            which, price = ("upper", bands[1]) if order.buys else ("lower", bands[0])
+            caps.append((price, Code.PRICE_BAND, template, self.band_rule, which))
+        if floor := short_sale_floor(market, order):
+            template = "in a short sale period the order is held at {price}, a tick above the NBB"
+            caps.append((floor, Code.SHORT_SALE, template, self.short_sale_rule, ""))
+        if not caps:
+            return None
+        price, code, template, rule, which = max(caps)
+        if price == order.terms.price or not within(order, price, order.terms.price):
+            return None
+        facts = {"which": which} if which else {}
+        return price, because(code, template, rule=rule, price=dollars(price), **facts)
+
+    def _recap(self, market: Market) -> None:
+        """A displayed short sale stands when the NBB rises to it, but one that is hidden cannot."""
+        bands, due = market.instrument.bands, {}
+        for order in market.capped.values():
+            cap = self._cap(market, order)
+            wanted = cap[0] if cap else order.terms.price
+            if (
+                order.limit is not None
+                and wanted != order.limit
+                and within(order, order.limit, wanted)
+            ):
+                due[order.id] = order
+        due |= {o.id: o for o in market.slid[False].values() if short_sale_floor(market, o)}
+        for buys, ladder in ((True, market.bids), (False, market.asks)) if bands else ():
+            beyond = bands[1] + 1 if buys else bands[0] - 1
+            due |= {o.id: o for o in market.slid[buys].values() if o.accepts(beyond)}
+            for price, level in ladder.levels():
+                if price < beyond if buys else price > beyond:
+                    break
+                due |= {order.id: order for order in level.values()}
+        lifted = [
+            (o, o.ranked, o.displayed) for o in sorted(due.values(), key=lambda o: o.priority)
+        ]
+        for order, *_ in lifted:
+            market.lift(order)
+        for order, ranked, displayed in lifted:
+            reenter(market, order, (ranked, displayed), "the limit on its price has moved")
+
+    def _start_bands(self, market: Market) -> bool:
+        instrument = market.instrument
+        reference = instrument.last_sale or instrument.previous_close
+        if instrument.bands or not self.band or reference is None:
+            return False
+        self._set_bands(market, reference)
+        instrument.notes.pop(_NBB, None)
+        return True
+
+    def _revise_bands(self, market: Market) -> bool:
+        instrument, notes = market.instrument, market.instrument.notes
+        if not instrument.bands or _AT_BAND in notes or market.now < notes[_REVISION]:
+            return False
+        oldest = (market.now - _WINDOW) // _STEP
+        sales = instrument.recent_sales = [s for s in instrument.recent_sales if s[0] >= oldest]
+        notes[_REVISION] = market.now + _STEP
+        mean = sum(s[1] for s in sales) // sum(s[2] for s in sales) if sales else notes[_REFERENCE]
+        if abs(mean - notes[_REFERENCE]) * 100 < notes[_REFERENCE]:
+            return False
+        self._set_bands(market, mean)
+        return True
+
+    def _set_bands(self, market: Market, reference: int) -> None:
+        instrument = market.instrument
+        instrument.bands = ticks_around(reference, reference * self.band // _WHOLE, market.tick)
+        instrument.notes |= {_REFERENCE: reference, _REVISION: market.now + _STEP}
+
+    def _watch_bands(self, market: Market) -> None:
+        instrument, notes = market.instrument, market.instrument.notes
+        (low, high), (bid, ask) = instrument.bands, market.nbbo()
+        if not ((bid is not None and bid >= high) or (ask is not None and ask <= low)):
+            notes.pop(_AT_BAND, None)
+            if instrument.recent_sales:
+                due = notes[_REVISION] = max(notes[_REVISION], market.now + 1)
+                market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+            else:
+                market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+            return
+        due = notes.setdefault(_AT_BAND, market.now) + self.limit_state
+        if market.now < due:
+            market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+            return
+        reason = because(
+            Code.LIMIT_UP_LIMIT_DOWN,
+            "{symbol} stayed at its {which} price band, {price}, and is halted until {time}",
+            rule=self.band_rule,
+            symbol=market.symbol,
+            which="upper" if bid and bid >= high else "lower",
+            price=dollars(high if bid and bid >= high else low),
+            time=clock_text(market.now + self.pause),
+        )
+        _day.pause(market, self.pause, reason)
+
+
+def _restricting_nbb(market: Market) -> int:
+    return (market.nbbo()[0] or 0) if market.short_sale_period else -1
+
+
+def short_sale_floor(market: Market, order: Order) -> int | None:
+    if order.terms.side is not Side.SHORT or not market.short_sale_period:
+        return None
+    nbb = market.nbbo()[0]
+    return nbb and nbb + market.tick
+
+
+def ticks_around(reference: int, room: int, tick: int) -> tuple[int, int]:
+    """The lowest and highest ticks within `room` of a price, or failing that the two nearest."""
+    low, high = -((room - reference) // tick) * tick, (reference + room) // tick * tick
+    return max(min(low, high), tick), max(low, high, tick)
