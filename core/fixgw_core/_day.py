@@ -59,12 +59,14 @@ def _catch_up(market: Market) -> None:
     """Orders follow the away quote and waits are reviewed, before each triggered stop and after."""
     rules = market.rules
     while True:
+        market.ledger.purge()
         sides, market.to_follow = market.to_follow, set()
         for handler in rules.handlers if sides else ():
             handler.withdraw(market, sides)
         rules.repricing.follow(market, sides)
         for handler in rules.handlers:
             handler.review(market)
+        market.ledger.purge()
         if not market.trading:
             # A handler has halted it.
             market.to_follow.clear()
@@ -170,6 +172,7 @@ def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
                 _start_queuing(market, None)
             market.rules.opening.force(market, its_price)
             _set_stage(market, Phase.OPEN)
+            market.ledger.purge()
 
 
 def close(markets: list[Market], symbol: str, price: int | None) -> None:

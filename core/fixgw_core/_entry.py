@@ -43,7 +43,8 @@ def enter(listings: Listings, command: Enter) -> None:
 
 
 def _post_only_rejection(market: Market, terms: Terms) -> Reason | None:
-    asked = terms.post_only and market.trading
+    # A WAIT order meets the book only when its time is up.
+    asked = terms.post_only and market.trading and terms.routing is not Routing.WAIT
     return market.rules.post_only.rejection(market, terms) if asked else None
 
 

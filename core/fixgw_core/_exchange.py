@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from . import _crosses, _day, _entry, _outside, _quotes
@@ -45,6 +46,7 @@ class Exchange:
         self._listings = Listings(
             self._ledger, self._rules_for, _day.start_day, auto_list=settings.auto_list
         )
+        self._ledger.purge = partial(_quotes.purge, self._listings)
         self._changed: dict[str, Market] = {}
         for listing in listings:
             self._listings.add(listing)
@@ -221,16 +223,14 @@ class Exchange:
         self._settle()
 
     def _settle(self) -> None:
-        touched, to_purge = self._listings.touched, self._ledger.to_purge
+        touched, ledger = self._listings.touched, self._ledger
         while touched:
             markets = list(touched.values())
             touched.clear()
             for market in markets:
-                if to_purge:
-                    _quotes.purge(self._listings)
                 _day.settle(market)
-                if to_purge:
-                    _quotes.purge(self._listings)
+                if ledger.to_purge:
+                    ledger.purge()
                 self._changed[market.symbol] = market
                 if market.sold:
                     # Options may be waiting for a trade in their underlying, here or elsewhere.

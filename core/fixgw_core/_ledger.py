@@ -1,6 +1,7 @@
 """The records that all instruments share: orders, trades, the outside market, timers, the time."""
 
 from collections import OrderedDict, defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ._instruments import Outside
@@ -41,6 +42,8 @@ class Ledger:
         self.changed_outside: set[str] = set()
         self.changed_exposures: set[tuple[str, str]] = set()
         self.to_purge: list[Exposure] = []
+        # Pulls their quotes. It is called between orders, since it can reach any market.
+        self.purge: Callable[[], None] = lambda: None
 
     def begin(self) -> None:
         self.events = []

@@ -18,6 +18,7 @@ def enter_quotes(listings: Listings, command: EnterQuotes) -> None:
     for quote, rejection in zip(command.quotes, rejections, strict=True):
         if rejection is None:
             _enter(listings.touch(quote.symbol), command, quote)
+            listings.ledger.purge()
 
 
 def cancel_quotes(listings: Listings, command: CancelQuotes) -> None:
@@ -57,9 +58,8 @@ def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
     if role not in market.rules.quoters:
         template = "only market makers quote in {symbol}, and this session's role is {role}"
         return because(Code.NOT_MARKET_MAKER, template, symbol=quote.symbol, role=role)
-    exposure = listings.ledger.exposures.get((owner, market.instrument.underlying))
-    if exposure and exposure.purged and market.rules.risk and (quote.bid or quote.ask):
-        return exposure.purged
+    if (quote.bid or quote.ask) and (purged := _purged(market, owner)):
+        return purged
     for side in (quote.bid, quote.ask):
         if side and (reason := refusal(market, owner, side)):
             return reason
@@ -85,9 +85,18 @@ def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
                 arriving.append(new)
         if old:
             market.end(old, Status.CANCELLED)
+    # An earlier entry of the same mass quote may have reached the limit.
+    purged = _purged(market, command.owner)
     for order in arriving:
-        if order.leaves:
+        if purged:
+            market.cancel(order, purged)
+        elif order.leaves:
             place(market, order)
+
+
+def _purged(market: Market, owner: str) -> Reason | None:
+    exposure = market.ledger.exposures.get((owner, market.instrument.underlying))
+    return exposure.purged if exposure and market.rules.risk else None
 
 
 def _keeps_place(market: Market, old: Order, terms: Terms) -> bool:

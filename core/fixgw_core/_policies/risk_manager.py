@@ -6,12 +6,10 @@ from fractions import Fraction
 from .._calendar import SECOND
 from .._market import Market
 from .._orders import Engagement, Order
+from .._parameters import PERCENT
 from .._prices import DOLLAR, average_price
 from .._reasons import Code, because
 from .capacity import is_day_quote
-
-# A percentage is held as a price is.
-PERCENT = DOLLAR
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from .._calendar import MINUTE, SECOND
 from .._instruments import Instrument
-from .._parameters import Count, Dollars, DollarsByPrice, Percent, Seconds
+from .._parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds
 from .._policies.allocation import CustomerProRata
 from .._policies.call_auction import closing_auction
 from .._policies.crosses import CustomersFirst
@@ -15,7 +15,7 @@ from .._policies.protection import MarketMakersDoNotRoute, PriceProtection
 from .._policies.quoted_start import QuotedStart
 from .._policies.range_opening import RangeOpening
 from .._policies.refresh_pause import RefreshPause
-from .._policies.risk_manager import PERCENT, AggregateRisk
+from .._policies.risk_manager import AggregateRisk
 from .._policies.route_timer import RouteTimer
 from .._policies.uncrossing import ManagedInterest
 from .._prices import CENT, DOLLAR

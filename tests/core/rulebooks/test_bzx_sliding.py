@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from fixgw_core import Sliding
+from fixgw_core import Routing, Sliding
 from tests.support.floor import units
 
 
@@ -219,3 +219,12 @@ def test_a_bid_at_one_cent_cannot_step_back(opened):
     bzx.buy("b", 10, "0.01")
 
     assert bzx.sell("post", 10, "0.01", post_only=True)[1:] == [("cancelled", "post", "POST_ONLY")]
+
+
+def test_under_the_earlier_rule_a_wait_order_is_judged_when_it_is_entered(venue):
+    bzx = venue(rules={"contra_post_only": "reject"})
+    bzx.away("1.00", "1.01")
+    bzx.buy("slid", 10, "1.01")
+
+    assert bzx.sell("w", 10, "1.01", post_only=True, routing=Routing.WAIT) == [("accepted", "w")]
+    assert bzx.floor.wait(1) == [("cancelled", "w", "POST_ONLY")]

@@ -184,3 +184,46 @@ def test_the_count_starts_again_from_zero():
     assert not purges(miax, 100, PUT)
     assert not purges(miax, 4, PUT, "sell")
     assert purges(miax, 1, PUT, "sell")
+
+
+HALF = {"arm_percent": units("50")}
+
+
+def test_the_purge_comes_before_the_next_triggered_stop():
+    miax = quoting(rules=HALF)
+    miax.buy("first", 60, "1.10", stop="1.10")
+    miax.buy("second", 30, "1.10", stop="1.10")
+
+    miax.away_print("1.10")
+
+    assert miax.prints() == [(60, "1.10")]
+
+
+def test_the_purge_comes_before_a_mass_quotes_next_entry():
+    miax = quoting(rules=HALF)
+    entries = []
+    for miax.symbol in (CALL, PUT):
+        miax.sell(f"s {miax.symbol}", 10, "1.05")
+        entries.append(c.Quote(miax.symbol, miax.terms("buy", 10, "1.05"), None))
+
+    events = miax.apply(c.EnterQuotes("MM", "mass", tuple(entries)))
+
+    assert miax.prints() == [(10, "1.05")]
+    assert events[-1] == ("cancelled", "mass", "RISK_LIMIT")
+
+
+def test_the_purge_comes_before_the_next_series_opens():
+    miax = quoting(rules=HALF, opened=False)
+    for miax.symbol in (CALL, PUT):
+        miax.buy(f"b {miax.symbol}", 60, "1.10")
+
+    miax.apply(c.Open("XYZ"))
+
+    assert miax.prints() == [(60, "1.10")]
+
+
+def test_a_purge_outlasts_the_night():
+    miax = purged()
+    miax.set_clock("09:00", "2027-01-05")
+
+    assert miax.quote("next day", "1.00", "1.10") == [("quoted", "next day", "RISK_LIMIT")]
