@@ -34,12 +34,14 @@ class PriceProtection(Handler):
         if order.protection is None:
             return
         away, price = market.away_price(order), order.limit
-        if away is not None and order.accepts(away):
+        rests = order.limit is not None and order.terms.time_in_force not in IMMEDIATE
+        # The away price does not stop a sweep, though it does say where one is ranked.
+        if away is not None and order.accepts(away) and (rests or not order.terms.sweep):
             price = away
         contra = (market.asks if order.buys else market.bids).best
         if contra is not None and within(order, contra, price):
             verb, price = "trade", contra
-        elif order.limit is None or order.terms.time_in_force in IMMEDIATE:
+        elif not rests:
             return
         else:
             verb = "be ranked"

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from .._book import Level
 from .._calendar import clock_text
 from .._handler import Handler
 from .._market import Market
 from .._matching import match
 from .._orders import Order, Origin, Part, Status
 from .._prices import dollars
-from .._reach import protected_reach, within
+from .._reach import protected_reach, shortfall, within
 from .._reasons import Code, because
 from .._terms import IMMEDIATE, TimeInForce
 from . import waiting
@@ -28,11 +27,10 @@ class RefreshPause(Handler):
             return
         contra = market.asks if order.buys else market.bids
         while order.leaves and (price := contra.best) is not None and within(order, price, reach):
-            quotes = _quotes_alone_at_nbbo(market, order, contra.level(price))
+            quotes = _quotes_alone_at_nbbo(market, order, price)
             match(market, order, price)
             exhausted = any(quote.status is Status.FILLED for quote in quotes)
-            has_its_minimum = order.filled >= (order.terms.minimum or 0)
-            if order.leaves and exhausted and price != order.limit and has_its_minimum:
+            if order.leaves and exhausted and not waiting.needs_its_minimum(order):
                 self._pause(market, order, price)
                 return
 
@@ -86,7 +84,10 @@ class RefreshPause(Handler):
 
     def _wait_behind(self, market: Market, order: Order, first: Order) -> None:
         # These cannot wait, and since they do not lock the NBBO they will find nothing.
-        if order.terms.time_in_force in IMMEDIATE or order.filled < (order.terms.minimum or 0):
+        if order.terms.time_in_force in IMMEDIATE:
+            return
+        if waiting.needs_its_minimum(order) and (short := shortfall(market, order)):
+            market.cancel(order, short)
             return
         market.assign(order, Part.BEHIND)
         template = "the order waits undisplayed, behind a pause that lasts until {time}"
@@ -97,7 +98,7 @@ class RefreshPause(Handler):
         """Whether it ended the pause. Those who waited are then on the book for it to meet."""
         terms, price = order.terms, first.ranked
         assert price is not None
-        counted = terms.time_in_force is TimeInForce.FOK or terms.minimum
+        counted = terms.time_in_force is TimeInForce.FOK or waiting.needs_its_minimum(order)
         if counted or not within(order, price, protected_reach(market, order)):
             return False
         match(market, order, price)
@@ -120,16 +121,15 @@ class RefreshPause(Handler):
                 waiting.resume(market, order, _WHAT, self.rule)
 
 
-def _quotes_alone_at_nbbo(market: Market, order: Order, level: Level | None) -> list[Order]:
-    away = market.away_price(order)
-    return [
-        quote
-        for quote in (level or {}).values()
-        if quote.origin is not Origin.ORDER
-        and quote.displayed is not None
-        and quote.displayed != away
-        and within(order, quote.displayed, away)
-    ]
+def _quotes_alone_at_nbbo(market: Market, order: Order, price: int) -> list[Order]:
+    """Those ranked at this price, if the order crosses the NBBO, which is of displayed prices."""
+    contra, away = market.asks if order.buys else market.bids, market.away_price(order)
+    top, level = contra.top(), contra.level(price)
+    if top is None or level is None or top in (away, order.limit):
+        return []
+    if not (order.accepts(top) and within(order, top, away)):
+        return []
+    return [q for q in level.values() if q.origin is not Origin.ORDER and q.displayed == top]
 
 
 def _locks_the_nbbo(market: Market, order: Order) -> bool:

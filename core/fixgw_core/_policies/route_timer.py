@@ -24,9 +24,8 @@ class RouteTimer(Handler):
     rule: str | None = None
 
     def delay_route(self, market: Market, order: Order) -> None:
-        # An order that has been promised a size at once cannot wait for part of it.
-        promised = order.filled < (order.terms.minimum or 0)
-        if self.period and order.terms.time_in_force not in IMMEDIATE and not promised:
+        at_once = order.terms.time_in_force in IMMEDIATE or waiting.needs_its_minimum(order)
+        if self.period and not at_once:
             market.assign(order, Part.ROUTING, self.period)
             self._rest(market, order)
 
@@ -37,7 +36,14 @@ class RouteTimer(Handler):
                 market.lift(order)
 
     def review(self, market: Market) -> None:
+        self.put_back(market)
+
+    def put_back(self, market: Market, ahead_of: int | None = None) -> None:
+        """Returns withdrawn orders to the book: all, or those with a priority before this."""
         while market.withdrawn:
+            next_up = market.withdrawn[0][0]
+            if ahead_of is not None and next_up.leaves and next_up.priority > ahead_of:
+                return
             order, ranked, displayed = market.withdrawn.popleft()
             if order.leaves and not market.is_paused(order.buys):
                 match(market, order, protected_reach(market, order))

@@ -10,7 +10,8 @@ from .._orders import Order
 from .._prices import midpoint
 from .._reach import protected_reach, within
 from .capacity import is_customer
-from .sliding import DisplaySliding
+from .route_timer import RouteTimer
+from .sliding import DisplaySliding, Prices
 
 # An order, and the price that it would now be ranked at.
 Booked = tuple[Order, int]
@@ -24,24 +25,43 @@ class ManagedInterest(DisplaySliding):
             _uncross(market)
         DisplaySliding.follow(self, market, sides)
 
+    def _advance(self, market: Market, order: Order) -> None:
+        # Orders on a route timer follow the away quote too, and each keeps its turn.
+        if market.withdrawn and order.leaves:
+            for handler in market.rules.handlers:
+                if isinstance(handler, RouteTimer):
+                    handler.put_back(market, ahead_of=order.priority)
+        DisplaySliding._advance(self, market, order)
+
+    def _rest(
+        self, market: Market, order: Order, before: Prices, returning_to: int | None = None
+    ) -> None:
+        DisplaySliding._rest(self, market, order, before, returning_to)
+        if order.protection and not order.accepts(order.protection):
+            # Sliding once has made its limit the tighter of the two.
+            order.protection = None
+
 
 def _uncross(market: Market) -> None:
     """The first trade is at our midpoint, and each further one at the smaller order's price."""
     if not (market.slid[True] or market.slid[False]):
         return
-    bid, ask = market.bids.top(), market.asks.top()
+    bid, ask = _shown(market, buys=True), _shown(market, buys=False)
     buys, sells = _booked(market, buys=True), _booked(market, buys=False)
     first, traded = True, []
     while buys and sells and buys[0][1] >= sells[0][1]:
         (buyer, high), (seller, low) = buys[0], sells[0]
-        maker, taker = sorted((buyer, seller), key=lambda order: order.id)
-        if taker.terms.self_trade and _self_trade.applies(taker, maker):
+        # The taker is the one that has come forward, or the later of two that have.
+        (maker, at), (taker, _) = sorted((buys[0], sells[0]), key=_arrival)
+        if taker.terms.post_only and (reason := market.rules.post_only.refusal(market, taker, at)):
+            market.cancel(taker, reason)
+        elif taker.terms.self_trade and _self_trade.applies(taker, maker):
             _self_trade.prevent(market, taker, maker)
         else:
             if first:
                 price = min(max(midpoint(bid or low, ask or high, market.tick), low), high)
             else:
-                price = high if min(maker, taker, key=lambda o: o.leaves) is buyer else low
+                price = high if (buyer.leaves, buyer.id) < (seller.leaves, seller.id) else low
             market.take(taker, maker, min(buyer.leaves, seller.leaves), price)
             first = False
             traded += [buyer, seller]
@@ -52,16 +72,33 @@ def _uncross(market: Market) -> None:
         market.refill(order)
 
 
+def _arrival(booked: Booked) -> tuple[bool, int]:
+    order, price = booked
+    return order.ranked is None or not within(order, price, order.ranked), order.id
+
+
+def _shown(market: Market, *, buys: bool) -> int | None:
+    """Our best displayed price before the away quote moved, which withdrew orders on a timer."""
+    prices = [displayed for order, _, displayed in market.withdrawn if order.buys == buys]
+    prices.append((market.bids if buys else market.asks).top())
+    return (max if buys else min)(filter(None, prices), default=None)
+
+
 def _booked(market: Market, *, buys: bool) -> deque[Booked]:
     """Best first; at one price, customers and then by time."""
+    standing = [(order, order.ranked) for order in (market.bids if buys else market.asks).orders()]
+    # Those on a route timer are off the book for the moment, but must not be passed over.
+    standing += [(o, ranked) for o, ranked, _ in market.withdrawn if o.buys == buys and o.leaves]
     booked = []
-    for order in (market.bids if buys else market.asks).orders():
-        assert order.ranked is not None
+    for order, ranked in standing:
+        assert ranked is not None
         reach = protected_reach(market, order)
-        moves = order.id in market.slid[buys] and not market.is_paused(buys)
-        price = reach if moves or not within(order, order.ranked, reach) else order.ranked
-        assert price is not None
-        booked.append((order, price))
+        follows = order.id in market.slid[buys] or order.ranked is None
+        moves = follows and not market.is_paused(buys)
+        price = reach if moves or not within(order, ranked, reach) else ranked
+        # A market order with nothing to bound it has no price to be ranked at.
+        if price is not None:
+            booked.append((order, price))
     sign = -1 if buys else 1
     booked.sort(key=lambda pair: (sign * pair[1], not is_customer(pair[0]), pair[0].priority))
     return deque(booked)

@@ -7,9 +7,16 @@ from .._matching import proceed
 from .._orders import Order, Part
 from .._prices import dollars
 from .._reasons import Code, because
+from .._terms import STOPS
 from ..events import Repriced
 
 Prices = tuple[int | None, int | None]
+
+
+def needs_its_minimum(order: Order) -> bool:
+    """Such an order cannot wait. A minimum binds on entry, so not once it has been replaced."""
+    entering = not order.earlier_ids or order.terms.type in STOPS
+    return entering and order.filled < (order.terms.minimum or 0)
 
 
 def resume(
@@ -24,6 +31,8 @@ def queue(market: Market, part: Part, what: str, rule: str | None) -> None:
     for order in market.playing(part):
 
         def rest(order: Order = order) -> None:
+            # The NBBO that it met says nothing about the opening.
+            order.protection = None
             if order.limit is not None:
                 market.rest(order, order.limit, order.limit)
 
