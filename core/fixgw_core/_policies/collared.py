@@ -90,7 +90,9 @@ class AuctionOrQuote:
         sides, away = composite(market), (market.away.bid, market.away.ask)
         tight = not _unfit("composite market", sides, self.widths[sides[0] or 0], self.rule)
         price = self._price(market, sides) if tight else None
-        quote = ("away quote", away) if all(away) else ("composite market", sides)
+        # A wide away quote must not hold back a series that its own market makers quote tightly.
+        by_away = all(away) and at_most_wide(away, self.quote_width)
+        quote = ("away quote", away) if by_away else ("composite market", sides)
         if price is None and (waiting_for := _unfit(*quote, self.quote_width, self.rule)):
             return waiting_for
         self._open(market, price)

@@ -48,14 +48,24 @@ class UnderlyingQuoteAndTrade:
             return None
         if instrument.triggered_at is None:
             times = {"quote": underlying.quoted_at, "trade": underlying.traded_at}
-            missing = [what for what, time in times.items() if (time or 0) < bell]
-            if len(missing) == 2:
+            seen = {what: time for what, time in times.items() if time and time >= bell}
+            if not seen:
                 return _awaiting(market, "a quote and a trade", self.rule)
-            due = instrument.notes.setdefault("fallback", market.now + self.fallback)
-            if missing and market.now < due:
+            # From the underlying's times, not from now: a series can be listed after them.
+            due = instrument.notes.setdefault("fallback", min(seen.values()) + self.fallback)
+            if len(seen) == 1 and market.now < due:
                 market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
-                return _awaiting(market, f"{clock_text(due)}, or a {missing[0]}", self.rule)
-            instrument.triggered_at = market.now
+                return because(
+                    Code.AWAITING_UNDERLYING,
+                    "{underlying} has had a {seen}; {symbol} waits for a {missing}, or until {due}",
+                    rule=self.rule,
+                    underlying=instrument.underlying,
+                    seen=next(iter(seen)),
+                    symbol=market.symbol,
+                    missing="trade" if "quote" in seen else "quote",
+                    due=clock_text(due),
+                )
+            instrument.triggered_at = due if len(seen) == 1 else min(due, max(seen.values()))
         start = instrument.triggered_at + self.delay
         if market.now >= start:
             market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)

@@ -24,8 +24,10 @@ class Parameters(_generic.Parameters):
 
 
 def build(parameters: Parameters, instrument: Instrument) -> Rulebook:
+    # The filing gives no rule number for the trigger.
+    trigger = UnderlyingTradeInQuote("NYSE American's opening, in SR-MIAX-2020-04")
     opening = AuctionOrQuote(
-        UnderlyingTradeInQuote(), SPREADS, parameters.max_quote_width, "NYSE American Rule 925NY(b)"
+        trigger, SPREADS, parameters.max_quote_width, "NYSE American Rule 925NY(b)"
     )
     generic = _generic.build(parameters, instrument)
     return replace(generic, hours=Hours(), opening=opening, quoters=MARKET_MAKERS)
