@@ -37,6 +37,7 @@ def _decrement(market: Market, order: Order, overlap: int, reason: Reason) -> No
         market.cancel(order, reason)
         return
     order.terms = order.terms.with_quantity(order.terms.quantity - overlap)
-    order.reason = reason
+    # A waiting order goes on saying what it waits for.
+    order.reason = order.reason if order.part else reason
     market.shrink(order, order.leaves - overlap)
     market.ledger.events.append(Reduced(market.ledger.state(order), reason))

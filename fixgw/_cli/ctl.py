@@ -18,7 +18,10 @@ AuctionPrice = Annotated[str | None, typer.Option(help="Hold the auction at this
 Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
 
 _INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
-_ORDERS = "order_id session cl_ord_id side type leaves limit stop ranked displayed waiting reason"
+_ORDERS = (
+    "order_id session cl_ord_id side type time_in_force leaves limit stop ranked displayed "
+    "waiting reason"
+)
 
 
 @ctl.callback()

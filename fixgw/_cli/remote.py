@@ -11,6 +11,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 from .exits import BAD_INPUT, CHECK_FAILED, fail
 
+_SHOWN_IF_SET = frozenset({"waiting_reason", "imbalance", "bands", "short_sale_period"})
+
 
 @dataclass(frozen=True)
 class Remote:
@@ -48,7 +50,9 @@ class Remote:
                     print(f"{key:<16}buy {value['buy']}, sell {value['sell']} at {value['price']}")
                 elif key == "bands" and value:
                     print(f"{key:<16}{' to '.join(value)}")
-                elif not isinstance(value, list | dict) and key != "waiting_reason":
+                elif key == "short_sale_period" and value:
+                    print(f"{'short sales':<16}restricted")
+                elif not isinstance(value, list | dict) and key not in _SHOWN_IF_SET:
                     print(f"{key:<16}{_cell(value)}")
             if answer.get("orders"):
                 print()

@@ -1,7 +1,6 @@
 """Security status and trading session status, on request and by subscription."""
 
 from fixgw_core import Code, Phase, Reason
-from fixgw_core._instruments import Imbalance
 from fixgw_core._views import MarketView
 from fixgw_core.events import Event, ImbalanceChanged, StatusChanged
 
@@ -27,14 +26,16 @@ class StatusDesk:
         self._feed = feed
         self._of_symbol: dict[str, Watchers] = {}
         self._of_market: Watchers = {}
+        # Book subscribers who have heard of an auction, and so must hear of its end.
+        self._told_of_auction: dict[str, dict[Session, str]] = {}
 
     def __call__(self, events: list[Event], request: Request | None) -> None:
-        if not (self._of_symbol or self._of_market or self._feed.active):
+        if not (self._of_symbol or self._of_market or self._feed.active or self._told_of_auction):
             return
         exchange = self._venue.exchange
         for event in events:
-            if isinstance(event, ImbalanceChanged) and event.imbalance:
-                self._announce(event, event.imbalance)
+            if isinstance(event, ImbalanceChanged):
+                self._announce(event)
         for symbol in exchange.changed_symbols:
             if (watchers := self._of_symbol.get(symbol)) and (market := self._market(symbol)):
                 standing, why = _standing(market), market.instrument.waiting_for
@@ -48,20 +49,19 @@ class StatusDesk:
             for session, heading in _to_tell(self._of_market, md.Standing(phase)):
                 session.send("h", md.session_status(heading, phase, False))
 
-    def _announce(self, event: ImbalanceChanged, imbalance: Imbalance) -> None:
+    def _announce(self, event: ImbalanceChanged) -> None:
         """Nothing in the book shows a price improvement auction, and its watchers may respond."""
-        if imbalance.reason.code != Code.PRICE_IMPROVEMENT:
-            return
-        standing, watchers = (
-            md.Standing(Phase.OPEN, imbalance),
-            self._of_symbol.get(event.symbol, {}),
-        )
-        for session, heading in self._feed.watchers(event.symbol).items():
-            if session not in watchers:
-                body = md.security_status(
-                    heading, standing, None, session.version, event.time, False
-                )
-                session.send("f", body)
+        symbol, imbalance, market = event.symbol, event.imbalance, self._market(event.symbol)
+        if imbalance and imbalance.reason.code == Code.PRICE_IMPROVEMENT:
+            watchers = self._of_symbol.get(symbol, {})
+            audience = {s: h for s, h in self._feed.watchers(symbol).items() if s not in watchers}
+            self._told_of_auction[symbol] = dict(audience)
+        else:
+            audience = self._told_of_auction.pop(symbol, {})
+        standing = md.Standing(market.instrument.phase if market else None, imbalance)
+        for session, heading in audience.items():
+            body = md.security_status(heading, standing, None, session.version, event.time, False)
+            session.send("f", body)
 
     def _market(self, symbol: str) -> MarketView | None:
         market = self._venue.exchange.market(symbol)
@@ -104,6 +104,8 @@ class StatusDesk:
     def drop(self, session: Session) -> None:
         for watchers in (*self._of_symbol.values(), self._of_market):
             watchers.pop(session, None)
+        for audience in self._told_of_auction.values():
+            audience.pop(session, None)
         self._of_symbol = {symbol: left for symbol, left in self._of_symbol.items() if left}
 
     def _overall(self) -> Phase:

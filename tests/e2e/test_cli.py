@@ -71,7 +71,7 @@ def test_ctl_runs_a_market(fixgw, server, b):
         r"B:buy\x1b[2J",
         "B:sell",
     ]
-    assert ctl("show NEW").splitlines()[-1].split()[5:10] == ["5", "1.10", "-", "1.10", "1.05"]
+    assert ctl("show NEW").splitlines()[-1].split()[6:11] == ["5", "1.10", "-", "1.10", "1.05"]
     assert "non-regulatory" in ctl("halt NEW --non-regulatory")
     assert "open" in ctl("resume NEW")
     assert "closed" in ctl("close NEW")

@@ -222,3 +222,15 @@ def test_an_auction_is_announced_and_takes_responses(server, mm, a, b):
         "11=x1|32=40|39=2",
         "11=x2|150=4|58=AUCTION_REMAINDER",
     )
+
+
+def test_a_book_subscriber_hears_an_auction_start_and_end(server, mm, a, b):
+    a.send("V", f"262=m|263=1|264=0|265=1|267=1|269=0|146=1|55={SERIES}")
+    a.expect_only("35=W")
+    cross(b, "x", 2, "1.05", 100, second=1)
+    b.drain()
+    a.expect_only(f"35=f|55={SERIES}|326=7|31=1.05|330=100")
+
+    advance(server, 0.1)
+
+    a.expect_only("35=f|326=17|31=")

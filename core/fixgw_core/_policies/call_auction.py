@@ -39,9 +39,7 @@ def cancel_crossing(market: Market, orders: list[Order], price: int) -> None:
     limits = [(order.buys, order.limit) for order in orders if order.limit is not None]
     best_bid = max((limit for buys, limit in limits if buys), default=None)
     best_ask = min((limit for buys, limit in limits if not buys), default=None)
-    template = (
-        "unfilled at the operator's price {price}, the order would cross the book at {contra}"
-    )
+    template = "unfilled at the chosen price {price}, the order would cross the book at {contra}"
     for order in orders:
         contra = best_ask if order.buys else best_bid
         if contra is not None and order.accepts(contra) and order.accepts(price):

@@ -41,7 +41,7 @@ class AggregateRisk:
         exposure.purged = because(
             Code.RISK_LIMIT,
             "quotes in {underlying} traded {engaged}% of their size within {period} s, and the "
-            "limit is {limit}%; a QuoteCancel for {underlying}, or for everything, re-engages",
+            "limit is {limit}%; to re-engage, cancel all quotes, or all in that underlying",
             rule=self.rule,
             underlying=underlying,
             engaged=_number(int(engaged), PERCENT),

@@ -128,7 +128,8 @@ class DisplaySliding:
             return
         reason = self._reason(market, order, code, prices)
         if mode is Sliding.ONCE:
-            order.limit = prices[0]
+            # That is within any protection limit, which then has nothing to add.
+            order.limit, order.protection = prices[0], None
         market.rest(order, *prices)
         if prices != before:
             market.report_reprice(order, reason)

@@ -11,7 +11,7 @@ from .._prices import midpoint
 from .._reach import protected_reach, within
 from .capacity import is_customer
 from .route_timer import RouteTimer
-from .sliding import DisplaySliding, Prices
+from .sliding import DisplaySliding
 
 # An order, and the price that it would now be ranked at.
 Booked = tuple[Order, int]
@@ -32,14 +32,6 @@ class ManagedInterest(DisplaySliding):
                 if isinstance(handler, RouteTimer):
                     handler.put_back(market, ahead_of=order.priority)
         DisplaySliding._advance(self, market, order)
-
-    def _rest(
-        self, market: Market, order: Order, before: Prices, returning_to: int | None = None
-    ) -> None:
-        DisplaySliding._rest(self, market, order, before, returning_to)
-        if order.protection and not order.accepts(order.protection):
-            # Sliding once has made its limit the tighter of the two.
-            order.protection = None
 
 
 def _uncross(market: Market) -> None:

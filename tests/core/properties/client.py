@@ -55,7 +55,8 @@ class Client:
                 self._quoted(command, event.rejections)
             elif isinstance(event, e.CancelRefused):
                 assert event.order is None or self.orders[key(event.order)].agrees_with(event.order)
-            elif hasattr(event, "order"):
+            # An order's owner is not told of a delay.
+            elif hasattr(event, "order") and not isinstance(event, e.Delayed):
                 self._report(command, event)
         if isinstance(command, c.CancelQuotes):
             for (owner, quote_id, _), known in self.live().items():

@@ -15,7 +15,6 @@ from fixgw_core._policies import range_opening, uncrossing
 from tests.core.properties import steps as s
 from tests.core.properties import test_invariants as general
 from tests.core.properties import test_outside as outside
-from tests.core.properties.client import Client, key
 from tests.core.properties.miax_scripts import MAKERS, VENUES, script, scripts
 from tests.core.properties.proof import prove
 from tests.core.properties.test_outside import buys, filled, prices, sign, turns
@@ -47,16 +46,6 @@ def uncrosses(turn):
     faced = [away for _, away in turn.events]
     moved = isinstance(turn.command, c.AwayQuote) or (faced and faced[0] != turn.away)
     return moved and any(order.ranked != order.limit for order in turn.before.values())
-
-
-def reports_tell_a_client_everything(venue, start, steps):
-    desk, client = s.Desk(venue, start), Client()
-    for command, happened in desk.play(steps):
-        # An order's owner is not told of a delay.
-        client.read(command, [event for event in happened if not isinstance(event, e.Delayed)])
-        orders, known = general.live_orders(desk.exchange), client.live()
-        assert sorted(map(key, orders)) == sorted(known)
-        assert all(known[key(order)].agrees_with(order) for order in orders)
 
 
 def only_the_away_quote_moving_makes_a_lock(venue, start, steps):
@@ -162,8 +151,7 @@ def no_order_is_lost_or_held_for_ever(venue, start, steps):
         assert bool(market.waiting_for()) == bool(parts)
         for order in orders.values():
             assert order.ranked or order.armed or order.part
-            # A decrement's reason takes the place of the wait's.
-            assert not order.part or order.reason.rule or order.reason.code == "SELF_TRADE"
+            assert not order.part or order.reason.rule
     assert not parts
 
 
@@ -241,7 +229,7 @@ TRADING = [
     general.quantity_is_conserved,
     general.an_open_book_is_neither_locked_nor_crossed,
     general.no_order_trades_beyond_its_limit,
-    reports_tell_a_client_everything,
+    general.reports_tell_a_client_everything,
     general.increments_rebuild_the_depth,
     outside.no_taker_trades_through_the_away_quote,
     only_the_away_quote_moving_makes_a_lock,

@@ -194,7 +194,6 @@ def test_a_seller_pauses_and_then_waits_to_be_routed():
     assert miax.wait(0.5) == [("filled", "s", 5, "0.97")]
 
 
-@pytest.mark.xfail(reason="a decrement overwrites the reason of an order that is waiting")
 def test_a_decrement_leaves_the_cause_of_the_wait():
     miax, own = quoted(), {"owner": "A", "self_trade": SelfTrade.DECREMENT}
     miax.buy("b", 25, "1.13", **own)
