@@ -132,7 +132,7 @@ class FacilitatedAuctions(Handler):
     def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
         public = [order for order in orders if not _is_dmm(market, order)]
         price, collars = self._price(market, public)
-        filled = sum(order.filled for order in public)
+        filled, crossing = sum(order.filled for order in public), price is not None
         if price is not None:
             uncross(market, public, price)
         if sum(order.filled for order in public) == filled:
@@ -142,6 +142,12 @@ class FacilitatedAuctions(Handler):
             reason = because(Code.DMM_INTEREST, template, rule=self.rule)
             for order in [order for order in market.live.values() if _is_dmm(market, order)]:
                 market.cancel(order, reason)
+        template = "the exchange facilitated the auction, so DMM interest took no part in it"
+        reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+        for order in orders:
+            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and fleeting and _is_dmm(market, order):
+                market.cancel(order, reason)
         if price is not None:
             template = "the order is priced better than the auction's {price}, and did not fill"
             reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
@@ -150,7 +156,9 @@ class FacilitatedAuctions(Handler):
             template = "the auction ended in a quote, and the order is beyond the collars {collars}"
             shown = " and ".join(map(dollars, collars))
             reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collars=shown)
-            _cancel_beyond(market, [o for o in orders if o.terms.price], collars, reason)
+            # The collars are what stopped a market order only if it had something to trade with.
+            stopped = [order for order in orders if crossing or order.terms.price]
+            _cancel_beyond(market, stopped, collars, reason)
         cancel_auction_only(market, orders, price, self.rule)
         self._cancel_marketable(market, [order for order in orders if order.leaves])
 
@@ -199,7 +207,7 @@ class FacilitatedAuctions(Handler):
 
 
 def _is_dmm(market: Market, order: Order) -> bool:
-    return market.ledger.member(order.owner).role is Role.DMM
+    return order.terms.after_auction or market.ledger.member(order.owner).role is Role.DMM
 
 
 def _is_liquidity(market: Market, order: Order) -> bool:
@@ -216,6 +224,5 @@ def _limit(market: Market, order: Order) -> int | None:
 def _cancel_beyond(market: Market, orders: list[Order], prices: Range, reason: Reason) -> None:
     low, high = prices
     for order in orders:
-        unused = _is_liquidity(market, order)
-        if order.leaves and not unused and order.accepts(high + 1 if order.buys else low - 1):
+        if order.leaves and order.accepts(high + 1 if order.buys else low - 1):
             market.cancel(order, reason)

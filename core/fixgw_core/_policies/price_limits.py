@@ -55,6 +55,16 @@ class PriceLimits(Handler):
         elif cap or order.capped:
             order.limit, order.capped = cap[0] if cap else order.terms.price, bool(cap)
 
+    def intercept(self, market: Market, order: Order) -> None:
+        """An auction can leave orders beyond the new bands. They move before any can be hit."""
+        bands, contra = market.instrument.bands, (market.asks if order.buys else market.bids).best
+        if (
+            bands
+            and contra is not None
+            and (contra < bands[0] if order.buys else contra > bands[1])
+        ):
+            self._recap(market)
+
     def follow_up(self, market: Market, order: Order) -> None:
         """Says so where the cap is what stopped an order that cannot rest."""
         contra = (market.asks if order.buys else market.bids).best

@@ -1,0 +1,123 @@
+"""The NYSE filing's example, and the rules around it, over FIX."""
+
+import pytest
+
+from tests.support.server import Server
+
+CONFIG = """
+instruments = [{symbol = "XYZ", rulebook = "nyse", previous_close = "10.00"}]
+sessions = [{comp_id = "DMM", role = "dmm"}]
+clock = {mode = "manual", start = 2027-01-04T09:00:00}
+rules.nyse = {luld_percent = 20, dmm_window = 30}
+"""
+
+
+@pytest.fixture(scope="module")
+def shared_server(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("nyse"), CONFIG)
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def dmm(connect, version):
+    return connect("DMM", version)
+
+
+def clock(server, time):
+    server.post("/api/clock", set=time)
+
+
+def quote(server):
+    instrument = server.instrument("XYZ")
+    return instrument["phase"], instrument["bid"], instrument["ask"]
+
+
+def test_filing_the_example(server, dmm, b):
+    dmm.rest("1", 1, 1000, "10.05")
+    dmm.rest("2", 2, 1000, "10.00")
+    dmm.rest("3", 1, 1000, "10.02")
+    b.rest("4", 2, 1000, "10.03")
+    clock(server, "09:30:29")
+    assert server.instrument("XYZ")["waiting_for"].startswith("AWAITING_DMM")
+
+    clock(server, "09:30:30")
+
+    dmm.expect_only("11=1|150=4|58=DMM_INTEREST", "11=2|150=4|58=DMM_INTEREST")
+    b.expect_only()
+    assert quote(server) == ("open", "10.02", "10.03")
+
+
+def test_the_dmm_facilitates_with_liquidity_and_an_after_auction_order(server, dmm, b):
+    dmm.rest("after", 2, 10, "10.20", "9416=A")
+    dmm.rest("liquidity", 2, 10, "10.20", "59=2")
+    b.rest("buy", 1, 4, "10.20")
+    assert quote(server) == ("queuing", "10.20", None)
+
+    server.operate("XYZ", "open", price="10.20")
+
+    dmm.expect_only("11=liquidity|32=4|31=10.20", "11=liquidity|150=4|58=AUCTION_REMAINDER")
+    assert quote(server) == ("open", None, "10.20")
+
+
+def test_the_indication_follows_the_queue(server, a, b):
+    a.send("e", "324=s|55=XYZ|263=1")
+    a.expect_only("35=f|31=")
+    b.rest("buy", 1, 10, "10.20")
+    b.rest("sell", 2, 4, "10.10")
+    a.expect_only("35=f|326=7|31=10.10|330=10|331=4")
+    b.rest("more", 2, 20, "10.15")
+    a.expect_only("35=f|326=8|31=10.15|330=10|331=24")
+    b.cancel("cancel", "buy")
+    b.expect("150=4")
+    a.expect_only("35=f|31=|330=|331=")
+
+
+def test_the_cut_off_and_the_closing_auction(server, a, b):
+    clock(server, "15:49:59")
+    a.rest("moc", 1, 5, extra="59=7" if a.version != "FIX.4.2" else "40=5")
+    b.rest("sell", 2, 5, "10.10")
+    clock(server, "15:50:00")
+    b.order("late", 1, 5, extra="59=7")
+    b.expect_only("150=8|58=PAST_CUTOFF")
+
+    clock(server, "16:00:30")
+
+    a.expect_only(f"150={a.fill}|32=5|31=10.10")
+
+
+def test_a_short_sale_is_restated_above_the_nbb(server, a, b):
+    clock(server, "10:00:00")
+    server.post("/api/market/XYZ/trade", price="9.00")
+    b.rest("bid", 1, 5, "9.00")
+
+    a.rest("short", 5, 5, "9.00")
+
+    a.expect_only("150=D|58=SHORT_SALE")
+    assert quote(server) == ("open", "9.00", "9.01")
+
+
+def test_a_band_halts_and_an_auction_reopens(server, a, b):
+    clock(server, "10:00:00")
+    a.rest("buy", 1, 5, "12.50")
+    a.expect_only("150=D|58=PRICE_BAND")
+    clock(server, "10:00:15")
+    assert server.instrument("XYZ")["waiting_for"].startswith("LIMIT_UP_LIMIT_DOWN")
+    b.rest("sell", 2, 5, "10.50")
+    clock(server, "10:05:44")
+    a.expect_only()
+
+    clock(server, "10:05:45")
+
+    a.expect_only(f"150={a.fill}|31=10.50")
+
+
+def test_a_reset_during_a_pause_leaves_no_halt(server, b):
+    clock(server, "10:00:00")
+    b.rest("buy", 1, 5, "12.00")
+    clock(server, "10:00:15")
+
+    server.post("/api/reset")
+
+    clock(server, "10:00:20")
+    assert quote(server) == ("open", None, None)
