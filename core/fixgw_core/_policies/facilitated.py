@@ -114,10 +114,11 @@ class FacilitatedAuctions(Handler):
         limits = [(order, _limit(market, order)) for order in orders]
         for order, limit in limits:
             # These come back through continuous trading, which prices them afresh.
-            moved = order.capped or limit != order.limit
+            moved = limit != order.limit
             if moved or order.terms.after_auction or order.id in market.slid[order.buys]:
                 market.withdraw(order)
-                order.limit, order.capped = limit, moved and limit != order.terms.price
+                order.capped = (moved or order.capped) and limit != order.terms.price
+                order.limit = limit
         if chosen is None:
             self._by_the_exchange(market, orders)
         else:

@@ -70,6 +70,18 @@ def test_a_short_sale_in_an_auction_is_above_the_away_bid():
     assert nyse.prints() == [(5, "9.01")]
 
 
+def test_a_short_sale_keeps_its_place_through_an_auction_that_does_not_move_it():
+    nyse = restricted()
+    nyse.away("9.00", "9.10")
+    nyse.enter("short", "first", 5, "8.00")
+    nyse.sell("second", 5, "9.01")
+    nyse.halt()
+    nyse.resume()
+
+    assert nyse.buy("b", 2, "9.01")[1] == ("filled", "first", 2, "9.01")
+    assert nyse.away("8.90", "9.10") == [("repriced", "first", "8.91", "8.91")]
+
+
 def test_a_market_order_stops_at_the_band():
     nyse = banded()
     nyse.sell("at", 2, "10.50")
