@@ -3,6 +3,8 @@
 Only this file changes an instrument's stage, halt or hold.
 """
 
+from collections.abc import Callable
+
 from ._calendar import clock_text, next_at, today_at
 from ._checks import price_refusal
 from ._instruments import HaltKind, Hold, Phase
@@ -314,8 +316,14 @@ def _close(market: Market, price: int | None) -> None:
 
 
 def _set_daily(market: Market, alarm: Alarm) -> None:
-    due = next_at(getattr(market.rules.hours, alarm), market.now)
-    market.ledger.set_timer(due, alarm, market.symbol)
+    if (time_of_day := getattr(market.rules.hours, alarm)) is not None:
+        market.ledger.set_timer(next_at(time_of_day, market.now), alarm, market.symbol)
 
 
-_DAILY = {Alarm.QUEUE: _morning, Alarm.BELL: _bell, Alarm.CLOSE: _closing_bell}
+# A notice changes nothing. Its timer touches the market, which is then published afresh.
+_DAILY: dict[Alarm, Callable[[Market], None]] = {
+    Alarm.NOTICE: lambda market: None,
+    Alarm.QUEUE: _morning,
+    Alarm.BELL: _bell,
+    Alarm.CLOSE: _closing_bell,
+}

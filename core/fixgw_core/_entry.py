@@ -141,7 +141,7 @@ def replace(listings: Listings, command: Replace) -> None:
         return
 
     _move_expiry(market, order, new)
-    if _keeps_place(old, new):
+    if _keeps_place(old, new) and not _remarked(market, old, new):
         order.terms = new
         market.shrink(order, new.quantity - order.filled)
         ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
@@ -249,6 +249,11 @@ def _keeps_place(old: Terms, new: Terms) -> bool:
         == (old.routing, old.sliding, old.after_auction)
         and (old.sweep or not new.sweep)
     )
+
+
+def _remarked(market: Market, old: Terms, new: Terms) -> bool:
+    """In a short sale period, an order that is marked short, or no longer is, is priced afresh."""
+    return market.short_sale_period and (new.side is Side.SHORT) != (old.side is Side.SHORT)
 
 
 def _shown_at_most(terms: Terms) -> int:

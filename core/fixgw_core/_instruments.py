@@ -159,5 +159,7 @@ class Instrument:
     short_sales_until: int = 0
     bands: tuple[int, ...] = ()
     recent_sales: list[list[int]] = field(default_factory=list)
+    # The NBB when trading last stopped.
+    last_nbb: int | None = None
     # Policies' own state, emptied whenever the stage changes.
     notes: dict[str, int] = field(default_factory=dict)

@@ -59,7 +59,7 @@ def reenter(
         events[start:] = [event for event in events[start:] if not any(event is e for e in own)]
     elif not own:
         template = "{cause}, and the order is now at {price}"
-        reason = because(Code.RESUMED, template, cause=cause, price=dollars(order.ranked))
+        reason = because(Code.RELEASED, template, cause=cause, price=dollars(order.ranked))
         market.report_reprice(order, reason)
 
 

@@ -28,6 +28,8 @@ class Hours:
     close: int = 16 * HOUR
     # How long the closing auction then waits for someone to name its price.
     close_window: int = 0
+    # When the closing auction's indication starts to be published.
+    notice: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,7 +125,7 @@ class Rulebook:
     crosses: Crosses
     # Each is asked in turn.
     handlers: tuple[Handler, ...] = ()
-    # What the coming auction would do, to publish while there is no trading. It changes nothing.
+    # What the coming auction would do, where that is published now. It changes nothing.
     indication: Callable[[Market], Imbalance | None] | None = None
     after_auction_orders: bool = False
     risk: Risk | None = None

@@ -17,6 +17,7 @@ class Alarm(StrEnum):
     QUEUE = "queue"
     BELL = "bell"
     REVIEW = "review"
+    NOTICE = "notice"
     CLOSE = "close"
     LAST_CALL = "last_call"
     RESUME = "resume"

@@ -50,8 +50,8 @@ class MarketView:
     def imbalance(self) -> Imbalance | None:
         """An indication costs time by the length of the queue, so it is made only on request."""
         market = self._market
-        queuing = market.instrument.stage is Phase.QUEUING
-        indicate = market.rules.indication if queuing else None
+        coming = market.trading or market.instrument.stage is Phase.QUEUING
+        indicate = market.rules.indication if coming else None
         return indicate(market) if indicate else market.instrument.imbalance
 
     def depth(self, *, buys: bool, levels: int | None = None) -> list[tuple[int, int]]:

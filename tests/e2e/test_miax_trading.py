@@ -114,7 +114,7 @@ def test_filing_the_refresh_pause(server, mm, a, b, ending):
     else:
         rest(b, "n", BUY, 1, "1.12")
 
-    a.expect_only(f"150={a.partial}|32=10|31=1.12|151=5", "150=D|58=RESUMED")
+    a.expect_only(f"150={a.partial}|32=10|31=1.12|151=5", "150=D|58=RELEASED")
     assert book(a) == ["0 1.13 5", *["0 1.12 1"] * (ending == "lock"), "0 1.11 3", "0 1.00 10"]
 
 
@@ -148,7 +148,7 @@ def test_a_halt_queues_a_paused_order(server, mm, a):
     pause(a)
     server.operate(SERIES, "halt")
     advance(server, 1)
-    a.expect_only("150=D|151=15|58=RESUMED")
+    a.expect_only("150=D|151=15|58=RELEASED")
     assert book(a) == ["0 1.13 15 I", "0 1.00 10 I", "1 1.12 10 I"]
 
 

@@ -1,5 +1,7 @@
 """The NYSE filing's example, and the rules around it, over FIX."""
 
+from decimal import Decimal
+
 import pytest
 
 from tests.support.server import Server
@@ -105,7 +107,7 @@ def test_a_band_halts_and_an_auction_reopens(server, a, b):
     assert server.instrument("XYZ")["waiting_for"].startswith("LIMIT_UP_LIMIT_DOWN")
     b.rest("sell", 2, 5, "10.50")
     clock(server, "10:05:44")
-    a.expect_only()
+    a.expect_only("150=D|58=RELEASED")
 
     clock(server, "10:05:45")
 
@@ -121,3 +123,70 @@ def test_a_reset_during_a_pause_leaves_no_halt(server, b):
 
     clock(server, "10:00:20")
     assert quote(server) == ("open", None, None)
+
+
+def test_the_closing_imbalance_is_published_from_the_cut_off(server, a, b):
+    clock(server, "15:49:59")
+    a.send("e", "324=s|55=XYZ|263=1")
+    b.rest("close", 1, 300, extra="40=5")
+    a.expect_only("35=f|326=17|31=")
+
+    clock(server, "15:50:00")
+    a.expect_only("35=f|326=7|31=10.00|330=300|331=0")
+    b.rest("offer", 2, 300, "10.05")
+    a.expect_only("35=f|326=17|31=10.05|330=300|331=300")
+
+
+@pytest.mark.parametrize(
+    ("reference", "halted", "lower", "upper"),
+    [
+        ("10.00", False, "9.00", "11.00"),
+        ("10.00", True, "9.50", "10.50"),
+        ("1.00", False, "0.85", "1.15"),
+        ("1.60", False, "1.44", "1.76"),
+        ("2.00", True, "1.85", "2.15"),
+    ],
+)
+@pytest.mark.parametrize("beyond", [0, 1])
+@pytest.mark.parametrize("side", [1, -1])
+def test_each_collars_edge(server, b, reference, halted, lower, upper, beyond, side):
+    clock(server, "09:30:30" if halted else "09:29:00")
+    if halted:
+        server.operate("XYZ", "halt")
+    server.post("/api/market/XYZ/trade", price=reference)
+    price = Decimal(upper if side == 1 else lower) + side * beyond * Decimal("0.01")
+    b.rest("buy", 1, 10, price)
+    b.rest("sell", 2, 10, price)
+    if halted:
+        server.operate("XYZ", "resume")
+
+    clock(server, "09:31:00")
+
+    if beyond:
+        b.expect_only(f"11={'buy' if side == 1 else 'sell'}|150=4|58=BEYOND_COLLAR")
+    else:
+        b.expect_only(*[f"150=F|31={price}"] * 2)
+
+
+def test_the_permanent_rule_cancels_all_dmm_interest(launch, dial):
+    server = launch(CONFIG.replace("dmm_window = 30", 'dmm_interest = "cancel"'))
+    dmm = dial(server, "DMM").logon()
+    dmm.rest("order", 1, 10, "9.90")
+    dmm.rest("after", 2, 10, "10.10", "9416=A")
+
+    clock(server, "09:30:00")
+
+    dmm.expect_only(*["150=4|58=DMM_INTEREST"] * 2)
+    assert quote(server) == ("open", None, None)
+
+
+def test_the_dmm_facilitates_the_close_in_its_window(server, dmm, b):
+    clock(server, "15:49:00")
+    b.rest("buy", 1, 10, extra="40=5")
+    dmm.rest("liquidity", 2, 10, "10.10", "59=7")
+    clock(server, "16:00:29")
+
+    server.operate("XYZ", "close", price="10.10")
+
+    b.expect_only("150=F|31=10.10")
+    assert quote(server) == ("closed", None, None)

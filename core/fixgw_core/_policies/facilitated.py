@@ -14,7 +14,7 @@ from .._reasons import Code, Reason, because
 from .._terms import AUCTION_ONLY, RESTING, OrderType, Role, Terms, TimeInForce
 from .._timers import Alarm
 from .call_auction import cancel_crossing
-from .price_limits import short_sale_floor, ticks_around
+from .price_limits import SHORT_SALE_TEXT, short_sale_floor, ticks_around
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,17 +42,14 @@ class FacilitatedAuctions(Handler):
     # The time of day from which only the DMM may add on-close interest.
     on_close_cutoff: int
     rule: str | None = None
+    short_sale_rule: str | None = None
 
     def vet(self, market: Market, owner: str, terms: Terms) -> Reason | None:
         dmm = market.ledger.member(owner).role is Role.DMM
-        cutoff = (
-            today_at(self.on_close_cutoff, market.now)
-            if terms.time_in_force is TimeInForce.CLOSE
-            else None
-        )
-        if cutoff and market.now >= cutoff and not dmm:
+        if terms.time_in_force is TimeInForce.CLOSE and not dmm and self._past_cutoff(market):
             template = "on-close orders were taken until {time}"
-            return because(Code.PAST_CUTOFF, template, rule=self.rule, time=clock_text(cutoff))
+            cutoff = clock_text(today_at(self.on_close_cutoff, market.now))
+            return because(Code.PAST_CUTOFF, template, rule=self.rule, time=cutoff)
         if not terms.after_auction:
             return None
         if not dmm or terms.type is not OrderType.LIMIT or terms.time_in_force not in RESTING:
@@ -84,13 +81,22 @@ class FacilitatedAuctions(Handler):
 
     def indicate(self, market: Market) -> Imbalance | None:
         """What the exchange would do if it facilitated the auction now."""
-        closing = market.instrument.hold is Hold.CLOSE
+        instrument, hours = market.instrument, market.rules.hours
+        if market.trading and not (
+            hours and self._past_cutoff(market) and market.now < today_at(hours.close, market.now)
+        ):
+            return None
+        closing = market.trading or instrument.hold is Hold.CLOSE
         public = [o for o in participants(market, closing=closing) if not _is_dmm(market, o)]
         orders = [
             o if (limit := _limit(market, o)) == o.limit else replace(o, limit=limit)
             for o in public
         ]
         price = self._price(market, orders)[0]
+        reference = instrument.last_sale or instrument.previous_close
+        if price is None and reference and any(order.limit is None for order in orders):
+            # Market orders with nothing to meet are an imbalance at any price.
+            price = nearest_tick(reference, market.tick)
         if price is None:
             return None
         demand, supply = (
@@ -110,6 +116,22 @@ class FacilitatedAuctions(Handler):
             price, demand, supply, because(Code.INDICATIVE, template, rule=None, **facts)
         )
 
+    def _past_cutoff(self, market: Market) -> bool:
+        return market.now >= today_at(self.on_close_cutoff, market.now)
+
+    def _cancel_held_short_sales(
+        self, market: Market, orders: list[Order], price: int | None
+    ) -> None:
+        """Those that cannot rest, where it was the short sale period that kept them out."""
+        for order in orders:
+            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and order.capped and fleeting and (price or 0) < (order.limit or 0):
+                floor = dollars(order.limit or 0)
+                rule = self.short_sale_rule
+                market.cancel(
+                    order, because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
+                )
+
     def _run(self, market: Market, orders: list[Order], chosen: int | None) -> None:
         limits = [(order, _limit(market, order)) for order in orders]
         for order, limit in limits:
@@ -124,6 +146,7 @@ class FacilitatedAuctions(Handler):
         else:
             taking_part = [order for order in orders if not order.terms.after_auction]
             uncross(market, taking_part, chosen, last=lambda order: _is_liquidity(market, order))
+            self._cancel_held_short_sales(market, taking_part, chosen)
             cancel_auction_only(market, taking_part, chosen, self.rule)
             cancel_crossing(market, taking_part, chosen)
         for order in orders:
@@ -149,8 +172,9 @@ class FacilitatedAuctions(Handler):
             fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
             if order.leaves and fleeting and _is_dmm(market, order):
                 market.cancel(order, reason)
+        self._cancel_held_short_sales(market, public, price)
         if price is not None:
-            template = "the order is priced better than the auction's {price}, and did not fill"
+            template = "the order would trade beyond the auction's price, {price}, and did not fill"
             reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
             _cancel_beyond(market, orders, (price, price), reason)
         elif collars:
@@ -197,7 +221,7 @@ class FacilitatedAuctions(Handler):
             facing.append((order, best.get(not order.buys)))
             note(order)
         template = (
-            "DMM interest takes no part in the exchange's auction, and could trade with {contra}"
+            "DMM interest takes no part in the exchange's auction, and meets a contra at {contra}"
         )
         for order, contra in reversed(facing):
             if contra is not None and order.accepts(contra):

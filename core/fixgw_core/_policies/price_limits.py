@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from .. import _day
 from .._calendar import MINUTE, SECOND, clock_text, next_at, today_at
 from .._handler import Handler
+from .._instruments import Hold, Phase
 from .._market import Market
 from .._matching import reenter
 from .._orders import Order
@@ -14,6 +15,8 @@ from .._reach import within
 from .._reasons import Code, Reason, because
 from .._terms import IMMEDIATE, Side
 from .._timers import Alarm
+
+SHORT_SALE_TEXT = "in a short sale period the order may not go below {price}, a tick above the NBB"
 
 _WHOLE = 100 * PERCENT
 # The bands' reference is the mean of recent sales. It moves at most this often, and by 1% or more.
@@ -89,17 +92,36 @@ class PriceLimits(Handler):
             self._watch_bands(market)
 
     def interrupt(self, market: Market) -> None:
-        market.instrument.bands, market.instrument.recent_sales = (), []
+        """Auctions ignore the bands, so what they held goes back to where it will trade."""
+        instrument = market.instrument
+        instrument.bands, instrument.recent_sales = (), []
+        instrument.last_nbb = market.nbbo()[0]
+        freed = [(order, self._loosened(market, order)) for order in market.capped.values()]
+        for order, limit in sorted(freed, key=lambda pair: pair[0].priority):
+            if limit is not None:
+                market.lift(order)
+                order.limit, order.capped = limit, limit != order.terms.price
+                market.rest(order, limit, limit)
+                template = "the price bands end with trading, and the order is now at {price}"
+                reason = because(Code.RELEASED, template, rule=self.band_rule, price=dollars(limit))
+                market.report_reprice(order, reason)
+
+    def _loosened(self, market: Market, order: Order) -> int | None:
+        """A held order's new limit, if it may now go further."""
+        cap = self._cap(market, order)
+        wanted = cap[0] if cap else order.terms.price
+        assert order.limit is not None
+        return wanted if wanted != order.limit and within(order, order.limit, wanted) else None
 
     def _cap(self, market: Market, order: Order) -> tuple[int, Reason] | None:
         """The furthest that an order may go, where that is short of its own price."""
         caps = []
         if bands := market.instrument.bands:
-            template = "the order is held at the {which} price band, {price}"
+            template = "the order may not go beyond the {which} price band, {price}"
             which, price = ("upper", bands[1]) if order.buys else ("lower", bands[0])
             caps.append((price, Code.PRICE_BAND, template, self.band_rule, which))
         if floor := short_sale_floor(market, order):
-            template = "in a short sale period the order is held at {price}, a tick above the NBB"
+            template = SHORT_SALE_TEXT
             caps.append((floor, Code.SHORT_SALE, template, self.short_sale_rule, ""))
         if not caps:
             return None
@@ -111,16 +133,8 @@ class PriceLimits(Handler):
 
     def _recap(self, market: Market) -> None:
         """A displayed short sale stands when the NBB rises to it, but one that is hidden cannot."""
-        bands, due = market.instrument.bands, {}
-        for order in market.capped.values():
-            cap = self._cap(market, order)
-            wanted = cap[0] if cap else order.terms.price
-            if (
-                order.limit is not None
-                and wanted != order.limit
-                and within(order, order.limit, wanted)
-            ):
-                due[order.id] = order
+        bands = market.instrument.bands
+        due = {o.id: o for o in market.capped.values() if self._loosened(market, o)}
         due |= {o.id: o for o in market.slid[False].values() if short_sale_floor(market, o)}
         for buys, ladder in ((True, market.bids), (False, market.asks)) if bands else ():
             beyond = bands[1] + 1 if buys else bands[0] - 1
@@ -198,8 +212,11 @@ def _restricting_nbb(market: Market) -> int:
 def short_sale_floor(market: Market, order: Order) -> int | None:
     if order.terms.side is not Side.SHORT or not market.short_sale_period:
         return None
-    nbb = market.nbbo()[0]
-    return nbb and nbb + market.tick
+    instrument, nbb = market.instrument, market.nbbo()[0]
+    if instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE:
+        # Our own bids were firm up to the close.
+        nbb = max(nbb or 0, instrument.last_nbb or 0)
+    return nbb + market.tick if nbb else None
 
 
 def ticks_around(reference: int, room: int, tick: int) -> tuple[int, int]:

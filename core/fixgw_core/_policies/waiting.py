@@ -62,5 +62,5 @@ def _after(
         place = f"at {dollars(order.ranked)}" if order.ranked else "off the book"
         template = "{cause}, and the order is now {place}"
         market.report_reprice(
-            order, because(Code.RESUMED, template, rule=rule, cause=cause, place=place)
+            order, because(Code.RELEASED, template, rule=rule, cause=cause, place=place)
         )

@@ -29,25 +29,26 @@ class Parameters(_generic.Parameters):
 
 
 def build(p: Parameters, instrument: Instrument) -> Rulebook:
-    hours = Hours(close_window=p.dmm_window)
+    cutoff, short_sale_rule = Hours().close - p.on_close_cutoff, "Regulation SHO Rule 201"
     auctions = FacilitatedAuctions(
         p.dmm_window,
         Collars(p.collar_minimum, p.collar_percent, p.halt_collar_percent),
         p.dmm_interest == "keep",
-        hours.close - p.on_close_cutoff,
+        cutoff,
         "NYSE Rule 7.35C",
+        short_sale_rule,
     )
     limits = PriceLimits(
         p.short_sale_percent,
         p.luld_percent,
         p.luld_limit_state,
         p.luld_halt,
-        "Regulation SHO Rule 201",
+        short_sale_rule,
         "the Limit Up-Limit Down Plan",
     )
     return replace(
         _generic.build(p, instrument),
-        hours=hours,
+        hours=Hours(close_window=p.dmm_window, notice=cutoff),
         opening=auctions,
         closing=auctions.close,
         indication=auctions.indicate,

@@ -277,6 +277,6 @@ def test_the_scripts_reach_every_mechanism():
             seen["stopped"] += not turn.is_open and any(o.part for o in turn.before.values())
             crossed = turn.market.away.crossed
     wanted = ["paused", "behind", "routing", "agency", "response", "routed", "cross", "stopped"]
-    wanted += ["uncrossing", "further trades", "PRICE_PROTECTION", "SERIES_BUSY", "RESUMED"]
+    wanted += ["uncrossing", "further trades", "PRICE_PROTECTION", "SERIES_BUSY", "RELEASED"]
     wanted += ["CUSTOMER_AT_PRICE", "IN_AUCTION", "SELF_TRADE", "FILL_OR_KILL", "STOOD_GROUND"]
     assert {name: seen[name] for name in wanted if seen[name] < 3} == {}, seen

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fixgw_core import Side
 from tests.support.floor import Floor, at, units
 
 PAUSED = ("halted", "LIMIT_UP_LIMIT_DOWN")
@@ -106,7 +107,8 @@ def test_fifteen_seconds_at_a_band_halt_for_five_minutes(side, limit, band):
     nyse = banded()
     assert nyse.enter(side, "o", 5, limit)[1:] == [("repriced", "o", band, band)]
     assert nyse.wait("14.999") == []
-    assert nyse.wait("0.001") == [PAUSED]
+    # The auction will take it at its limit, so that is where it is shown.
+    assert nyse.wait("0.001") == [("repriced", "o", f"{limit}.00", f"{limit}.00"), PAUSED]
     nyse.enter("sell" if side == "buy" else "buy", "contra", 5, band)
     assert nyse.wait("299.999") == []
 
@@ -135,7 +137,7 @@ def test_the_operator_overrides_either_timer(elapsed, action):
     getattr(nyse, action)()
 
     assert nyse.wait(600) == []
-    assert nyse.exchange.next_due == at("16:00")
+    assert nyse.exchange.next_due == at("15:50")
     assert nyse.book() == ([("10.50", 5)], [])
 
 
@@ -146,4 +148,26 @@ def test_resuming_ends_a_pause_early():
 
     assert nyse.resume() == [("open",)]
     nyse.cancel("b")
-    assert nyse.exchange.next_due == at("16:00")
+    assert nyse.exchange.next_due == at("15:50")
+
+
+def test_marking_an_order_short_prices_it_afresh():
+    nyse = restricted()
+    nyse.sell("s", 10, "9.00")
+    nyse.away("9.02", "9.10")
+
+    assert nyse.replace("s", "short", side=Side.SHORT)[1:] == [
+        ("repriced", "short", "9.03", "9.03")
+    ]
+    assert nyse.replace("short", "exempt", "s", side=Side.SHORT_EXEMPT)[1:] == [
+        ("repriced", "exempt", "9.02", "9.03")
+    ]
+
+
+def test_our_own_bid_restricts_a_short_sale_in_the_closing_auction():
+    nyse = restricted()
+    nyse.buy("b", 100, "8.95")
+    nyse.enter("short", "s", 100, tif="close")
+
+    assert nyse.set_clock("16:00")[0] == ("cancelled", "s", "SHORT_SALE")
+    assert nyse.prints() == []
