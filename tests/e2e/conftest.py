@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.client import FIX44, VERSIONS, Client
-from tests.support.server import Server
+from tests.support.server import Server, serving
 
 CONFIG = """
 [clock]
@@ -45,13 +45,7 @@ cancel_on_disconnect = true
 comp_id = "COH"
 cancel_on_halt = true
 """
-
-
-@pytest.fixture(scope="session")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("server"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG, scope="session")
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.server import Server
+from tests.support.server import serving
 
 PENNY, NICKEL, INDEX = "XYZ270115C00050000", "XYZ270115P00050000", "IDX270115C04000000"
 CONFIG = f"""
@@ -18,13 +18,7 @@ sessions = [
 ]
 clock = {{mode = "manual", start = 2027-01-04T09:00:00}}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("bzx"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 @pytest.fixture

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.core.rulebooks.test_cboe import CENT
+from tests.core.rulebooks.test_cboe import CENT, COLLAR_EDGES
 from tests.core.rulebooks.test_cboe import EDGES as CBOE_EDGES
 from tests.core.rulebooks.test_nyse_american import EDGES as AMERICAN_EDGES
-from tests.support.server import Server
+from tests.support.server import serving
 
 CBOE, AMERICAN = "XYZ270115C00050000", "XYZ270115P00050000"
 CONFIG = f"""
@@ -16,13 +16,7 @@ instruments = [
 sessions = [{{comp_id = "MM", role = "mm"}}]
 clock = {{mode = "manual", start = 2027-01-04T09:30:00}}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("collared"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 def away(server, symbol, bid, ask):
@@ -67,7 +61,7 @@ def test_filing_the_cboe_composite_width(server, bid, width):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(("bid", "width"), CBOE_EDGES[1:])
+@pytest.mark.parametrize(("bid", "width"), COLLAR_EDGES)
 def test_filing_the_cboe_collar(server, connect, bid, width, sign):
     a, b, edge = connect("A"), connect("B"), bid + CENT + sign * width / 2
     eager, other = (1, 2)[::sign]

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.client import FIX42
-from tests.support.server import Server
+from tests.support.server import serving
 
 SERIES, BUY, SELL = "XYZ270115C00050000", 1, 2
 CONFIG = f"""
@@ -14,13 +14,7 @@ clock = {{mode = "manual", start = 2027-01-04T09:30:00}}
 [rules.miax]
 eqr = {{"0" = "0.10", "5.00" = "0.25"}}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("miax"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 @pytest.fixture

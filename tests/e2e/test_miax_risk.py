@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.server import Server
+from tests.support.server import serving
 
 CALL, PUT, OTHER = "XYZ270115C00050000", "XYZ270115P00050000", "ABC270115C00050000"
 BUY, SELL = 1, 2
@@ -21,13 +21,7 @@ sessions = [
 ]
 clock = {{mode = "manual", start = 2027-01-04T10:00:00}}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("miax"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 @pytest.fixture(autouse=True)

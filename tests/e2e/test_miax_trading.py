@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.client import FIX42
-from tests.support.server import Server
+from tests.support.server import serving
 
 SERIES, BUY, SELL = "XYZ270115C00050000", 1, 2
 CONFIG = f"""
@@ -15,13 +15,7 @@ sessions = [
 ]
 clock = {{mode = "manual", start = 2027-01-04T10:00:00}}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("miax"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 @pytest.fixture(autouse=True)

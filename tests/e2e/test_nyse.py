@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.server import Server
+from tests.support.server import serving
 
 CONFIG = """
 instruments = [{symbol = "XYZ", rulebook = "nyse", previous_close = "10.00"}]
@@ -12,13 +12,7 @@ sessions = [{comp_id = "DMM", role = "dmm"}]
 clock = {mode = "manual", start = 2027-01-04T09:00:00}
 rules.nyse = {luld_percent = 20, dmm_window = 30}
 """
-
-
-@pytest.fixture(scope="module")
-def shared_server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("nyse"), CONFIG)
-    yield server
-    server.stop()
+shared_server = serving(CONFIG)
 
 
 @pytest.fixture
@@ -97,6 +91,16 @@ def test_a_short_sale_is_restated_above_the_nbb(server, a, b):
 
     a.expect_only("150=D|58=SHORT_SALE")
     assert quote(server) == ("open", "9.00", "9.01")
+
+
+def test_a_fall_just_short_of_ten_percent_leaves_short_sales_free(server, a, b):
+    clock(server, "10:00:00")
+    server.post("/api/market/XYZ/trade", price="9.01")
+    b.rest("bid", 1, 5, "9.01")
+
+    a.rest("short", 5, 5, "9.01")
+
+    a.expect_only(f"150={a.fill}|32=5|31=9.01")
 
 
 def test_a_band_halts_and_an_auction_reopens(server, a, b):

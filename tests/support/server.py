@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import httpx
+import pytest
 
 FIXGW = [sys.executable, "-m", "fixgw"]
 
@@ -68,3 +69,15 @@ class Server:
             self.process.stdout.close()
         assert status == 0, self.log
         assert "Traceback" not in self.log, self.log
+
+
+def serving(config, scope="module"):
+    """A `shared_server` fixture with this config."""
+
+    @pytest.fixture(scope=scope)
+    def shared_server(tmp_path_factory):
+        server = Server(tmp_path_factory.mktemp("server"), config)
+        yield server
+        server.stop()
+
+    return shared_server

@@ -22,6 +22,8 @@ ROWS = [
     ("200.01", "9000.00", "12.00"),
 ]
 EDGES = [(Decimal(bid), Decimal(width)) for *bids, width in ROWS for bid in bids]
+# A bid of nothing leaves no room for a lower collar.
+COLLAR_EDGES = [(Decimal("1.00"), Decimal("0.50")), *EDGES[1:]]
 OPEN = ("open",)
 
 
@@ -88,7 +90,7 @@ def test_filing_the_maximum_composite_width(bid, width):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(("bid", "width"), [(Decimal("1.00"), Decimal("0.50")), *EDGES[1:]])
+@pytest.mark.parametrize(("bid", "width"), COLLAR_EDGES)
 def test_filing_the_collar(bid, width, sign):
     cboe, edge = series(), bid + CENT + sign * width / 2
     cboe.away(bid, bid + 2 * CENT)
