@@ -6,24 +6,36 @@ import gc
 import signal
 import socket
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import uvicorn
+from fastapi import FastAPI
 
 from fixgw_config import Config
 
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
-# Called with the FIX port and the control port, once both are served.
-Ready = Callable[[int, int], None]
-
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class CannotListen(Exception):
     pass
+
+
+class Running(NamedTuple):
+    """An exchange whose two ports are both served."""
+
+    gateway: Gateway
+    app: FastAPI
+    fix_port: int
+    control_port: int
+
+
+# It runs on the exchange's own loop, and the exchange stops when it returns. A signal cancels it.
+Errand = Callable[[Running], Coroutine[Any, Any, None]]
 
 
 class _ControlServer(uvicorn.Server):
@@ -39,16 +51,16 @@ class _ControlServer(uvicorn.Server):
             await asyncio.wait(self.server_state.tasks, timeout=0.2)
 
 
-def serve(config: Config, fix_port: int, control_port: int, ready: Ready) -> None:
+def serve(config: Config, fix_port: int, control_port: int, errand: Errand) -> None:
     with (
         _listen(config.fix.host, fix_port, "FIX", "--port") as fix,
         _listen(config.control.host, control_port, "control", "--control-port") as control,
         asyncio.Runner(loop_factory=_loop_factory()) as runner,
     ):
-        runner.run(_run(config, fix, control, ready))
+        runner.run(_run(config, fix, control, errand))
 
 
-async def _run(config: Config, fix: socket.socket, control: socket.socket, ready: Ready) -> None:
+async def _run(config: Config, fix: socket.socket, control: socket.socket, errand: Errand) -> None:
     ports = fix.getsockname()[1], control.getsockname()[1]
     stopping = asyncio.Event()
     loop = asyncio.get_running_loop()
@@ -65,9 +77,12 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, ready
     serving = asyncio.create_task(api.serve([control]))
     # What start-up built lives for good, so the collector need not keep walking it.
     gc.freeze()
-    ready(*ports)
+    work = asyncio.create_task(errand(Running(gateway, app, *ports)))
+    work.add_done_callback(lambda _: stopping.set())
 
     await stopping.wait()
+    work.cancel()
+    await asyncio.wait([work])
     # A terminal and a wrapper script may each pass on the same Ctrl-C.
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
@@ -76,6 +91,8 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, ready
     await api.drop_requests()
     # Freeing a large book object by object would hold up the exit.
     gc.freeze()
+    if not work.cancelled():
+        work.result()
 
 
 def _listen(host: str, port: int, name: str, flag: str) -> socket.socket:

@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .certify import certify
 from .ctl import ctl
+from .decode import decode
 from .exits import fail
+from .load import load
+from .play import play
 
 if TYPE_CHECKING:
     from fixgw_config import Config
@@ -66,8 +70,14 @@ def serve(
 ) -> None:
     """Run the exchange, until Ctrl-C."""
     config = _load(source)
+    import asyncio
+
     from .. import _logs, _server
     from .banner import banner
+
+    async def until_stopped(running: _server.Running) -> None:
+        print(banner(config, source, running.fix_port, running.control_port), flush=True)
+        await asyncio.Future()
 
     _logs.configure(log_level, json=log_format is LogFormat.JSON)
     try:
@@ -75,7 +85,7 @@ def serve(
             config,
             config.fix.port if port is None else port,
             config.control.port if control_port is None else control_port,
-            lambda *ports: print(banner(config, source, *ports), flush=True),
+            until_stopped,
         )
     except _server.CannotListen as error:
         fail(error)
@@ -118,14 +128,16 @@ def check(source: Source) -> None:
 
 
 def _load(source: str) -> "Config":
-    from fixgw_config import ConfigError, load
+    import fixgw_config
 
     try:
-        return load(source)
-    except ConfigError as error:
+        return fixgw_config.load(source)
+    except fixgw_config.ConfigError as error:
         fail(error)
 
 
+for command in (play, certify, decode, load):
+    app.command()(command)
 app.add_typer(ctl, name="ctl")
 
 

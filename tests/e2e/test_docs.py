@@ -106,7 +106,8 @@ def test_every_rulebook_parameter_is_listed_with_its_default(rulebook):
 
 
 def test_every_route_and_ctl_command_is_listed(server):
-    routes = section("control", "Routes")
+    pages = [page for page, path in PAGES.items() if "# Routes\n" in path.read_text()]
+    routes = "\n".join(section(page, "Routes") for page in pages)
     paths = server.get("/openapi.json")["paths"]
 
     assert set(first_column(routes)) == {f"{m.upper()} {p}" for p in paths for m in paths[p]}

@@ -1,0 +1,7 @@
+"""`fixgw decode`."""
+
+from .exits import fail
+
+
+def decode() -> None:
+    fail("this version has no `decode`")
