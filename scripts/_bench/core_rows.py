@@ -1,0 +1,157 @@
+"""The rows that are measured in the core alone, in CPU time."""
+
+import random
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
+
+from fixgw_core import Code, Sliding
+from fixgw_core import commands as c
+from fixgw_core._prices import CENT, DOLLAR
+
+from .figures import Broken, Figure, Options, growth
+from .stage import PRICE, Stage, apart
+
+T = TypeVar("T")
+
+_TEN_TIMES = 12
+# What "about the same" allows. A large book no longer fits the processor's caches.
+_SAME = 2
+_TIMED = 5_000
+
+
+def cancel(options: Options) -> Iterator[Figure]:
+    """A cancel anywhere in a queue at one price, against the same in a queue of 100."""
+    yield from _same(options, "cancel", _cancels, ("generic", "miax"))
+
+
+def away(options: Options) -> Iterator[Figure]:
+    """An away quote that moves nothing, against the same with 100 orders resting."""
+    yield from _same(options, "resting", partial(_quotes, False), ("generic", "miax", "nyse"))
+    yield from _same(options, "slid", partial(_quotes, True), ("generic", "miax"))
+
+
+def allocation(options: Options) -> Iterator[Figure]:
+    """A small order that trades with a long queue at one price, against a queue of 100."""
+    yield from _same(options, "take", _takes, ("generic", "miax"))
+
+
+def opening(options: Options) -> Iterator[Figure]:
+    """Queuing 10 x the orders, and opening them by the rulebook's own process."""
+    count = options.size(10_000)
+    for rulebook in options.rulebooks:
+        for shape, prices in (("1 price", 1), ("1,001 prices", 1_001)):
+            small, large = _rounds(
+                options, 3, partial(_opening, rulebook, prices), count, 10 * count
+            )
+            for step, what in enumerate(("queue", "open")):
+                few, many = ([run[step] for run in runs] for runs in (small, large))
+                yield growth(f"{rulebook}, {shape}: {what}", few, many, _TEN_TIMES)
+
+
+def queuing(options: Options) -> Iterator[Figure]:
+    """Queuing 10 x the orders, where each has the auction worked out afresh."""
+    count = options.size(10_000)
+    cases = {"nyse": ("with a status subscriber", _watched), "cboe": ("held up", _held_up)}
+    for rulebook, (what, work) in cases.items():
+        if rulebook in options.rulebooks:
+            small, large = _rounds(options, 1, work, count, 10 * count)
+            yield growth(f"{rulebook}, {what}", small, large, _TEN_TIMES)
+
+
+def _rounds(options: Options, usual: int, work: Callable[[int], T], *sizes: int) -> list[list[T]]:
+    runs = [[apart(work, size) for size in sizes] for _ in options.repeats(usual)]
+    return [list(column) for column in zip(*runs, strict=True)]
+
+
+def _same(
+    options: Options, what: str, work: Callable[[str, int], float], rulebooks: tuple[str, ...]
+) -> Iterator[Figure]:
+    count = options.size(100_000)
+    for rulebook in (name for name in rulebooks if name in options.rulebooks):
+        small, large = _rounds(options, 3, partial(work, rulebook), 100, count)
+        yield growth(f"{rulebook}, {what}: 100 to {count:,}", small, large, _SAME)
+
+
+def _open_stage(rulebook: str) -> Stage:
+    stage = Stage(rulebook)
+    stage.open()
+    return stage
+
+
+def _cancels(rulebook: str, count: int) -> float:
+    """Each ten that are cancelled are replaced, so the queue keeps its length."""
+    stage, chance, seconds = _open_stage(rulebook), random.Random(1), 0.0
+    queue = [stage.order(True, PRICE) for _ in range(count)]
+    stage.time(queue)
+    for _ in range(_TIMED // 10):
+        places = chance.sample(range(count), 10)
+        ids = [queue[place].cl_ord_id for place in places]
+        seconds += stage.time(c.Cancel("A", f"x{cl_ord_id}", cl_ord_id) for cl_ord_id in ids)
+        for place in places:
+            queue[place] = stage.order(True, PRICE)
+        stage.time(queue[place] for place in places)
+    return seconds / _TIMED
+
+
+def _quotes(slid: bool, rulebook: str, count: int) -> float:
+    stage = _open_stage(rulebook)
+    if slid:
+        # They slide to the away offer, which then falls to them and through them.
+        limit, offer = PRICE + 2 * CENT, PRICE - 5 * CENT
+        stage.time([stage.away(PRICE - DOLLAR, PRICE)])
+        stage.time(stage.order(True, limit, sliding=Sliding.CONTINUOUS) for _ in range(count))
+        stage.time([stage.away(PRICE - DOLLAR, offer)])
+    else:
+        offer = PRICE + 5 * CENT
+        steps = ((n % 2 == 0, (21 + n % 1_000) * CENT) for n in range(count))
+        stage.time(stage.order(buys, PRICE + (-step if buys else step)) for buys, step in steps)
+    moves = (n % 2 * CENT for n in range(1, _TIMED + 1))
+    seconds = stage.time(stage.away(offer - 10 * CENT + move, offer + move) for move in moves)
+    if stage.events:
+        raise Broken("the away quotes moved an order")
+    return seconds / _TIMED
+
+
+def _takes(rulebook: str, count: int) -> float:
+    stage, takers = _open_stage(rulebook), _TIMED // 5
+    stage.time(stage.order(True, PRICE, 1_000 + n % 7) for n in range(count))
+    # The first pays for whatever the allocation prepares.
+    stage.time([stage.order(False, PRICE, 3)])
+    seconds = stage.time(stage.order(False, PRICE - CENT, 3) for _ in range(takers))
+    if stage.trades < takers:
+        raise Broken("the orders did not trade")
+    return seconds / takers
+
+
+def _queue(stage: Stage, prices: int, count: int) -> list[c.Enter]:
+    """A buy and a sell at each price in turn, mirrored about the middle, where they clear."""
+    steps = ((n // 2 * 37 % prices - prices // 2) * CENT for n in range(count))
+    return [
+        stage.order(n % 2 == 0, PRICE + (-step if n % 2 else step)) for n, step in enumerate(steps)
+    ]
+
+
+def _opening(rulebook: str, prices: int, count: int) -> tuple[float, float]:
+    stage = Stage(rulebook)
+    queued, opened = stage.time(_queue(stage, prices, count)), stage.open()
+    if stage.trades < count // 5:
+        raise Broken(f"the {rulebook} opening made only {stage.trades:,} trades")
+    return queued, opened
+
+
+def _watched(count: int) -> float:
+    stage = Stage("nyse")
+    return stage.time(_queue(stage, 1_001, count), watched=True)
+
+
+def _held_up(count: int) -> float:
+    """Each order has the opening tried again, while a large one is priced through the collar."""
+    stage = Stage("cboe")
+    stage.time([stage.order(True, 2 * PRICE, 100_000_000)])
+    stage.ring()
+    seconds = stage.time(_queue(stage, 11, count))
+    waiting_for = stage.market.waiting_for()
+    if waiting_for is None or waiting_for.code is not Code.BEYOND_COLLAR:
+        raise Broken("the opening was not held up by its collar")
+    return seconds
