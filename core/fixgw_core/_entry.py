@@ -22,30 +22,45 @@ from .events import (
 
 
 def enter(listings: Listings, command: Enter) -> None:
+    if market := market_for(listings, command):
+        begin(market, accept(market, command))
+
+
+def market_for(listings: Listings, command: Enter) -> Market | None:
+    """The market that takes a new order. Without one, the order is rejected."""
     ledger = listings.ledger
     if ledger.find(command.owner, command.cl_ord_id):
         reject(ledger, command, in_use(command.cl_ord_id))
-        return
+        return None
     market = command.flaw or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
-    elif reason := refusal(market, command.owner, command.terms) or _post_only_rejection(
-        market, command.terms
-    ):
+    elif reason := rejection(market, command.owner, command.terms):
         reject(ledger, command, reason)
-    elif command.terms.routing is not Routing.WAIT or market.rules.wait_period is None:
-        _start(market, accept(market, command))
-        _note_place(ledger)
-    elif market.trading:
-        market.assign(accept(market, command), Part.WAIT, market.rules.wait_period)
     else:
-        reject(ledger, command, not_open(market, "a WAIT order", market.rules.queue_rule))
+        return market
+    return None
 
 
-def _post_only_rejection(market: Market, terms: Terms) -> Reason | None:
+def rejection(market: Market, owner: str, terms: Terms) -> Reason | None:
+    if reason := refusal(market, owner, terms):
+        return reason
+    if terms.routing is not Routing.WAIT:
+        asked = terms.post_only and market.trading
+        return market.rules.post_only.rejection(market, terms) if asked else None
     # A WAIT order meets the book only when its time is up.
-    asked = terms.post_only and market.trading and terms.routing is not Routing.WAIT
-    return market.rules.post_only.rejection(market, terms) if asked else None
+    if market.trading or market.rules.wait_period is None:
+        return None
+    return not_open(market, "a WAIT order", market.rules.queue_rule)
+
+
+def begin(market: Market, order: Order) -> None:
+    """Sets off an order that has just been acknowledged."""
+    if order.terms.routing is Routing.WAIT and market.rules.wait_period is not None:
+        market.assign(order, Part.WAIT, market.rules.wait_period)
+    else:
+        _start(market, order)
+        _note_place(market.ledger)
 
 
 def release(market: Market, order: Order) -> None:
@@ -115,9 +130,21 @@ def unknown_order(cl_ord_id: str) -> Reason:
     return because(Code.UNKNOWN_ORDER, "this session has no order {cl_ord_id}", cl_ord_id=cl_ord_id)
 
 
+def finished(order: Order, cl_ord_id: str) -> Reason:
+    template = "order {cl_ord_id} is already {status}"
+    return because(Code.TOO_LATE, template, cl_ord_id=cl_ord_id, status=order.status)
+
+
+def committed(order: Order) -> Reason:
+    assert order.reason
+    template = "order {cl_ord_id} is committed to an auction that ends at {time}"
+    facts = {"cl_ord_id": order.cl_ord_id, "time": order.reason.facts["time"]}
+    return because(Code.IN_AUCTION, template, rule=order.reason.rule, **facts)
+
+
 def cancel(listings: Listings, command: Cancel) -> None:
     ledger = listings.ledger
-    if order := _target(ledger, command):
+    if order := target(ledger, command):
         ledger.rename(order, command.cl_ord_id)
         order.reason = None
         listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
@@ -126,12 +153,11 @@ def cancel(listings: Listings, command: Cancel) -> None:
 
 def replace(listings: Listings, command: Replace) -> None:
     ledger = listings.ledger
-    order = _target(ledger, command)
+    order = target(ledger, command)
     if order is None:
         return
     market, old, new = listings.touch(order.terms.symbol), order.terms, command.terms
-    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, order.owner, new):
-        _refuse(ledger, command, order, reason)
+    if not may_replace(market, order, command):
         return
     ledger.rename(order, command.cl_ord_id)
     if new.quantity <= order.filled:
@@ -165,6 +191,14 @@ def replace(listings: Listings, command: Replace) -> None:
         _note_place(ledger)
 
 
+def may_replace(market: Market, order: Order, command: Replace) -> bool:
+    """If not, the request has been refused."""
+    new = command.terms
+    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, order.owner, new):
+        _refuse(market.ledger, command, order, reason)
+    return reason is None
+
+
 def _note_place(ledger: Ledger) -> None:
     """An order that rests with no further report has its prices on its acknowledgement."""
     last = ledger.events[-1]
@@ -185,10 +219,20 @@ def mass_cancel(listings: Listings, command: MassCancel) -> None:
     ledger.counters.order_id += 1
     ledger.events.append(MassCancelled(command.owner, ledger.counters.order_id, len(orders)))
     for order in orders:
-        listings.touch(order.terms.symbol).cancel(order, command.reason)
+        cancel_for(listings, order, command.reason)
 
 
-def _target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
+def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
+    """The exchange cancels a live order, which may still be pending new."""
+    ledger, market = listings.ledger, listings.touch(order.terms.symbol)
+    if not order.accepted:
+        ledger.timers.cancel(Alarm.PENDING, market.symbol, order.id)
+        ledger.set_pending(order, None)
+        market.admit(order)
+    market.cancel(order, reason)
+
+
+def target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
     """The live order that a request names. Without one, the request is refused."""
     order = ledger.find(command.owner, command.orig_cl_ord_id)
     if order is None:
@@ -196,9 +240,12 @@ def _target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
     elif ledger.find(command.owner, command.cl_ord_id):
         reason = in_use(command.cl_ord_id)
     elif not order.leaves:
-        template = "order {cl_ord_id} is already {status}"
+        reason = finished(order, command.orig_cl_ord_id)
+    elif order.pending:
+        template = "order {cl_ord_id} is pending {asked}; wait for the answer to {request}"
+        facts = {"asked": str(order.pending.asked), "request": order.pending.cl_ord_id}
         reason = because(
-            Code.TOO_LATE, template, cl_ord_id=command.orig_cl_ord_id, status=order.status
+            Code.ALREADY_PENDING, template, rule=None, cl_ord_id=order.cl_ord_id, **facts
         )
     elif order.cl_ord_id != command.orig_cl_ord_id:
         template = "order {stale} has been replaced; its ClOrdID is now {current}"
@@ -206,10 +253,7 @@ def _target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
             Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
         )
     elif order.part in COMMITTED:
-        assert order.reason
-        template = "order {cl_ord_id} is committed to an auction that ends at {time}"
-        facts = {"cl_ord_id": order.cl_ord_id, "time": order.reason.facts["time"]}
-        reason = because(Code.IN_AUCTION, template, rule=order.reason.rule, **facts)
+        reason = committed(order)
     else:
         return order
     _refuse(ledger, command, order, reason)

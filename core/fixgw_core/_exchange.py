@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from . import _crosses, _day, _entry, _outside, _quotes
+from . import _crosses, _day, _entry, _house, _outside, _pending, _quotes
 from . import commands as c
 from ._calendar import clock_text
 from ._instruments import HaltKind, Instrument, Listing, Outside, canonical
@@ -107,7 +107,19 @@ class Exchange:
         return self._ledger.find(owner, cl_ord_id) or _entry.unknown_order(cl_ord_id)
 
     def order_by_id(self, order_id: int) -> Order | None:
-        return self._ledger.orders.get(order_id)
+        return self._ledger.order(order_id)
+
+    @property
+    def _next_order_id(self) -> int:
+        return self._ledger.counters.order_id + 1
+
+    def _orders(self, after: int = 0) -> Iterator[Order]:
+        """Live and finished, by ID."""
+        orders = self._ledger.orders
+        return (orders[n] for n in sorted(n for n in orders if n > after))
+
+    def _trade_of(self, exec_id: int) -> Trade | None:
+        return self._ledger.trade_of(exec_id)
 
     def live_orders(self, owner: str, symbols: Iterable[str] | None = None) -> list[Order]:
         return self._listings.live_orders(owner, symbols)
@@ -119,8 +131,7 @@ class Exchange:
 
     def trades(self, after: int = 0) -> Iterator[Trade]:
         """Oldest first."""
-        trades, last = self._ledger.trades, self._ledger.counters.trade_id
-        return (trades[n] for n in range(max(after, last - len(trades)) + 1, last + 1))
+        return self._ledger.trades_after(after)
 
     def save(self) -> Records:
         ledger = self._ledger
@@ -165,7 +176,7 @@ class Exchange:
             ledger.timers.set(timer)
         live = defaultdict(list)
         for order in ledger.orders.values():
-            if order.leaves:
+            if order.leaves and order.accepted:
                 live[order.terms.symbol].append(order)
         for instrument in sorted(read(Instrument, "instruments"), key=lambda i: i.number):
             market = exchange._listings.index(instrument)
@@ -218,6 +229,8 @@ class Exchange:
             market.expire(ledger.orders[timer.order_id], reason)
         elif timer.alarm is Alarm.RELEASE:
             _entry.release(market, ledger.orders[timer.order_id])
+        elif timer.alarm is Alarm.PENDING:
+            _pending.carry_out(self._listings, timer.order_id)
         elif timer.alarm is not Alarm.REVIEW:
             _day.ring(market, timer.alarm)
         self._settle()
@@ -269,6 +282,11 @@ _HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
     c.AwayQuote: _outside.quote,
     c.AwayTrade: _outside.trade,
     c.Tick: lambda listings, command: None,
+    c.Defer: _pending.defer,
+    c.HouseFill: _house.fill,
+    c.HouseCancel: _house.cancel,
+    c.Bust: _house.bust,
+    c.Correct: _house.correct,
     c.Admit: _admit,
     c.Reengage: _quotes.reengage,
     c.ListInstrument: lambda listings, command: listings.add(command.listing),

@@ -1,16 +1,20 @@
 """The records that all instruments share: orders, trades, the outside market, timers, the time."""
 
-from collections import OrderedDict, defaultdict, deque
-from collections.abc import Callable
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from heapq import merge
+from itertools import islice
 
 from ._instruments import Outside
-from ._orders import Exposure, Order, Origin, Status, Trade
+from ._orders import Asked, Exposure, Order, Origin, Pending, Status, Trade
 from ._terms import Member, Side, Terms
 from ._timers import Alarm, Timer, Timers
 from .events import Event, OrderState
 
 _BROKER = Member()
+_TRANSIENT_ORDERS, _TRANSIENT_TRADES = 2_000, 10_000
 
 
 @dataclass(slots=True)
@@ -26,14 +30,19 @@ class Ledger:
     def __init__(self, counters: Counters, retention: int) -> None:
         self.counters = counters
         self.orders: dict[int, Order] = {}
-        self.trades: OrderedDict[int, Trade] = OrderedDict()
+        self.trades: dict[int, Trade] = {}
         self.members: dict[str, Member] = {}
         self.outside: defaultdict[str, Outside] = defaultdict(Outside)
         self.exposures: dict[tuple[str, str], Exposure] = {}
         self.timers = Timers()
-        self._retention = retention
+        # Orders that are pending new, which no market holds.
+        self.unaccepted: dict[int, Order] = {}
         self._named: dict[str, dict[str, Order]] = {}
-        self._finished: deque[Order] = deque()
+        # Finished orders and trades, oldest first: those of clients, and those that are transient.
+        self._finished: tuple[deque[Order], ...] = (deque(), deque())
+        self._traded: tuple[deque[int], ...] = (deque(), deque())
+        self._most_finished = (retention, min(retention, _TRANSIENT_ORDERS))
+        self._most_traded = (retention, min(retention, _TRANSIENT_TRADES))
         # What the current command has produced and changed.
         self.events: list[Event] = []
         self.changed_orders: set[int] = set()
@@ -107,6 +116,18 @@ class Ledger:
         self._name(order, cl_ord_id)
         self.changed_orders.add(order.id)
 
+    def set_pending(self, order: Order, pending: Pending | None) -> None:
+        """A pending request's ClOrdID is in use, and names the order."""
+        if order.pending and order.pending.asked is not Asked.NEW:
+            del self._named[order.owner][order.pending.cl_ord_id]
+        self.unaccepted.pop(order.id, None)
+        order.pending = pending
+        if pending:
+            self._name(order, pending.cl_ord_id)
+        if not order.accepted:
+            self.unaccepted[order.id] = order
+        self.changed_orders.add(order.id)
+
     def state(self, order: Order) -> OrderState:
         """The order as a new report gives it."""
         counters = self.counters
@@ -122,22 +143,52 @@ class Ledger:
         if order.origin is not Origin.ORDER and not order.filled:
             self._forget(order)
             return
-        self._finished.append(order)
-        if len(self._finished) > self._retention:
-            self._forget(self._finished.popleft())
+        transient = self.member(order.owner).transient
+        finished = self._finished[transient]
+        finished.append(order)
+        if len(finished) > self._most_finished[transient]:
+            self._forget(finished.popleft())
 
     def record(self, trade: Trade) -> None:
         self.trades[trade.id] = trade
         self.changed_trades.add(trade.id)
-        if len(self.trades) > self._retention:
-            self.changed_trades.add(self.trades.popitem(last=False)[0])
+        transient = self.is_transient(trade)
+        traded = self._traded[transient]
+        traded.append(trade.id)
+        if len(traded) > self._most_traded[transient]:
+            self.changed_trades.add(traded[0])
+            del self.trades[traded.popleft()]
+
+    def is_transient(self, trade: Trade) -> bool:
+        buyer, seller = trade.buyer, trade.seller
+        return (buyer is None or self.member(buyer.owner).transient) and (
+            seller is None or self.member(seller.owner).transient
+        )
+
+    def trades_after(self, trade_id: int) -> Iterator[Trade]:
+        """Oldest first."""
+        tails = (islice(ids, bisect_right(ids, trade_id), None) for ids in self._traded)
+        return (self.trades[n] for n in merge(*tails))
+
+    def amend(self, trade: Trade) -> None:
+        self.trades[trade.id] = trade
+        self.changed_trades.add(trade.id)
+
+    def order(self, order_id: int) -> Order | None:
+        return self.orders.get(order_id)
+
+    def trade_of(self, exec_id: int) -> Trade | None:
+        """A search, since an index would cost every trade for the few that are amended."""
+        return next((t for t in reversed(self.trades.values()) if exec_id in t.exec_ids), None)
 
     def restore(self, orders: list[Order]) -> None:
         for order in sorted(orders, key=lambda order: order.priority):
             self.orders[order.id] = order
             if not order.leaves:
-                self._finished.append(order)
-            for cl_ord_id in _ids(order):
+                self._finished[self.member(order.owner).transient].append(order)
+            elif not order.accepted:
+                self.unaccepted[order.id] = order
+            for cl_ord_id in order.cl_ord_ids:
                 self._name(order, cl_ord_id)
 
     def _name(self, order: Order, cl_ord_id: str) -> None:
@@ -149,9 +200,5 @@ class Ledger:
     def _forget(self, order: Order) -> None:
         del self.orders[order.id]
         self.changed_orders.add(order.id)
-        for cl_ord_id in _ids(order):
+        for cl_ord_id in order.cl_ord_ids:
             del self._named[order.owner][cl_ord_id]
-
-
-def _ids(order: Order) -> list[str]:
-    return [*(order.earlier_ids or ()), order.cl_ord_id] if order.origin is Origin.ORDER else []

@@ -9,7 +9,7 @@ from typing import TypeVar
 from ._book import Ladder
 from ._instruments import Imbalance, Instrument, Phase
 from ._ledger import Ledger
-from ._orders import Liquidity, Order, Origin, Part, Party, Status, Trade
+from ._orders import HOUSE, Liquidity, Order, Origin, Part, Party, Status, Trade
 from ._reasons import Reason
 from ._rulebook import Rulebook
 from ._stops import Stops
@@ -249,6 +249,13 @@ class Market:
         other = self._fill(second, quantity, price, Liquidity.AUCTION, 0)
         buyer, seller = (one, other) if first.buys else (other, one)
         self._print(buyer, seller, quantity, price)
+
+    def house_fill(self, order: Order, quantity: int, price: int) -> None:
+        """The house takes the other side. It prints only while the market trades."""
+        party = self._fill(order, quantity, price, Liquidity.ADDED, -self.rules.fees.make_rebate)
+        house = Party(HOUSE, 0, "", 0, Liquidity.REMOVED)
+        buyer, seller = (party, house) if order.buys else (house, party)
+        (self._print if self.trading else self._record)(buyer, seller, quantity, price)
 
     def route(self, order: Order, most: int = MAX_QUANTITY) -> None:
         """Fills an order away, from the size quoted there, which it uses up."""

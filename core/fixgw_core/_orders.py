@@ -6,6 +6,9 @@ from enum import StrEnum
 from ._reasons import Reason
 from ._terms import Terms
 
+# The other side of a house fill. It has no order.
+HOUSE = "HOUSE"
+
 
 class Status(StrEnum):
     NEW = "new"
@@ -48,6 +51,21 @@ class Part(StrEnum):
 COMMITTED = frozenset({Part.AGENCY, Part.INITIATOR})
 
 
+class Asked(StrEnum):
+    NEW = "new"
+    CANCEL = "cancel"
+    REPLACE = "replace"
+
+
+@dataclass(slots=True)
+class Pending:
+    """A request that has been received, and whose timer has yet to carry it out."""
+
+    asked: Asked
+    cl_ord_id: str
+    terms: Terms | None = None
+
+
 @dataclass(slots=True, eq=False)
 class Order:
     id: int
@@ -82,6 +100,20 @@ class Order:
     earlier_ids: list[str] | None = None
     # Why the exchange last ended or changed it.
     reason: Reason | None = None
+    pending: Pending | None = None
+
+    @property
+    def accepted(self) -> bool:
+        """One that is pending new has its IDs, and is not yet in its market."""
+        return self.pending is None or self.pending.asked is not Asked.NEW
+
+    @property
+    def cl_ord_ids(self) -> list[str]:
+        """All that name it. A quote's ID is no ClOrdID."""
+        if self.origin is not Origin.ORDER:
+            return []
+        pending = [self.pending.cl_ord_id] if self.pending and self.accepted else []
+        return [*(self.earlier_ids or ()), self.cl_ord_id, *pending]
 
     @property
     def free(self) -> bool:
@@ -106,6 +138,8 @@ class Party:
     cl_ord_id: str
     exec_id: int
     liquidity: Liquidity
+    # The reports of each correction, and of a bust.
+    later_exec_ids: tuple[int, ...] = ()
 
 
 @dataclass(slots=True)
@@ -118,6 +152,12 @@ class Trade:
     # None is the away market, for a routed order.
     buyer: Party | None
     seller: Party | None
+    busted: bool = False
+
+    @property
+    def exec_ids(self) -> list[int]:
+        sides = [side for side in (self.buyer, self.seller) if side and side.order_id]
+        return [n for side in sides for n in (side.exec_id, *side.later_exec_ids)]
 
 
 @dataclass(slots=True)

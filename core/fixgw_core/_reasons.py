@@ -26,6 +26,7 @@ class Code(StrEnum):
     NOT_MARKET_MAKER = "NOT_MARKET_MAKER"
     BAD_CROSS = "BAD_CROSS"
     SERIES_BUSY = "SERIES_BUSY"
+    FAULT = "FAULT"
 
     # A cancel, replace or status request is refused.
     UNKNOWN_ORDER = "UNKNOWN_ORDER"
@@ -33,6 +34,7 @@ class Code(StrEnum):
     SUPERSEDED = "SUPERSEDED"
     BAD_REPLACE = "BAD_REPLACE"
     IN_AUCTION = "IN_AUCTION"
+    ALREADY_PENDING = "ALREADY_PENDING"
 
     # The exchange ends or changes an order.
     IOC_REMAINDER = "IOC_REMAINDER"
@@ -55,6 +57,9 @@ class Code(StrEnum):
     CONTINGENT_OPEN = "CONTINGENT_OPEN"
     DISCONNECTED = "DISCONNECTED"
     EXPIRED = "EXPIRED"
+    HOUSE_CANCEL = "HOUSE_CANCEL"
+    BUSTED = "BUSTED"
+    CORRECTED = "CORRECTED"
 
     # An order is repriced, or waits.
     SLID = "SLID"
@@ -92,6 +97,9 @@ class Code(StrEnum):
     NOT_HALTED = "NOT_HALTED"
     BAD_TIME = "BAD_TIME"
     UNKNOWN_SESSION = "UNKNOWN_SESSION"
+    UNKNOWN_TRADE = "UNKNOWN_TRADE"
+    NOT_CONNECTED = "NOT_CONNECTED"
+    GAP_OPEN = "GAP_OPEN"
 
     # The gateway refuses a message or a logon, or ends a session.
     INVALID_MESSAGE = "INVALID_MESSAGE"

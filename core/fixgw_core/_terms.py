@@ -74,6 +74,11 @@ PRICED = frozenset({OrderType.LIMIT, OrderType.STOP_LIMIT})
 STOPS = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
 
 
+def capacity_of(role: Role) -> Capacity:
+    """For one who states none."""
+    return Capacity.FIRM if role is Role.BROKER else Capacity.MARKET_MAKER
+
+
 @dataclass(slots=True)
 class Terms:
     """Events share these, so they are replaced and never changed. (Frozen is slow to build.)"""
@@ -112,3 +117,5 @@ class Member:
     # Its own risk limits by underlying, where "" is for all the others.
     arm_percent: dict[str, int] = field(default_factory=dict)
     arm_period: dict[str, int] = field(default_factory=dict)
+    # Little of its history is kept, so that a simulated market never pushes out clients' own.
+    transient: bool = False

@@ -23,6 +23,7 @@ class Alarm(StrEnum):
     RESUME = "resume"
     EXPIRE = "expire"
     RELEASE = "release"
+    PENDING = "pending"
 
 
 _RANK = {alarm: rank for rank, alarm in enumerate(Alarm)}

@@ -102,6 +102,42 @@ class Tick:
 
 
 @dataclass(slots=True)
+class Defer:
+    """Has a request wait for `period`. One that is refused as things stand is refused at once."""
+
+    request: Enter | Cancel | Replace
+    period: int
+
+
+@dataclass(slots=True)
+class HouseFill:
+    """By default, all that is left, at the order's own price."""
+
+    order_id: int
+    quantity: int | None = None
+    price: int | None = None
+
+
+@dataclass(slots=True)
+class HouseCancel:
+    order_id: int
+
+
+@dataclass(slots=True)
+class Bust:
+    """Any ExecID of either side names the trade."""
+
+    exec_id: int
+
+
+@dataclass(slots=True)
+class Correct:
+    exec_id: int
+    quantity: int | None = None
+    price: int | None = None
+
+
+@dataclass(slots=True)
 class Admit:
     owner: str
     member: Member
@@ -182,6 +218,11 @@ Command = (
     | CancelQuotes
     | Cross
     | Tick
+    | Defer
+    | HouseFill
+    | HouseCancel
+    | Bust
+    | Correct
     | Admit
     | Reengage
     | ListInstrument

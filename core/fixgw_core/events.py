@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ._instruments import Imbalance, Phase
-from ._orders import Liquidity, Order, Status, Trade
+from ._orders import Liquidity, Order, Pending, Status, Trade
 from ._reasons import Reason
 from ._terms import Terms
 
@@ -24,6 +24,7 @@ class OrderState:
     notional: int
     ranked: int | None
     displayed: int | None
+    pending: Pending | None = None
 
     @classmethod
     def of(cls, order: Order, exec_id: int, time: int) -> "OrderState":
@@ -40,6 +41,7 @@ class OrderState:
             order.notional,
             order.ranked,
             order.displayed,
+            order.pending,
         )
 
 
@@ -110,6 +112,26 @@ class Delayed:
     """The order waits, off the book. Its owner gets no report of this."""
 
     order: OrderState
+    reason: Reason
+
+
+@dataclass(slots=True)
+class Deferred:
+    """The request that `order.pending` names has been received, and waits."""
+
+    order: OrderState
+
+
+@dataclass(slots=True)
+class Amended:
+    """A fill was corrected to this quantity and price, or busted and had them."""
+
+    order: OrderState
+    # The fill's report, or its last correction's.
+    exec_id: int
+    quantity: int
+    price: int
+    busted: bool
     reason: Reason
 
 
@@ -195,6 +217,8 @@ Event = (
     | Reduced
     | Repriced
     | Delayed
+    | Deferred
+    | Amended
     | ImbalanceChanged
     | QuotesPurged
     | CancelRefused
