@@ -15,6 +15,7 @@ from fastapi import FastAPI
 
 from fixgw_config import Config
 
+from . import _dashboard, _simulation
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
@@ -71,6 +72,8 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, erran
     gateway = Gateway(config)
     await gateway.switchboard.start(fix, gateway)
     app = create_app(gateway, config, ports[0])
+    _simulation.attach(gateway, config, app)
+    _dashboard.attach(gateway, config, app)
     api = _ControlServer(
         uvicorn.Config(app, lifespan="off", ws="none", access_log=False, log_level="error")
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from datetime import time
 from difflib import get_close_matches
 from ipaddress import ip_address
 from typing import Annotated, Any, Literal, Self
@@ -20,10 +21,11 @@ from pydantic_core import PydanticCustomError
 from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
 from fixgw_core._instruments import OptionSymbol, canonical, symbol_fault
 from fixgw_core._prices import CENT
+from fixgw_core._terms import capacity_of
 from fixgw_core.rulebooks import PARAMETERS
 
 from ._parameters import read_parameter
-from ._values import Moment, Price, above_zero, choice, duration, one_of, suggestion
+from ._values import Moment, Price, above_zero, choice, duration, moment, one_of, suggestion
 
 # JSON can spell these, and then no error that quotes one can be written.
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
@@ -136,16 +138,31 @@ class Clock(Table):
     speed: Annotated[float, Field(gt=0, le=100_000)] = 1
 
 
+def _time_of_day(value: Any) -> time:
+    found = moment(value)
+    if not isinstance(found, time):
+        raise ValueError("a halt comes every day, so give only a time such as 11:30:00")
+    return found
+
+
+class Halt(Table):
+    symbol: Annotated[str, AfterValidator(_symbol)]
+    at: Annotated[time, BeforeValidator(_time_of_day)]
+    until: Annotated[time, BeforeValidator(_time_of_day)]
+    regulatory: bool = True
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.until <= self.at:
+            raise problem("it is not after `at`", "until")
+        return self
+
+
 class Market(Table):
     auto_list: bool = False
     simulate: bool = False
     seed: int = 1
-
-    @model_validator(mode="after")
-    def _not_simulated(self) -> Self:
-        if self.simulate:
-            raise problem("this version has no simulated market; set it to false", "simulate")
-        return self
+    halts: tuple[Halt, ...] = ()
 
 
 class Instrument(Table):
@@ -182,8 +199,7 @@ class Session(Table):
         return Member(self.role, self.cancel_on_halt, self.arm_percent, self.arm_period)
 
     def _capacity(self) -> Capacity:
-        usual = Capacity.FIRM if self.role is Role.BROKER else Capacity.MARKET_MAKER
-        return self.capacity or usual
+        return self.capacity or capacity_of(self.role)
 
 
 def _rules(tables: Any) -> dict[str, dict[str, Any]]:
@@ -231,6 +247,11 @@ class Config(Table):
             if instrument.symbol.upper() in roots - {instrument.symbol}:
                 text = f"it differs only by case from the underlying {instrument.symbol.upper()}"
                 raise problem(text, "instruments", index, "symbol")
+        known = roots | {instrument.symbol for instrument in self.instruments}
+        for index, halt in enumerate(self.market.halts):
+            if halt.symbol not in known:
+                text = f"{halt.symbol} is neither listed nor an underlying"
+                raise problem(text, "market", "halts", index, "symbol")
         _unique((s.comp_id for s in self.sessions), "sessions", "comp_id", fold=False)
         if not self.fix.accept_any and not self.sessions:
             text = "nobody could log on: add a [[sessions]] table, or set it to true"

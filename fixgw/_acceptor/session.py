@@ -57,6 +57,10 @@ class SessionLayer:
     def next_out(self) -> int:
         return self._borrowed or int(self._session.getExpectedSenderNum())
 
+    @next_out.setter
+    def next_out(self, number: int) -> None:
+        self._borrowed = number
+
     def take_number(self) -> int:
         number = self._borrowed or self._session.getExpectedSenderNum()
         self._borrowed = number + 1

@@ -1,11 +1,11 @@
 """`fixgw ctl`: the control API from a shell."""
 
 from typing import Annotated
-from urllib.parse import quote
 
 import typer
 
-from .remote import Remote
+from . import ctl_house
+from .remote import Remote, path_of
 
 ctl = typer.Typer(no_args_is_help=True)
 
@@ -17,6 +17,12 @@ Quoted = Annotated[str, typer.Argument(help="A listed symbol, or an underlying."
 AuctionPrice = Annotated[str | None, typer.Option(help="Hold the auction at this price.")]
 Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
 
+CompId = Annotated[str, typer.Argument(help="The client's SenderCompID.")]
+
+_FAULTS = (
+    "Now: disconnect, logout or silence. To the next messages out: drop, garble, duplicate, delay "
+    "or fragment. To the next requests in: reject, pending or cancel_race."
+)
 _INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
 _ORDERS = (
     "order_id session cl_ord_id side type time_in_force leaves limit stop ranked displayed "
@@ -39,24 +45,15 @@ def _connect(
     context.obj = Remote(url, token, as_json)
 
 
-def _remote(context: typer.Context) -> Remote:
-    remote: Remote = context.obj
-    return remote
-
-
-def _path(symbol: str, under: str = "instruments") -> str:
-    return f"/api/{under}/{quote(symbol, safe='', errors='replace')}"
-
-
 def _operate(context: typer.Context, symbol: str, action: str, **body: object) -> None:
-    remote = _remote(context)
-    remote.show(remote.post(f"{_path(symbol)}/{action}", **body), _INSTRUMENTS)
+    remote: Remote = context.obj
+    remote.show(remote.post(f"{path_of(symbol)}/{action}", **body), _INSTRUMENTS)
 
 
 @ctl.command()
 def health(context: typer.Context) -> None:
     """Check that the exchange is up."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     remote.show(remote.get("/health"))
 
 
@@ -68,7 +65,7 @@ def reset(
     ] = False,
 ) -> None:
     """Go back to the configured state."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     remote.show(remote.post("/api/reset", sessions=sessions))
 
 
@@ -81,7 +78,7 @@ def clock(
     advance: Annotated[str | None, typer.Option(metavar="SECONDS", help="Such as 0.5.")] = None,
 ) -> None:
     """Show the exchange's clock, or move it forwards."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     moving = to is not None or advance is not None
     path = "/api/clock"
     remote.show(remote.post(path, set=to, advance=advance) if moving else remote.get(path))
@@ -90,15 +87,15 @@ def clock(
 @ctl.command()
 def instruments(context: typer.Context) -> None:
     """Show every instrument, its phase and its best prices."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     remote.show(remote.get("/api/instruments"), _INSTRUMENTS)
 
 
 @ctl.command()
 def show(context: typer.Context, symbol: Symbol) -> None:
     """Show one instrument and its orders."""
-    remote = _remote(context)
-    remote.show(remote.get(_path(symbol)), _ORDERS)
+    remote: Remote = context.obj
+    remote.show(remote.get(path_of(symbol)), _ORDERS)
 
 
 @ctl.command()
@@ -112,7 +109,7 @@ def add(
     scheduled: Annotated[bool, typer.Option("--scheduled", help="Follow the day.")] = False,
 ) -> None:
     """List an instrument."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     listing = {"rulebook": rulebook, "tick": tick, "previous_close": previous_close, "kind": kind}
     remote.show(remote.post("/api/instruments", symbol=symbol, scheduled=scheduled, **listing))
 
@@ -164,9 +161,9 @@ def away_quote(
     market: Annotated[str | None, typer.Option(help="Its name on routed fills.")] = None,
 ) -> None:
     """Set the away quote: other venues' best bid and offer."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     sizes = {"bid_size": bid_size, "ask_size": ask_size}
-    path = f"{_path(symbol, 'market')}/quote"
+    path = f"{path_of(symbol, 'market')}/quote"
     remote.show(remote.post(path, bid=bid, ask=ask, market=market, **sizes))
 
 
@@ -177,14 +174,14 @@ def away_trade(
     price: Annotated[str, typer.Option(help="The price of the print.")],
 ) -> None:
     """Report a print on another venue."""
-    remote = _remote(context)
-    remote.show(remote.post(f"{_path(symbol, 'market')}/trade", price=price))
+    remote: Remote = context.obj
+    remote.show(remote.post(f"{path_of(symbol, 'market')}/trade", price=price))
 
 
 @ctl.command()
 def sessions(context: typer.Context) -> None:
     """Show FIX sessions, and refused logons with their cause."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     columns = "comp_id target_comp_id begin_string state next_in next_out reason"
     remote.show(remote.pages("/api/sessions"), columns)
 
@@ -196,8 +193,8 @@ def reengage(
     underlying: Annotated[str | None, typer.Option(help="The default is all of them.")] = None,
 ) -> None:
     """Let a market maker quote again after a risk limit."""
-    remote = _remote(context)
-    answer = remote.post(f"{_path(comp_id, 'sessions')}/reengage", underlying=underlying)
+    remote: Remote = context.obj
+    answer = remote.post(f"{path_of(comp_id, 'sessions')}/reengage", underlying=underlying)
     remote.show(answer, "comp_id begin_string state purged")
 
 
@@ -208,7 +205,7 @@ def messages(
     last: Last = 50,
 ) -> None:
     """Show recent FIX messages."""
-    remote = _remote(context)
+    remote: Remote = context.obj
     remote.show(remote.pages("/api/messages", last, session=session), "id session direction text")
 
 
@@ -217,8 +214,54 @@ def trades(
     context: typer.Context,
     symbol: Annotated[str | None, typer.Option(help="Only this symbol's.")] = None,
     last: Last = 50,
+    wide: Annotated[bool, typer.Option("--wide", help="Add ExecIDs, and mark busts.")] = False,
 ) -> None:
     """Show recent trades."""
-    remote = _remote(context)
-    columns = "id time symbol quantity price buyer seller"
-    remote.show(remote.pages("/api/trades", last, symbol=symbol), columns)
+    remote: Remote = context.obj
+    found = remote.pages("/api/trades", last, symbol=symbol)
+    wide = wide or any(trade["busted"] for trade in found)
+    remote.show(found, ctl_house.TRADES if wide else ctl_house.TRADES.partition(" exec_id")[0])
+
+
+@ctl.command()
+def findings(
+    context: typer.Context,
+    session: Annotated[str | None, typer.Option(help="Only this SenderCompID's.")] = None,
+    last: Last = 50,
+) -> None:
+    """Show the mistakes that clients have made, and how to mend them."""
+    remote: Remote = context.obj
+    remote.show(remote.pages("/api/findings", last, session=session), "id session code text mend")
+
+
+@ctl.command()
+def fault(
+    context: typer.Context,
+    comp_id: CompId,
+    kind: Annotated[str, typer.Argument(help=_FAULTS)],
+    count: Annotated[int, typer.Option(help="How many messages it applies to; 0 disarms.")] = 1,
+    seconds: Annotated[float, typer.Option(help="For silence, delay and pending.")] = 1,
+) -> None:
+    """Have something go wrong for one client."""
+    remote: Remote = context.obj
+    path = f"{path_of(comp_id, 'sessions')}/faults"
+    answer = remote.post(path, kind=kind, count=count, seconds=seconds)
+    remote.show(answer, "comp_id begin_string state faults")
+
+
+@ctl.command()
+def sequence(
+    context: typer.Context,
+    comp_id: CompId,
+    next_in: Annotated[int | None, typer.Option(help="What to expect from the client.")] = None,
+    next_out: Annotated[int | None, typer.Option(help="What to send it next.")] = None,
+) -> None:
+    """Set a session's sequence numbers."""
+    remote: Remote = context.obj
+    path = f"{path_of(comp_id, 'sessions')}/sequence"
+    answer = remote.post(path, next_in=next_in, next_out=next_out)
+    remote.show(answer, "comp_id begin_string state next_in next_out")
+
+
+for _name, _command in ctl_house.COMMANDS.items():
+    ctl.command(_name)(_command)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from http.client import HTTPException
 from typing import Any
 from urllib.error import HTTPError
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
 from .exits import BAD_INPUT, CHECK_FAILED, fail
@@ -58,6 +58,9 @@ class Remote:
                 print()
                 _print_table(answer["orders"], columns.split())
 
+    def show_row(self, row: Any, columns: str) -> None:
+        self.show(row if self.as_json else [row], columns)
+
     def _call(self, method: str, path: str, body: bytes | None) -> Any:
         url = self.url if "://" in self.url else f"http://{self.url}"
         headers = {"Content-Type": "application/json"}
@@ -76,6 +79,10 @@ class Remote:
             fail(f"no exchange answers at {url} ({cause}); {mend}", CHECK_FAILED)
 
 
+def path_of(name: str, under: str = "instruments") -> str:
+    return f"/api/{under}/{quote(name, safe='', errors='replace')}"
+
+
 def _detail(error: HTTPError) -> str:
     try:
         return str(json.load(error)["detail"])
@@ -85,7 +92,10 @@ def _detail(error: HTTPError) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, Mapping):
-        value = value.get("text") or f"{value['session']}:{value['cl_ord_id']}"
+        if "exec_id" in value:
+            value = f"{value['session']}:{value['cl_ord_id']}".removesuffix(":")
+        else:
+            value = value.get("text") or [f"{key}={item}" for key, item in value.items()]
     if isinstance(value, list):
         value = " ".join(value) or None
     text = "-" if value is None else str(value)

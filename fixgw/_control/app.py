@@ -7,9 +7,26 @@ from fastapi import FastAPI
 from fixgw_config import Config
 
 from .._gateway.gateway import Gateway
-from . import clock_routes, errors, instrument_routes, market_routes, record_routes
+from . import (
+    clock_routes,
+    errors,
+    house_routes,
+    instrument_routes,
+    market_routes,
+    record_routes,
+    session_routes,
+)
 from . import models as m
 from .guard import Guard
+
+_ROUTES = (
+    clock_routes,
+    instrument_routes,
+    market_routes,
+    session_routes,
+    house_routes,
+    record_routes,
+)
 
 
 def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
@@ -29,6 +46,6 @@ def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
         """Answers once FIX logons are accepted."""
         return m.Health(fix_host=config.fix.host, fix_port=fix_port, comp_id=config.fix.comp_id)
 
-    for routes in (clock_routes, instrument_routes, market_routes, record_routes):
+    for routes in _ROUTES:
         routes.add(app, gateway)
     return app

@@ -7,16 +7,20 @@ from starlette.exceptions import HTTPException
 
 from fixgw_config._problems import describe, dotted
 from fixgw_core import Code, Reason, Refused
-from fixgw_core import commands as c
-from fixgw_core.events import CommandRefused
 
-from .._gateway.gateway import Gateway
 from . import rows
 
 _ACTIONS = frozenset({"halt", "resume", "queue", "open", "close", "quote", "trade"})
 _STATUS: dict[str, int] = {
     Code.UNKNOWN_SYMBOL: 404,
     Code.UNKNOWN_SESSION: 404,
+    Code.UNKNOWN_ORDER: 404,
+    Code.UNKNOWN_TRADE: 404,
+    Code.TOO_LATE: 409,
+    Code.IN_AUCTION: 409,
+    Code.ALREADY_PENDING: 409,
+    Code.NOT_CONNECTED: 409,
+    Code.GAP_OPEN: 409,
     Code.ALREADY_LISTED: 409,
     Code.ALREADY_OPEN: 409,
     Code.HALTED: 409,
@@ -29,14 +33,6 @@ def add_handlers(app: FastAPI) -> None:
     app.exception_handler(HTTPException)(_no_route)
     app.exception_handler(Refused)(_refused)
     app.exception_handler(RequestValidationError)(_invalid)
-
-
-def carry_out(gateway: Gateway, command: c.Command) -> None:
-    events = gateway.venue.submit(command)
-    gateway.switchboard.flush()
-    for event in events:
-        if isinstance(event, CommandRefused):
-            raise Refused(event.reason)
 
 
 async def _refused(request: Request, refused: Refused) -> JSONResponse:

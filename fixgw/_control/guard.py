@@ -1,5 +1,6 @@
 """Decides who may call the API, before any route sees the call."""
 
+import re
 from hmac import compare_digest
 from urllib.parse import urlsplit
 
@@ -9,7 +10,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fixgw_config._schema import Control, is_loopback
 
-_OPEN_PATHS = frozenset({"/health"})
+# The dashboard's own files hold no data, and the page has to load before it can ask for the token.
+_OPEN_PATHS = re.compile(r"/health|/|/static/[\w./-]+")
 
 
 class Guard:
@@ -37,7 +39,7 @@ class Guard:
                 return None
             return JSONResponse({"detail": "with no token, the Host must be loopback"}, 403)
         scheme, _, given = headers.get("authorization", "").partition(" ")
-        if path in _OPEN_PATHS or (
+        if _OPEN_PATHS.fullmatch(path) or (
             scheme.lower() == "bearer" and compare_digest(given.encode("latin-1"), self._token)
         ):
             return None

@@ -10,14 +10,14 @@ from fixgw_core._instruments import canonical
 from .._gateway.gateway import Gateway
 from . import models as m
 from . import rows
-from .errors import carry_out, unknown_symbol
+from .errors import unknown_symbol
 
 
 def add(app: FastAPI, gateway: Gateway) -> None:
     venue = gateway.venue
 
     def operate(command: c.Command, symbol: str) -> list[m.InstrumentRow]:
-        carry_out(gateway, command)
+        gateway.venue.operate(command)
         return list(map(rows.instrument, venue.exchange.markets(canonical(symbol))))
 
     @app.get("/api/instruments")

@@ -11,7 +11,7 @@ from fixgw_core._prices import dollars, market_text
 from .._gateway.gateway import Gateway
 from . import models as m
 from . import rows
-from .errors import carry_out, unknown_symbol
+from .errors import unknown_symbol
 
 _log = structlog.get_logger()
 
@@ -30,12 +30,12 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         """Replaces the whole away quote. It may be locked, crossed, one-sided or empty."""
         prices, sizes = (body.bid, body.ask), (body.bid_size, body.ask_size)
         _log.info("away quote", symbol=symbol, quote=market_text(*prices))
-        carry_out(gateway, c.AwayQuote(symbol, *prices, *sizes, body.market))
+        gateway.venue.operate(c.AwayQuote(symbol, *prices, *sizes, body.market))
         return await outside(symbol)
 
     @app.post("/api/market/{symbol:path}/trade")
     async def trade(symbol: str, body: m.TradeBody) -> m.OutsideRow:
         """Reports a print on another venue."""
         _log.info("away print", symbol=symbol, price=dollars(body.price))
-        carry_out(gateway, c.AwayTrade(symbol, body.price))
+        gateway.venue.operate(c.AwayTrade(symbol, body.price))
         return await outside(symbol)

@@ -5,10 +5,13 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from fixgw_config._schema import Name, Table
-from fixgw_config._values import Moment, duration, money
-from fixgw_core import Kind, Liquidity, OrderType, Phase, Side, TimeInForce
+from fixgw_config._values import Moment, duration, money, one_of
+from fixgw_core import Capacity, Kind, Liquidity, OrderType, Phase, Role, Side, Status, TimeInForce
 from fixgw_core._instruments import AWAY
-from fixgw_core._orders import Part
+from fixgw_core._orders import Asked, Part
+
+from .._wire.faults import Kind as FaultKind
+from .._wire.findings import Mistake
 
 T = TypeVar("T")
 
@@ -16,10 +19,14 @@ T = TypeVar("T")
 LONGEST_MOVE = 366 * 86_400
 
 
-def _size(value: Any) -> Any:
+def _whole(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("it should be a whole number")
-    return 100 if value is None else value
+    return value
+
+
+def _size(value: Any) -> Any:
+    return 100 if value is None else _whole(value)
 
 
 def _advance(value: Any) -> int:
@@ -36,6 +43,9 @@ PriceOrNone = Annotated[
     WithJsonSchema({"type": ["string", "null"], "description": "Null or zero is no price"}),
 ]
 Size = Annotated[int, BeforeValidator(_size), WithJsonSchema({"type": "integer"})]
+Whole = Annotated[int, BeforeValidator(_whole), WithJsonSchema({"type": "integer"})]
+# QuickFIX's are 32 bits, and a session needs room to go on.
+SequenceNumber = Annotated[Whole, Field(ge=1, le=900_000_000)]
 
 
 class ResetBody(Table):
@@ -79,6 +89,62 @@ class ReengageBody(Table):
     underlying: Name | None = Field(None, description="The default is all of them")
 
 
+class FaultBody(Table):
+    kind: Annotated[FaultKind, one_of(FaultKind)]
+    count: Annotated[int, Field(ge=0, le=1_000_000_000, strict=True)] = Field(
+        1, description="How many messages it applies to; 0 disarms it"
+    )
+    seconds: Annotated[float, Field(ge=0, le=86_400)] = 1
+
+
+class SequenceBody(Table):
+    next_in: SequenceNumber | None = Field(None, description="What we expect from the client")
+    next_out: SequenceNumber | None = Field(None, description="What we send next")
+
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        if self.next_in is None and self.next_out is None:
+            raise ValueError("give next_in, next_out or both")
+        return self
+
+
+class FillBody(Table):
+    quantity: Whole | None = Field(None, description="The default is all that is left")
+    price: AnyPrice | None = Field(None, description="The default is the order's own")
+
+
+class CorrectBody(Table):
+    quantity: Whole | None = None
+    price: AnyPrice | None = None
+
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        if self.quantity is None and self.price is None:
+            raise ValueError("give the new quantity, the new price or both")
+        return self
+
+
+class HouseOrderBody(Table):
+    symbol: Name
+    side: Annotated[Side, one_of(Side)]
+    quantity: Whole
+    price: AnyPrice | None = Field(None, description="Without one, it is a market order")
+    time_in_force: Annotated[TimeInForce, one_of(TimeInForce)] = TimeInForce.DAY
+    capacity: Annotated[Capacity, one_of(Capacity)] | None = None
+    role: Annotated[Role, one_of(Role)] = Role.BROKER
+    post_only: bool = False
+    display: Whole | None = Field(None, description="The displayed size of a reserve order")
+
+
+class HouseQuoteBody(Table):
+    symbol: Name
+    bid: PriceOrNone = None
+    ask: PriceOrNone = None
+    bid_size: Size = 100
+    ask_size: Size = 100
+    role: Annotated[Role, one_of(Role)] = Role.MM
+
+
 class Health(BaseModel):
     status: Literal["ok"] = "ok"
     fix_host: str
@@ -104,6 +170,9 @@ class OrderRow(BaseModel):
     order_id: str
     cl_ord_id: str
     session: str
+    symbol: str
+    status: Status
+    pending: Asked | None = Field(description="The request that a fault is holding")
     side: Side
     type: OrderType
     time_in_force: TimeInForce
@@ -111,6 +180,7 @@ class OrderRow(BaseModel):
     quantity: int
     filled: int
     leaves: int
+    average_price: str | None
     shown: int
     limit: str | None
     stop: str | None
@@ -176,6 +246,9 @@ class SessionRow(BaseModel):
     purged: list[str] = Field(
         default_factory=list, description="Underlyings in which a risk limit stops it quoting"
     )
+    faults: dict[FaultKind, int] = Field(
+        default_factory=dict, description="How many messages each armed fault has left"
+    )
     time: str | None = Field(None, description="When a logon was refused")
     reason: Why | None = Field(description="Why the exchange refused it, or last ended it")
 
@@ -205,6 +278,18 @@ class TradeRow(BaseModel):
     quantity: int
     buyer: PartyRow | None
     seller: PartyRow | None
+    exec_id: str = Field(description="One that names it, for a bust or a correction")
+    busted: bool
+
+
+class FindingRow(BaseModel):
+    id: int
+    time: str = Field(description="Wall time")
+    session: str
+    code: Mistake
+    text: str
+    mend: str
+    message: str = Field(description="The FIX message concerned, with | for SOH")
 
 
 class Problem(BaseModel):

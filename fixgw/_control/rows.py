@@ -6,10 +6,11 @@ from fixgw_core import Reason
 from fixgw_core._calendar import to_local
 from fixgw_core._instruments import Outside
 from fixgw_core._orders import Order, Origin, Party, Trade
-from fixgw_core._prices import dollars
+from fixgw_core._prices import average_price, dollars
 from fixgw_core._views import MarketView
 
 from .._fix.text import decode, legible
+from .._wire.findings import Finding
 from .._wire.session import Session, comp_id_of
 from .._wire.switchboard import Refusal
 from .._wire.tap import Record, as_text
@@ -82,15 +83,18 @@ def instrument(market: MarketView) -> m.InstrumentRow:
 
 
 def instrument_detail(market: MarketView) -> m.InstrumentDetail:
-    return m.InstrumentDetail(**dict(instrument(market)), orders=list(map(_order, market.orders())))
+    return m.InstrumentDetail(**dict(instrument(market)), orders=list(map(order, market.orders())))
 
 
-def _order(order: Order) -> m.OrderRow:
+def order(order: Order) -> m.OrderRow:
     terms = order.terms
     return m.OrderRow(
         order_id=str(order.id),
         cl_ord_id=legible(order.cl_ord_id),
         session=legible(comp_id_of(order.owner)),
+        symbol=legible(terms.symbol),
+        status=order.status,
+        pending=order.pending.asked if order.pending else None,
         side=terms.side,
         type=terms.type,
         time_in_force=terms.time_in_force,
@@ -98,6 +102,7 @@ def _order(order: Order) -> m.OrderRow:
         quantity=terms.quantity,
         filled=order.filled,
         leaves=order.leaves,
+        average_price=average_price(order.notional, order.filled) if order.filled else None,
         shown=0 if order.displayed is None else order.shown,
         limit=_price(order.limit),
         stop=_price(terms.stop_price),
@@ -121,6 +126,7 @@ def session(found: Session, purged: list[str]) -> m.SessionRow:
         next_in=found.layer.next_in,
         next_out=found.layer.next_out,
         purged=purged,
+        faults={kind: armed.count for kind, armed in found.faults.items()},
         time=None,
         reason=why(found.ended),
     )
@@ -160,6 +166,20 @@ def trade(made: Trade) -> m.TradeRow:
         quantity=made.quantity,
         buyer=_party(made.buyer),
         seller=_party(made.seller),
+        exec_id=str(made.exec_ids[0]),
+        busted=made.busted,
+    )
+
+
+def finding(found: Finding) -> m.FindingRow:
+    return m.FindingRow(
+        id=found.id,
+        time=time_text(found.time),
+        session=legible(found.comp_id),
+        code=found.code,
+        text=legible(found.text),
+        mend=found.mend,
+        message=legible(as_text(found.message)),
     )
 
 

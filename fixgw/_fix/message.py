@@ -48,6 +48,6 @@ class Message:
     # What QuickFIX is given to sequence and validate.
     text: str
     # The bytes that it came as.
-    size: int = 0
+    data: bytes = b""
     # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
     malformed: Malformed | None = None

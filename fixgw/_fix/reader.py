@@ -43,13 +43,13 @@ class Reader:
         plain = self._plain.get(kind)
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
         if plain and len(fields) == len(parts) and plain.issuperset(fields) and text.isascii():
-            return Message(kind, fields, {}, text, len(data))
+            return Message(kind, fields, {}, text, data)
         return self._read_slowly(data)
 
     def _read_slowly(self, data: bytes) -> Message:
         pairs = self._pairs(data)
         kind = pairs[2][1]
-        message = Message(kind, {}, {}, "", len(data))
+        message = Message(kind, {}, {}, "", data)
         if self.dictionary.version is FIX50:
             if (stated := dict(pairs).get("1128", SP2)) != SP2:
                 message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)

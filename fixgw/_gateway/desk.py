@@ -3,7 +3,7 @@
 from fixgw_core import Code, Reason
 from fixgw_core._orders import Order, Origin
 from fixgw_core._reasons import because
-from fixgw_core.commands import Cancel, CancelQuotes, MassCancel
+from fixgw_core.commands import Cancel, CancelQuotes, Enter, MassCancel, Replace
 from fixgw_core.events import OrderState
 
 from .._fix.message import Fault, Malformed
@@ -13,6 +13,7 @@ from .._fix.versions import FIX42, FIX44
 from .._translate import orders, quotes, reports, values
 from .._translate.scopes import order_scope, quote_scope, side_scope, underlyings
 from .event_log import log_refusal
+from .mischief import submit_with_faults
 from .venue import Request, Venue
 
 _MASS_CANCEL_TYPES = frozenset("1234567")
@@ -28,15 +29,13 @@ class Desk:
         fields = message.fields
         if "97" not in fields or not self._answered_before(request, fields["11"]):
             command = orders.new_order(fields, session.owner, session.version, session.capacity)
-            self._venue.submit(command, request)
+            self._submit(command, request)
 
     def cancel(self, request: Request) -> None:
         session, message = request
         cl_ord_id = message.fields["11"]
         if "97" not in message.fields or not self._answered_before(request, cl_ord_id):
-            self._venue.submit(
-                Cancel(session.owner, cl_ord_id, self._target(request, "41")), request
-            )
+            self._submit(Cancel(session.owner, cl_ord_id, self._target(request, "41")), request)
 
     def replace(self, request: Request) -> None:
         session, message = request
@@ -47,7 +46,7 @@ class Desk:
             command = orders.replacement(
                 message.fields, session.owner, session.version, target, old
             )
-            self._venue.submit(command, request)
+            self._submit(command, request)
 
     def cross(self, request: Request) -> None:
         session, message = request
@@ -124,6 +123,12 @@ class Desk:
             last = "Y" if position == len(answers) else "N"
             extra = f"584={fields['584']}\x01911={len(found)}\x01912={last}\x01"
             self._send_status(request, answer, "" if session.version is FIX42 else extra)
+
+    def _submit(self, command: Enter | Cancel | Replace, request: Request) -> None:
+        if request.session.faults:
+            submit_with_faults(self._venue, command, request)
+        else:
+            self._venue.submit(command, request)
 
     def _has_quote(self, owner: str, quote_id: str) -> bool:
         live = self._venue.catch_up().live_orders(owner)

@@ -4,12 +4,12 @@ import logging
 
 import structlog
 
-from fixgw_core import Reason
+from fixgw_core import Phase, Reason
 from fixgw_core import events as e
 from fixgw_core._prices import dollars
 
-from .._wire.session import comp_id_of
-from .venue import Request
+from .._wire.session import comp_id_of, is_client
+from .venue import Request, Venue
 
 _log = structlog.get_logger()
 
@@ -17,10 +17,30 @@ _log = structlog.get_logger()
 _QUIET = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
 
 
-def log_events(events: list[e.Event], request: Request | None) -> None:
-    for event in events:
-        if type(event) not in _QUIET and _log.is_enabled_for(logging.INFO):
-            _log_event(event)
+class EventLog:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._wanted = _log.is_enabled_for(logging.INFO)
+
+    def __call__(self, events: list[e.Event], request: Request | None) -> None:
+        for event in events:
+            if type(event) in _QUIET or not self._wanted:
+                continue
+            if self._venue.acting is None or _concerns_clients(event):
+                _log_event(event)
+
+
+def _concerns_clients(event: e.Event) -> bool:
+    """A simulated market's own business would bury theirs."""
+    match event:
+        case e.Traded(trade):
+            return any(side and is_client(side.owner) for side in (trade.buyer, trade.seller))
+        case e.StatusChanged():
+            return event.phase is not Phase.QUEUING
+        case e.QuotesPurged(owner) | e.CancelRefused(owner):
+            return is_client(owner)
+    order = getattr(event, "order", None)
+    return order is not None and is_client(order.owner)
 
 
 def _log_event(event: e.Event) -> None:
@@ -45,6 +65,8 @@ def _log_event(event: e.Event) -> None:
             _log.info("imbalance", symbol=symbol, reason=str(imbalance.reason))
         case e.QuotesPurged(owner, underlying, reason):
             _decision("quotes purged", owner, underlying, reason)
+        case e.Amended(order):
+            _decision("fill amended", order.owner, order.cl_ord_id, event.reason)
         case e.CommandRefused(reason):
             _log.info("command refused", reason=str(reason))
         case e.Rejected() | e.Cancelled() | e.Expired() | e.Reduced() | e.Repriced() | e.Delayed():

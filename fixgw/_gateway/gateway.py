@@ -5,21 +5,25 @@ from collections.abc import Callable
 import structlog
 
 from fixgw_config import Config
-from fixgw_core import Code
+from fixgw_core import Code, Refused
 from fixgw_core._reasons import because
 from fixgw_core.commands import Admit, MassCancel
 
 from .._fix.message import Message
 from .._translate import reports
 from .._wire import rejects
+from .._wire.faults import IMMEDIATE, Kind
+from .._wire.findings import Mistake
 from .._wire.session import Session
 from .._wire.switchboard import Switchboard
 from . import directory
 from .desk import Desk
-from .event_log import log_events, log_refusal
+from .event_log import EventLog, log_refusal
 from .feed import Feed
+from .house import House
 from .reporter import Reporter
 from .status import StatusDesk
+from .surveillance import Surveillance
 from .venue import Request, Venue
 
 _log = structlog.get_logger()
@@ -30,9 +34,11 @@ class Gateway:
         self.switchboard = Switchboard(config)
         self.venue = venue = Venue(config, self.switchboard.flush)
         desk, self._feed = Desk(venue), Feed(venue)
-        self._status = StatusDesk(venue, self._feed)
+        self.house, self.findings = House(venue), self.switchboard.findings
+        self._surveillance = Surveillance(venue, self.switchboard.sessions)
+        self._status = StatusDesk(venue, self._feed, self._surveillance)
         reporter = Reporter(venue, self.switchboard.sessions)
-        venue.listeners += [reporter, self._feed, self._status, log_events]
+        venue.listeners += [reporter, self._feed, self._status, self._surveillance, EventLog(venue)]
         self._handlers: dict[str, Callable[[Request], None]] = {
             "D": desk.order,
             "F": desk.cancel,
@@ -65,10 +71,30 @@ class Gateway:
             reason = because(Code.DISCONNECTED, "the session has cancel_on_disconnect")
             self.venue.submit(MassCancel(session.owner, reason, quotes_too=True))
 
+    def inject(self, session: Session, kind: Kind, count: int = 1, seconds: float = 1) -> None:
+        _log.info("fault", session=session.comp_id, kind=str(kind), count=count, seconds=seconds)
+        if kind not in IMMEDIATE:
+            session.faults.arm(kind, count, seconds)
+            return
+        if not (session.line and session.logged_on):
+            template = "{comp_id} is not connected, and a {kind} fault happens at once"
+            raise Refused(because(Code.NOT_CONNECTED, template, comp_id=session.comp_id, kind=kind))
+        reason = because(Code.FAULT, "the operator injected a {kind}", kind=kind)
+        if kind is Kind.SILENCE:
+            session.line.outbox.hold(seconds)
+        elif kind is Kind.LOGOUT:
+            session.log_out(reason)
+        else:
+            session.cut(reason)
+        self.switchboard.flush()
+
     def reset(self, *, sessions: bool) -> None:
         switchboard = self.switchboard
         for session in switchboard.sessions.values():
             self._unsubscribe(session)
+            session.faults.clear()
+            if session.line:
+                session.line.outbox.release()
         # Before the sessions end, so that they have no orders left to report on.
         self.venue.reset()
         if sessions:
@@ -79,11 +105,13 @@ class Gateway:
             self.on_logon(session)
         switchboard.tap.clear()
         switchboard.refusals.clear()
+        switchboard.findings.clear()
         _log.info("reset", sessions=sessions)
 
     def _unsubscribe(self, session: Session) -> None:
         self._feed.drop(session)
         self._status.drop(session)
+        self._surveillance.drop(session)
 
 
 def _unsupported(request: Request) -> None:
@@ -100,6 +128,8 @@ def _dont_know_trade(request: Request) -> None:
     names = {"37": "order_id", "17": "exec_id", "127": "dk_reason", "58": "text"}
     facts = {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}
     _log.warning("the client does not know a trade", session=session.comp_id, **facts)
+    told = ", ".join(f"{name} {value[:80]}" for name, value in facts.items())
+    session.note(Mistake.DONT_KNOW_TRADE, f"it sent a DontKnowTrade: {told}", message.data)
 
 
 def _business_reject(request: Request) -> None:

@@ -23,16 +23,19 @@ class Reporter:
         event: Any
         for event in events:
             if write := EXECUTION_REPORTS.get(type(event)):
-                session = self._sessions[event.order.owner]
-                session.send("8", write(session, event, route))
+                # The house has no session.
+                if session := self._sessions.get(event.order.owner):
+                    session.send("8", write(session, event, route))
+            elif isinstance(event, CancelRefused):
+                if session := self._sessions.get(event.owner):
+                    now = self._venue.exchange.now
+                    session.send("9", reports.cancel_reject(session, event, route, now))
             elif request:
                 self._answer(event, request, route)
 
     def _answer(self, event: Event, request: Request, route: str) -> None:
         (session, message), now = request, self._venue.exchange.now
-        if isinstance(event, CancelRefused):
-            session.send("9", reports.cancel_reject(session, event, route, now))
-        elif isinstance(event, QuotesAnswered):
+        if isinstance(event, QuotesAnswered):
             if reply := quotes.acknowledgement(message, session.version, event.rejections):
                 session.send(*reply)
         elif isinstance(event, MassCancelled) and session.version is not FIX42:

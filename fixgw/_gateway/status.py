@@ -13,6 +13,7 @@ from .._translate.symbols import instrument
 from .._wire.session import Session
 from .event_log import log_refusal
 from .feed import SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE, Feed
+from .surveillance import Surveillance
 from .venue import Request, Venue
 
 # Each subscriber's heading, and what it was last told. A session that subscribes again takes its
@@ -21,7 +22,8 @@ Watchers = dict[Session, tuple[str, md.Standing]]
 
 
 class StatusDesk:
-    def __init__(self, venue: Venue, feed: Feed) -> None:
+    def __init__(self, venue: Venue, feed: Feed, surveillance: Surveillance) -> None:
+        self._surveillance = surveillance
         self._venue = venue
         self._feed = feed
         self._of_symbol: dict[str, Watchers] = {}
@@ -44,6 +46,8 @@ class StatusDesk:
                         heading, standing, why, session.version, exchange.now, False
                     )
                     session.send("f", body)
+                    if standing.phase is Phase.HALTED:
+                        self._surveillance.tell_of_halt(session, symbol)
         if self._of_market and any(isinstance(event, StatusChanged) for event in events):
             phase = self._overall()
             for session, heading in _to_tell(self._of_market, md.Standing(phase)):
@@ -86,6 +90,8 @@ class StatusDesk:
             if kind == SUBSCRIBE:
                 self._of_symbol.setdefault(named.symbol, {})[session] = heading, standing
         session.send("f", md.security_status(heading, standing, why, session.version, now, True))
+        if standing.phase is Phase.HALTED:
+            self._surveillance.tell_of_halt(session, named.symbol)
 
     def trading_session(self, request: Request) -> None:
         session, message = request

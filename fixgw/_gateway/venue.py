@@ -2,14 +2,14 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from fixgw_config import Config
-from fixgw_core import Exchange, Reason
+from fixgw_core import Exchange, Reason, Refused
 from fixgw_core._calendar import SECOND
 from fixgw_core._views import MarketView
 from fixgw_core.commands import Command, Mention, Tick
-from fixgw_core.events import Event
+from fixgw_core.events import CommandRefused, Event
 
 from .._fix.message import Message
 from .._wire.session import Session
@@ -27,10 +27,27 @@ class Request(NamedTuple):
 Listener = Callable[[list[Event], Request | None], None]
 
 
+class Actor(Protocol):
+    """Submits commands at instants of the exchange clock, in order with the core's timers."""
+
+    @property
+    def next_due(self) -> int | None:
+        """Call the venue's `set_alarm` when this changes other than in `act` or `reset`."""
+
+    def act(self, now: int, until: int) -> None:
+        """It must move `next_due` past `now`. `until` is where the clock is heading."""
+
+    def reset(self) -> None:
+        """The exchange has started again. It may not submit anything yet."""
+
+
 class Venue:
     def __init__(self, config: Config, flush: Callable[[], None]) -> None:
         self.clock = Clock(config.clock)
         self.listeners: list[Listener] = []
+        self.actor: Actor | None = None
+        # The instant at which the actor is acting.
+        self.acting: int | None = None
         self._config = config
         self._flush = flush
         self._alarm: asyncio.TimerHandle | None = None
@@ -40,15 +57,28 @@ class Venue:
         self.clock.restart()
         listings = [instrument._listing() for instrument in self._config.instruments]
         self.exchange = Exchange(self.clock.now(), listings, self._config._settings())
-        self._set_alarm()
+        if self.actor:
+            self.actor.reset()
+        self.set_alarm()
 
     def submit(self, command: Command, request: Request | None = None) -> list[Event]:
+        if self.acting is not None:
+            return self._apply(command, self.acting, None)
         now = self.clock.now()
         if self._due is not None and self._due <= now:
             self._fire_timers(now)
         events = self._apply(command, now, request)
-        if self.exchange.next_due != self._due:
-            self._set_alarm()
+        if self.exchange.next_due != self._timer_due:
+            self.set_alarm()
+        return events
+
+    def operate(self, command: Command) -> list[Event]:
+        """For the operator, whose reports are on their way when it returns."""
+        events = self.submit(command)
+        self._flush()
+        for event in events:
+            if isinstance(event, CommandRefused):
+                raise Refused(event.reason)
         return events
 
     def catch_up(self) -> Exchange:
@@ -65,12 +95,24 @@ class Venue:
     def move_clock(self, instant: int) -> None:
         self.clock.set(instant)
         self.catch_up()
-        self._set_alarm()
+        self.set_alarm()
 
     def _fire_timers(self, now: int) -> None:
         # An instant at a time, so that market data shows each step.
-        while (due := self.exchange.next_due) is not None and due <= now:
-            self._apply(Tick(), due, None)
+        while (due := self._next_due()) is not None and due <= now:
+            if due == self.exchange.next_due or not self.actor:
+                self._apply(Tick(), due, None)
+                continue
+            self.acting = max(due, self.exchange.now)
+            try:
+                self.actor.act(self.acting, now)
+            finally:
+                self.acting = None
+        self.set_alarm()
+
+    def _next_due(self) -> int | None:
+        dues = (self.exchange.next_due, self.actor.next_due if self.actor else None)
+        return min((due for due in dues if due is not None), default=None)
 
     def _apply(self, command: Command, now: int, request: Request | None) -> list[Event]:
         events = self.exchange.apply(command, now)
@@ -78,10 +120,10 @@ class Venue:
             listener(events, request)
         return events
 
-    def _set_alarm(self) -> None:
+    def set_alarm(self) -> None:
         if self._alarm:
             self._alarm.cancel()
-        self._due = self.exchange.next_due
+        self._timer_due, self._due = self.exchange.next_due, self._next_due()
         if self._due is not None and self.clock.speed:
             delay = (self._due - self.clock.now()) / SECOND / self.clock.speed
             self._alarm = asyncio.get_running_loop().call_later(
@@ -90,5 +132,5 @@ class Venue:
 
     def _wake(self) -> None:
         self.catch_up()
-        self._set_alarm()
+        self.set_alarm()
         self._flush()

@@ -23,6 +23,7 @@ _ORDER: _Table = {
 _CANCEL: _Table = {
     Code.TOO_LATE: (0, FIX42),
     Code.UNKNOWN_ORDER: (1, FIX42),
+    Code.ALREADY_PENDING: (3, FIX42),
     Code.DUPLICATE_ORDER: (6, FIX44),
     Code.OFF_TICK: (18, FIX50),
 }

@@ -1,10 +1,12 @@
 """Execution reports and cancel rejects. Each function gives a message's body."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 from fixgw_core import Liquidity, Reason, Status
 from fixgw_core import events as e
+from fixgw_core._orders import Asked
 from fixgw_core._prices import average_price, dollars
 
 from .._fix.message import Fields
@@ -23,6 +25,8 @@ _STATUS = {
     Status.REJECTED: "8",
     Status.EXPIRED: "C",
 }
+# Both the ExecType and the OrdStatus, which takes precedence over the order's own.
+_PENDING = {Asked.NEW: "A", Asked.CANCEL: "6", Asked.REPLACE: "E"}
 # LastLiquidityInd(851), whose 4 came with FIX 5.0, and the extended dialect's 9730.
 _LIQUIDITY = {
     Liquidity.ADDED: ("1", "A"),
@@ -63,9 +67,15 @@ def _report(
         extra += field(9690, dollars(order.ranked)) + field(9691, displayed)
     return (
         f"{route or own_route}37={order.id}\x0111={order.cl_ord_id}\x0117={order.exec_id}\x01"
-        f"150={exec_type}\x0139={status or _STATUS[order.status]}\x01{account}{named}{fixed}{extra}"
+        f"150={exec_type}\x0139={status or _status(order)}\x01{account}{named}{fixed}{extra}"
         f"151={order.leaves}\x0114={order.filled}\x01"
         f"6={average_price(order.notional, order.filled)}\x0160={timestamp(order.time)}\x01"
+    )
+
+
+def _status(order: e.OrderState) -> str:
+    return (
+        _PENDING[order.pending.asked] if order.pending and order.leaves else _STATUS[order.status]
     )
 
 
@@ -87,11 +97,32 @@ def _filled(to: Audience, event: e.Filled, route: str) -> str:
     standard, extended = _LIQUIDITY[event.liquidity]
     if to.extended:
         extra += f"9730={extended}\x01"
+    order = event.order
+    # FIX's order state tables keep the pending status on even the last fill.
+    status = _PENDING[order.pending.asked] if order.pending else ""
     if to.version is FIX42:
-        return _report(to, event.order, _STATUS[event.order.status], extra)
+        return _report(to, order, _STATUS[order.status], extra, status=status)
     if standard != "4" or to.version is FIX50:
         extra += f"851={standard}\x01"
-    return _report(to, event.order, "F", extra)
+    return _report(to, order, "F", extra, status=status)
+
+
+def _amended(to: Audience, event: e.Amended, route: str) -> str:
+    extra = f"19={event.exec_id}\x0132={event.quantity}\x0131={dollars(event.price)}\x01"
+    extra += field(58, event.reason)
+    if to.version is not FIX42:
+        return _report(to, event.order, "H" if event.busted else "G", extra)
+    exec_type = "2" if event.order.status is Status.FILLED else "1"
+    return _report(to, event.order, exec_type, extra, transaction="1" if event.busted else "2")
+
+
+def _deferred(to: Audience, event: e.Deferred, route: str) -> str:
+    order = event.order
+    assert order.pending
+    asked = order.pending.asked
+    original = "" if asked is Asked.NEW else f"41={order.cl_ord_id}\x01"
+    order = replace(order, cl_ord_id=order.pending.cl_ord_id)
+    return _report(to, order, _PENDING[asked], original, route=route)
 
 
 def _cancelled(to: Audience, event: e.Cancelled, route: str) -> str:
@@ -127,6 +158,8 @@ EXECUTION_REPORTS: dict[type, Callable[[Audience, Any, str], str]] = {
     e.Replaced: _replaced,
     e.Reduced: _reduced,
     e.Repriced: _repriced,
+    e.Deferred: _deferred,
+    e.Amended: _amended,
 }
 
 
@@ -136,7 +169,7 @@ def cancel_reject(to: Audience, event: e.CancelRefused, route: str, now: int) ->
         about = f"{route}37=NONE\x0139=8\x01"
     else:
         own_route, account, *_ = order.terms.memo
-        about = f"{route or own_route}37={order.id}\x0139={_STATUS[order.status]}\x01{account}"
+        about = f"{route or own_route}37={order.id}\x0139={_status(order)}\x01{account}"
     return (
         f"{about}11={event.cl_ord_id}\x0141={event.orig_cl_ord_id}\x01"
         f"434={2 if event.replace else 1}\x01"
@@ -147,7 +180,7 @@ def cancel_reject(to: Audience, event: e.CancelRefused, route: str, now: int) ->
 
 def status(to: Audience, order: e.OrderState, why: Reason | None, route: str, extra: str) -> str:
     """FIX gives a status report the ExecID 0."""
-    exec_type = _STATUS[order.status] if to.version is FIX42 else "I"
+    exec_type = _status(order) if to.version is FIX42 else "I"
     route = route or order.terms.memo[ROUTE]
     return _report(to, order, exec_type, extra + field(58, why), route=route, transaction="3")
 

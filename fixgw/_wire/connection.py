@@ -10,6 +10,7 @@ from fixgw_core._reasons import Code, because
 
 from .._fix.framing import Framer, Garbled, TooLong
 from . import limits
+from .findings import Mistake
 from .outbox import Outbox
 from .session import Session
 
@@ -43,7 +44,7 @@ class Connection(asyncio.Protocol):
         self._transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.address = f"{host}:{port}"
-        self.outbox = Outbox(self._transport, self._switchboard.unflushed, self._not_reading)
+        self.outbox = Outbox(self._transport, self._switchboard.dispatch, self._not_reading)
         self._deadline = self._loop.call_later(limits.LOGON_SECONDS, self._no_logon)
         self._switchboard.connections.add(self)
 
@@ -82,7 +83,7 @@ class Connection(asyncio.Protocol):
         if not self._closing:
             self._closing = True
             self._deadline.cancel()
-            self._deadline = self._loop.call_later(_LINGER, self.abort)
+            self._deadline = self._loop.call_later(_LINGER + self.outbox.held_for, self.abort)
             self.outbox.end()
             self._resume()
 
@@ -152,6 +153,7 @@ class Connection(asyncio.Protocol):
             session.end(garbled.reason)
         elif self._garbled <= _GARBLED_LOGGED:
             _log.warning("message ignored", session=session.comp_id, reason=str(garbled.reason))
+            session.note(Mistake.GARBLED, garbled.reason.explanation, garbled.data)
 
     def _no_logon(self) -> None:
         unread = bytes(self._framer.buffer)

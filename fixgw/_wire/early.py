@@ -31,13 +31,14 @@ class Early(dict[int, Message]):
         if number <= expected:
             return None
         self[number] = message
-        self._size += message.size
+        self._size += len(message.data)
         if self._size <= limits.EARLY_BYTES:
             return None
         template = "more than {limit} bytes have come while {expected} is missing; resend it"
         return because(Code.OVER_LIMIT, template, limit=limits.EARLY_BYTES, expected=expected)
 
-    def take(self, number: int) -> Message:
-        message = self.pop(number)
-        self._size -= message.size
+    def take(self, number: int) -> Message | None:
+        """None for one that a gap fill skipped, and that the operator has since gone back to."""
+        message = self.pop(number, None)
+        self._size -= len(message.data) if message else 0
         return message

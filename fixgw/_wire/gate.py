@@ -1,7 +1,7 @@
-"""The one way out of a session: header, journal, tap, socket."""
+"""The one way out of a session: header, journal, faults, tap, socket."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from time import time_ns
 
 import structlog
@@ -10,6 +10,7 @@ from .._fix.framing import frame
 from .._fix.requests import SESSION_TYPES
 from .._fix.text import decode, timestamp
 from .._fix.versions import Version
+from .faults import Faults
 from .journal import Journal
 from .outbox import Outbox
 from .tap import Tap
@@ -20,21 +21,30 @@ _SENT = re.compile(r".*?\x0135=([^\x01]+)\x01.*?\x0152=([^\x01]+)\x01(.*)10=\d{3
 
 
 class Gate:
-    def __init__(self, version: Version, ours: str, theirs: str, tap: Tap) -> None:
+    def __init__(
+        self, version: Version, ours: str, theirs: str, tap: Tap, journal: Journal
+    ) -> None:
         self.outbox: Outbox | None = None
+        self.faults = Faults()
         self._version = version
         self._theirs = theirs
         self._comp_ids = f"49={ours}\x0156={theirs}\x01"
         self._tap = tap
-        self._journal = Journal()
+        self._journal = journal
 
-    def send(self, number: int, kind: str, body: str) -> None:
+    def send(self, number: int, kind: str, body: str) -> bytes:
         """`body` may start with header fields. With no client there, it waits in the journal."""
         data = self.frame(number, kind, body)
-        self._journal.add(number, b"" if kind in SESSION_TYPES else data)
+        application = kind not in SESSION_TYPES
+        self._journal.add(number, data if application else b"")
+        if self.faults and application and self.outbox:
+            for sent in self.faults.mangle(data, self.outbox, lambda: self._again(number, data)):
+                self._tap.record(self._theirs, False, sent)
+            return data
         self._tap.record(self._theirs, False, data)
         if self.outbox:
             self.outbox.put(data)
+        return data
 
     def frame(self, number: int, kind: str, body: str) -> bytes:
         now = timestamp(time_ns())
@@ -44,34 +54,37 @@ class Gate:
 
     def resend(self, begin: int, end: int) -> None:
         """Sends the numbers from `begin` up to `end` again, with gap fills between the messages."""
-        if begin < self._journal.first:
+        if begin <= self._journal.lost:
             _log.warning(
                 "a resend reaches back before the journal; the oldest part is gap-filled",
                 session=self._theirs,
                 asked_from=begin,
-                kept_from=self._journal.first,
+                kept_from=self._journal.lost + 1,
             )
         if self.outbox:
-            first, kept = self._journal.between(begin, end)
-            self.outbox.put_slowly(self._resent(begin, end, first, kept), len(kept))
+            kept, count = self._journal.between(begin, end)
+            self.outbox.put_slowly(map(self._tapped, self._resent(begin, end, kept)), count)
 
-    def _resent(self, begin: int, end: int, first: int, kept: list[bytes]) -> Iterator[bytes]:
-        for number, data in enumerate(kept, first):
-            if not data:
-                continue
+    def _resent(self, begin: int, end: int, kept: Iterable[tuple[int, bytes]]) -> Iterator[bytes]:
+        for number, data in kept:
             if number > begin:
                 yield self._gap_fill(begin, number)
-            sent = _SENT.fullmatch(decode(data))
-            assert sent
-            yield self._duplicate(number, sent[1], sent[2], sent[3])
+            yield self._again(number, data)
             begin = number + 1
         if begin < end:
             yield self._gap_fill(begin, end)
 
+    def _tapped(self, data: bytes) -> bytes:
+        self._tap.record(self._theirs, False, data)
+        return data
+
     def _gap_fill(self, number: int, following: int) -> bytes:
         return self._duplicate(number, "4", timestamp(time_ns()), f"123=Y\x0136={following}\x01")
 
+    def _again(self, number: int, data: bytes) -> bytes:
+        sent = _SENT.fullmatch(decode(data))
+        assert sent
+        return self._duplicate(number, sent[1], sent[2], sent[3])
+
     def _duplicate(self, number: int, kind: str, first_sent: str, body: str) -> bytes:
-        data = self.frame(number, kind, f"43=Y\x01122={first_sent}\x01{body}")
-        self._tap.record(self._theirs, False, data)
-        return data
+        return self.frame(number, kind, f"43=Y\x01122={first_sent}\x01{body}")

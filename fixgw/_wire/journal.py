@@ -1,38 +1,55 @@
 """The application messages that a session has sent, kept for resends."""
 
+from bisect import bisect_left
 from collections import deque
+from collections.abc import Iterable
 from itertools import islice
+from typing import Protocol
 
 from . import limits
 
 
-class Journal:
+class Journal(Protocol):
+    # The newest number that has been pushed out, or 0.
+    lost: int
+
+    def add(self, number: int, data: bytes) -> None:
+        """A session message, which is never resent, is empty.
+
+        A number that has been used before ends the meaning of all that is kept from there on.
+        """
+
+    def between(self, begin: int, end: int) -> tuple[Iterable[tuple[int, bytes]], int]:
+        """What is kept from `begin` up to, and without, `end`; and at most how many that is."""
+
+
+class MemoryJournal:
     def __init__(
         self, messages: int = limits.JOURNAL_MESSAGES, size: int = limits.JOURNAL_BYTES
     ) -> None:
-        # One entry for each number. An empty one is a session message, which is never resent.
-        self._entries: deque[bytes] = deque()
+        self.lost = 0
+        self._numbers: deque[int] = deque()
+        self._messages: deque[bytes] = deque()
         self._most_messages, self._most_bytes = messages, size
-        self._next, self._size = 1, 0
-
-    @property
-    def first(self) -> int:
-        return self._next - len(self._entries)
+        self._last, self._size = 0, 0
 
     def add(self, number: int, data: bytes) -> None:
-        entries = self._entries
-        if number != self._next:
-            # The numbers were reset, so what is kept no longer has a meaning.
-            entries.clear()
-            self._size = 0
-        entries.append(data)
-        self._next = number + 1
-        self._size += len(data)
-        while len(entries) > self._most_messages or self._size > self._most_bytes:
-            self._size -= len(entries.popleft())
+        numbers, messages = self._numbers, self._messages
+        if number <= self._last:
+            self.lost = min(self.lost, number - 1)
+            while numbers and numbers[-1] >= number:
+                numbers.pop()
+                self._size -= len(messages.pop())
+        self._last = number
+        if data:
+            numbers.append(number)
+            messages.append(data)
+            self._size += len(data)
+            while len(numbers) > self._most_messages or self._size > self._most_bytes:
+                self.lost = numbers.popleft()
+                self._size -= len(messages.popleft())
 
-    def between(self, begin: int, end: int) -> tuple[int, list[bytes]]:
-        """What is kept from `begin` up to, and without, `end`; and the number that it starts at."""
-        first = self.first
-        begin = max(begin, first)
-        return begin, list(islice(self._entries, begin - first, max(end, begin) - first))
+    def between(self, begin: int, end: int) -> tuple[Iterable[tuple[int, bytes]], int]:
+        first, last = (bisect_left(self._numbers, number) for number in (begin, max(begin, end)))
+        numbers = list(islice(self._numbers, first, last))
+        return zip(numbers, list(islice(self._messages, first, last)), strict=True), len(numbers)

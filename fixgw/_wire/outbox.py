@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from . import limits
@@ -10,104 +11,166 @@ from . import limits
 _SLICE = 256
 
 
+class Dispatch:
+    """Nothing reaches a socket but through `flush`, which first commits what it is to tell."""
+
+    def __init__(self) -> None:
+        self.waiting: set[Outbox] = set()
+        self.commit: Callable[[], bool] = lambda: True
+
+    def flush(self) -> None:
+        if self.commit():
+            while self.waiting:
+                self.waiting.pop().write()
+
+
+@dataclass(slots=True)
+class _Wait:
+    seconds: float
+    # Without one, the seconds start once all that is ahead has left.
+    until: float | None
+
+
 class Outbox:
     def __init__(
-        self, transport: asyncio.Transport, unflushed: set["Outbox"], on_full: Callable[[], None]
+        self, transport: asyncio.Transport, dispatch: Dispatch, on_full: Callable[[], None]
     ) -> None:
         self._transport = transport
-        self._unflushed = unflushed
+        self._dispatch = dispatch
         self._on_full = on_full
+        self._loop = asyncio.get_running_loop()
         self._batch: list[bytes] = []
-        # A resend in progress, and all that has to wait behind it.
-        self._backlog: deque[bytes | tuple[Iterator[bytes], int]] = deque()
+        # A resend or a fault in progress, and all that has to wait behind it.
+        self._backlog: deque[bytes | tuple[Iterator[bytes], int] | _Wait] = deque()
         self._backlog_bytes = 0
         self._resent = 0
-        self._paused = self._pumping = self._ending = self._ended = False
+        self._later: asyncio.Handle | None = None
+        self._held_until = 0.0
+        self._paused = self._ending = self._ended = False
+
+    @property
+    def behind(self) -> bool:
+        """Whether some of what it was given is being kept from the client."""
+        return bool(self._backlog) or self._transport.get_write_buffer_size() > 0
+
+    @property
+    def held_for(self) -> float:
+        return max(self._held_until - self._loop.time(), 0)
 
     def put(self, data: bytes) -> None:
         if not self._batch:
-            self._unflushed.add(self)
+            self._dispatch.waiting.add(self)
         self._batch.append(data)
 
     def put_slowly(self, messages: Iterator[bytes], count: int) -> None:
-        self.flush()
-        if self._ended:
-            return
         # However short, a waiting resend holds some memory.
         count = max(count, _SLICE)
-        self._backlog.append((messages, count))
         self._resent += count
-        if len(self._backlog) == 1:
-            self._pump()
-        self._check_room()
+        self._queue((messages, count))
 
-    def flush(self) -> None:
-        if self._batch:
-            data = b"".join(self._batch)
+    def hold(self, seconds: float) -> None:
+        """What is put next leaves no sooner than this long from now."""
+        until = self._loop.time() + seconds
+        self._held_until = max(self._held_until, until)
+        self._queue(_Wait(seconds, until))
+
+    def space(self, seconds: float) -> None:
+        """What is put next leaves this long after what was put last."""
+        self._queue(_Wait(seconds, None))
+
+    def release(self) -> None:
+        """Ends every hold."""
+        self._backlog = deque(item for item in self._backlog if not isinstance(item, _Wait))
+        self._held_until = 0
+        self._dispatch.waiting.add(self)
+
+    def forget_held(self) -> None:
+        if self._backlog:
+            self._backlog.clear()
             self._batch.clear()
-            if self._backlog:
-                self._backlog.append(data)
-                self._backlog_bytes += len(data)
-            else:
-                self._write(data)
-            self._check_room()
+            self._backlog_bytes = self._resent = 0
+        self._held_until = 0
 
     def end(self) -> None:
         """Sends what is waiting, and then an end of file."""
         self._ending = True
-        self.flush()
-        self._pump()
+        self._dispatch.waiting.add(self)
+        self._loop.call_soon(self._dispatch.flush)
 
     def discard(self) -> None:
         self._ended = True
         self._batch.clear()
         self._backlog.clear()
         self._backlog_bytes = self._resent = 0
+        if self._later:
+            self._later.cancel()
 
     def pause(self) -> None:
         self._paused = True
 
     def resume(self) -> None:
         self._paused = False
-        self._schedule()
+        self._write_later(0)
 
-    def _check_room(self) -> None:
-        if self._ended:
+    def write(self) -> None:
+        """For the dispatch alone."""
+        if self._ended or self._transport.is_closing():
+            self.discard()
             return
+        if self._backlog:
+            self._seal()
+            self._work_off_backlog()
+        elif self._batch:
+            self._transport.write(b"".join(self._batch))
+            self._batch.clear()
         unsent = self._backlog_bytes + self._transport.get_write_buffer_size()
         if unsent > limits.UNSENT_BYTES or self._resent > limits.UNSENT_RESENT:
             self.discard()
-            asyncio.get_running_loop().call_soon(self._on_full)
-
-    def _write(self, data: bytes) -> None:
-        if not self._ended and not self._transport.is_closing():
-            self._transport.write(data)
-
-    def _pump(self) -> None:
-        room = _SLICE
-        while self._backlog and not self._paused:
-            head = self._backlog[0]
-            if isinstance(head, bytes):
-                self._backlog_bytes -= len(head)
-                self._write(head)
-            else:
-                messages = list(islice(head[0], room))
-                self._write(b"".join(messages))
-                room -= len(messages)
-                if not room:
-                    self._schedule()
-                    return
-                self._resent -= head[1]
-            self._backlog.popleft()
-        if self._ending and not (self._backlog or self._ended or self._transport.is_closing()):
+            self._loop.call_soon(self._on_full)
+        elif self._ending and not (self._backlog or self._transport.is_closing()):
             self._ended = True
             self._transport.write_eof()
 
-    def _schedule(self) -> None:
-        if not self._pumping:
-            self._pumping = True
-            asyncio.get_running_loop().call_soon(self._pump_again)
+    def _queue(self, item: tuple[Iterator[bytes], int] | _Wait) -> None:
+        self._seal()
+        self._backlog.append(item)
+        self._dispatch.waiting.add(self)
 
-    def _pump_again(self) -> None:
-        self._pumping = False
-        self._pump()
+    def _seal(self) -> None:
+        if self._batch:
+            data = b"".join(self._batch)
+            self._batch.clear()
+            self._backlog.append(data)
+            self._backlog_bytes += len(data)
+
+    def _work_off_backlog(self) -> None:
+        room = _SLICE
+        while self._backlog and not (self._paused or self._transport.is_closing()):
+            head = self._backlog[0]
+            if isinstance(head, bytes):
+                self._backlog_bytes -= len(head)
+                self._transport.write(head)
+            elif isinstance(head, _Wait):
+                head.until = head.until or self._loop.time() + head.seconds
+                if (left := head.until - self._loop.time()) > 0:
+                    self._write_later(max(left, 0.001))
+                    return
+            else:
+                messages = list(islice(head[0], room))
+                self._transport.write(b"".join(messages))
+                room -= len(messages)
+                if not room:
+                    self._write_later(0)
+                    return
+                self._resent -= head[1]
+            self._backlog.popleft()
+
+    def _write_later(self, seconds: float) -> None:
+        if self._later:
+            self._later.cancel()
+        loop, wake = self._loop, self._wake
+        self._later = loop.call_later(seconds, wake) if seconds else loop.call_soon(wake)
+
+    def _wake(self) -> None:
+        self._dispatch.waiting.add(self)
+        self._dispatch.flush()

@@ -66,6 +66,13 @@ def check_duplicate(fields: Fields) -> None:
         raise Malformed(Fault.SENDING_TIME, "122")
 
 
+def summary(message: Message) -> str:
+    fields = message.fields
+    tag = f" over tag {fields['371'][:20]}" if "371" in fields else ""
+    why = fields.get("58", "it gives no reason")[:200]
+    return f"it sent a Reject for message {fields.get('45', '?')[:20]}{tag}: {why}"
+
+
 def facts(message: Message) -> dict[str, str]:
     """What a client's own Reject or BusinessMessageReject says, for the log."""
     names = {"45": "number", "371": "tag", "372": "type", "58": "text"}

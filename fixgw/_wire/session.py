@@ -1,6 +1,7 @@
 """A FIX session: a version and two CompIDs. It outlives its connections."""
 
 import re
+from functools import partial
 from typing import Protocol
 
 import structlog
@@ -14,8 +15,11 @@ from .._fix.reader import Reader
 from .._fix.requests import SESSION_TYPES
 from .._fix.text import SOH, field, parse_count
 from . import admission, explain, rejects
+from .conduct import Conduct
 from .early import Early
+from .findings import Findings, Mistake
 from .gate import Gate
+from .journal import Journal
 from .outbox import Outbox
 from .tap import Tap
 
@@ -48,13 +52,25 @@ def owner_of(version: str, ours: str, theirs: str) -> str:
     return f"{theirs}{SOH}{ours}{SOH}{version}"
 
 
+def is_client(owner: str) -> bool:
+    """Any other owner is the house."""
+    return SOH in owner
+
+
 def comp_id_of(owner: str) -> str:
     return owner.partition(SOH)[0]
 
 
 class Session:
     def __init__(
-        self, reader: Reader, ours: str, profile: Profile, tap: Tap, application: Application
+        self,
+        reader: Reader,
+        ours: str,
+        profile: Profile,
+        application: Application,
+        tap: Tap,
+        findings: Findings,
+        journal: Journal,
     ) -> None:
         self.reader = reader
         self.version = version = reader.dictionary.version
@@ -68,21 +84,33 @@ class Session:
         self.heartbeat: int | None = None
         # Why the exchange ended the last connection.
         self.ended: Reason | None = None
-        self.gate = Gate(version, ours, self.comp_id, tap)
+        self.gate = Gate(version, ours, self.comp_id, tap, journal)
+        self.faults = self.gate.faults
+        self.note = partial(findings.note, self.comp_id)
         self.layer = SessionLayer(self, reader.dictionary, ours, self.comp_id)
         self._tap = tap
         self._application = application
         # The message in QuickFIX's hands, and its number.
         self._current, self._number = _NO_MESSAGE, 0
         self._early = Early()
+        self._conduct = Conduct(self.note, 1)
+        # The operator has asked again for the messages below this number.
+        self._rewound_from = 0
         self._nothing_to_resend = self._spoke = self._leaving = self._said_logout = False
 
     def send(self, kind: str, body: str) -> None:
         self._spoke = True
         self.gate.send(self.layer.take_number(), kind, body)
 
+    def test(self, request_id: str) -> None:
+        """Sends a TestRequest, whose answer shows that the client has read all before it."""
+        self._spoke = True
+        sent = self.gate.send(self.layer.take_number(), "1", field(112, request_id))
+        self._conduct.asked_for_heartbeat(request_id, sent, idle=False)
+
     def attach(self, line: Line) -> None:
         self.line, self.gate.outbox = line, line.outbox
+        self._conduct = Conduct(self.note, self.layer.next_in)
         self.ended, self._leaving, self._said_logout = None, False, False
 
     def receive(self, message: Message, data: bytes) -> None:
@@ -93,7 +121,9 @@ class Session:
         if number is None or (number == 0 and message.type != "4"):
             self.end(explain.no_number(fields))
             return
-        crowded = self._early and not self._early.has_room(number, self.layer.next_in)
+        expected = self.layer.next_in
+        self._conduct.heard(message, number, expected)
+        crowded = self._early and not self._early.has_room(number, expected)
         if crowded and _waits(message) and message.type not in ("A", "2"):
             return
         if "49" not in fields or "56" not in fields or "52" not in fields:
@@ -116,10 +146,29 @@ class Session:
         if self._spoke:
             self._spoke = False
             self.layer.note_sent()
+        if self.line and self.logged_on:
+            reachable = not self.line.outbox.behind
+            self._conduct.tick(self.heartbeat, self.layer.next_in, reachable=reachable)
         self.layer.run_timers()
 
+    @property
+    def has_gap(self) -> bool:
+        self._early.forget_before(self.layer.next_in)
+        return bool(self._early)
+
+    def renumber(self, next_in: int | None, next_out: int | None) -> None:
+        """The client is not told, and finds out as it would from a real gap."""
+        if next_in:
+            self._rewound_from = max(self._rewound_from, self.layer.next_in)
+            self.layer.next_in = next_in
+            self._conduct.renumbered(next_in)
+        if next_out:
+            self.layer.next_out = next_out
+
     def log_out(self, reason: Reason) -> None:
-        """At shutdown: sends a Logout, and waits for the client's."""
+        """Sends a Logout, and waits for the client's."""
+        if self.line:
+            self.line.outbox.release()
         self.ended, self._leaving = reason, True
         self.layer.log_out()
 
@@ -127,6 +176,13 @@ class Session:
         """Sends a Logout, and hangs up."""
         if not self._said_logout:
             self.send("5", field(58, reason))
+        self.ended = reason
+        self.drop()
+
+    def cut(self, reason: Reason) -> None:
+        """Hangs up without a word. What a fault is holding is lost with the connection."""
+        if self.line:
+            self.line.outbox.forget_held()
         self.ended = reason
         self.drop()
 
@@ -144,8 +200,8 @@ class Session:
                 _log.warning("disconnected", session=self.comp_id, reason=str(self.ended))
             else:
                 _log.info("disconnected", session=self.comp_id)
-            # The book ends with the process, and cancelling a large one would hold up the exit.
-            if not self._leaving:
+            # Cancelling a large book would hold up the exit. A restart does it instead.
+            if not (self.ended and self.ended.code == Code.SHUTDOWN):
                 self._application.on_disconnect(self)
 
     def _receive_session_message(self, message: Message, number: int) -> None:
@@ -158,6 +214,8 @@ class Session:
             _log.warning(
                 "the client rejected a message", session=self.comp_id, **rejects.facts(message)
             )
+            if fields.get("43") != "Y":
+                self.note(Mistake.REJECTED_OUR_MESSAGE, rejects.summary(message), message.data)
             # QuickFIX would count an early one as the message that is missing, which would be lost.
             self.layer.receive(rejects.as_heartbeat(message) if number > expected else message.text)
         elif kind == "5":
@@ -206,6 +264,9 @@ class Session:
     def _rejection(self, message: Message, fault: Fault, tag: str | None, reason: Reason) -> str:
         number = message.fields.get("34")
         _log.warning("message rejected", session=self.comp_id, number=number, reason=str(reason))
+        # Its conduct has had these noted in their own words.
+        if fault is not Fault.SENDING_TIME and tag != "122":
+            self.note(Mistake.INVALID_MESSAGE, reason.explanation, message.data)
         return rejects.body(self.version, message, fault, tag, reason)
 
     # What QuickFIX tells us.
@@ -214,13 +275,18 @@ class Session:
         # A SequenceReset may bear the very number that it skips to.
         if number == self._number and self._current.type != "4":
             message, self._current = self._current, _NO_MESSAGE
+        elif early := self._early.take(number):
+            message = early
         else:
-            message = self._early.take(number)
+            return
         try:
             if message.malformed:
                 raise message.malformed
             if message.fields.get("43") == "Y":
                 rejects.check_duplicate(message.fields)
+                if number < self._rewound_from:
+                    # We may have carried it out already, as with a PossResend.
+                    message.fields["97"] = "Y"
             self._application.on_message(self, message)
         except Malformed as problem:
             reason = explain.malformed(self.reader.dictionary, problem, message.fields)
@@ -260,10 +326,16 @@ class Session:
             if kind == "2":
                 facts = {"expected": int(fields["7"]), "received": self._number}
                 _log.warning("sequence gap; asking for a resend", session=self.comp_id, **facts)
-        self.gate.send(number, kind, body)
+        sent = self.gate.send(number, kind, body)
+        if kind == "1":
+            self._conduct.asked_for_heartbeat(fields["112"], sent, idle=True)
+        elif kind == "2":
+            self._conduct.asked_for_resend(int(fields["7"]), sent)
 
     def on_logon(self) -> None:
         self.heartbeat = parse_count(self._current.fields.get("108"))
+        if self._current.fields.get("141") == "Y":
+            self._rewound_from = 0
         if self.line and not self.logged_on:
             self.logged_on = True
             facts = {"version": str(self.version), "address": self.line.address}
@@ -276,6 +348,8 @@ class Session:
             expected = self.layer.next_in
             self._early.forget_before(expected)
             missing = expected if self._early else None
+            if self.logged_on and not self.ended:
+                self._conduct.timed_out(self.heartbeat, expected)
             self.end(self.ended or explain.timed_out(self.heartbeat, missing))
         self.drop()
 

@@ -22,7 +22,9 @@ from .._fix.text import decode, field, timestamp
 from .._fix.versions import Version
 from . import admission, limits
 from .connection import Connection
-from .outbox import Outbox
+from .findings import Findings, Mistake
+from .journal import MemoryJournal
+from .outbox import Dispatch
 from .session import Application, Session, owner_of
 from .tap import Tap
 
@@ -49,8 +51,10 @@ class Switchboard:
         self.sessions: dict[str, Session] = {}
         self.refusals: deque[Refusal] = deque(maxlen=limits.REFUSALS)
         self.connections: set[Connection] = set()
-        self.unflushed: set[Outbox] = set()
+        self.dispatch = Dispatch()
+        self.flush = self.dispatch.flush
         self.tap = Tap()
+        self.findings = Findings()
         self._config = config
         self._profiles = {profile.comp_id: profile for profile in config.sessions}
 
@@ -81,14 +85,11 @@ class Switchboard:
         for connection in list(self.connections):
             connection.abort()
 
-    def flush(self) -> None:
-        while self.unflushed:
-            self.unflushed.pop().flush()
-
     def forget(self, reason: Reason) -> None:
         """Ends every session, and drops its sequence numbers and journal."""
         for session in self.sessions.values():
             if session.line:
+                session.line.outbox.release()
                 session.end(reason)
         self.flush()
         for session in self.sessions.values():
@@ -123,6 +124,8 @@ class Switchboard:
         begin, theirs, ours = (identity.get(tag, "") for tag in ("8", "49", "56"))
         if data:
             self.tap.record_in(theirs, data)
+        if reason.code == Code.CLOCK_SKEW:
+            self.findings.note(theirs, Mistake.CLOCK_SKEW, reason.explanation, data)
         if theirs and ours and _BEGIN_STRING.fullmatch(begin):
             session = self.sessions.get(owner_of(begin, ours, theirs))
             number = session.layer.next_out if session else 1
@@ -151,7 +154,15 @@ class Switchboard:
             if len(self.sessions) >= limits.SESSIONS:
                 template = "the exchange already has {limit} sessions; reset it with sessions=true"
                 return because(Code.OVER_LIMIT, template, limit=limits.SESSIONS)
-            self.sessions[owner] = Session(its_reader, ours, profile, self.tap, self._application)
+            self.sessions[owner] = Session(
+                its_reader,
+                ours,
+                profile,
+                self._application,
+                self.tap,
+                self.findings,
+                MemoryJournal(),
+            )
         return self.sessions[owner]
 
     def _note_refusal(self, connection: Connection, reason: Reason, identity: Fields) -> None:

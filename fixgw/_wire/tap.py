@@ -2,7 +2,7 @@
 
 import logging
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from time import time_ns
 
@@ -20,13 +20,17 @@ Record = tuple[int, str, bool, bytes]
 
 class Tap:
     def __init__(self) -> None:
+        self.listeners: list[Callable[[Record], None]] = []
         self._records: deque[Record] = deque(maxlen=limits.TAP_MESSAGES)
         self._count = 0
         self._verbose = _log.is_enabled_for(logging.DEBUG)
 
     def record(self, comp_id: str, inbound: bool, data: bytes) -> None:
         self._count += 1
-        self._records.append((time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES]))
+        record = (time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])
+        self._records.append(record)
+        for listener in self.listeners:
+            listener(record)
         if self._verbose:
             _log.debug("in" if inbound else "out", session=comp_id, message=as_text(data))
 
@@ -39,6 +43,14 @@ class Tap:
         first = self._count - len(self._records) + 1
         skipped = min(max(number + 1 - first, 0), len(self._records))
         return enumerate(islice(self._records, skipped, None), first + skipped)
+
+    @property
+    def count(self) -> int:
+        """The newest record's number."""
+        return self._count
+
+    def newest(self) -> Iterator[tuple[int, Record]]:
+        return zip(range(self._count, 0, -1), reversed(self._records), strict=False)
 
     def clear(self) -> None:
         self._records.clear()

@@ -100,7 +100,6 @@ def test_a_padded_osi_symbol_is_listed_without_its_padding():
         ("[rules.bzx]\nextension = 0", "0 is not between 0.1 and 30 seconds"),
         ("[rules.bzx]\nextention = 5", "did you mean 'extension'?"),
         ("[rules.bxz]", "did you mean 'bzx'?"),
-        ("[market]\nsimulate = true", "this version has no simulated market"),
         ("[fix]\nport = ", "my.toml: this is not valid TOML"),
     ],
 )

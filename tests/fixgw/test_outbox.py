@@ -4,7 +4,7 @@ import random
 import pytest
 
 from fixgw._wire import limits
-from fixgw._wire.outbox import Outbox
+from fixgw._wire.outbox import Dispatch, Outbox
 
 
 class Transport:
@@ -29,7 +29,7 @@ class Transport:
 def test_everything_leaves_in_order_before_the_end(seed):
     async def run():
         chance, transport, given = random.Random(seed), Transport(), []
-        outbox = Outbox(transport, set(), pytest.fail)
+        outbox = Outbox(transport, dispatch := Dispatch(), pytest.fail)
         for step in range(100):
             match chance.randrange(5):
                 case 0:
@@ -40,7 +40,7 @@ def test_everything_leaves_in_order_before_the_end(seed):
                     given += many
                     outbox.put_slowly(iter(many), len(many))
                 case 2:
-                    chance.choice([outbox.pause, outbox.resume, outbox.flush])()
+                    chance.choice([outbox.pause, outbox.resume, dispatch.flush])()
                 case _:
                     await asyncio.sleep(0)
         outbox.end()
@@ -56,7 +56,9 @@ def test_everything_leaves_in_order_before_the_end(seed):
 def test_a_long_resend_gives_the_loop_back():
     async def run():
         transport = Transport()
-        Outbox(transport, set(), pytest.fail).put_slowly(iter([b"x"] * 10_000), 10_000)
+        outbox = Outbox(transport, dispatch := Dispatch(), pytest.fail)
+        outbox.put_slowly(iter([b"x"] * 10_000), 10_000)
+        dispatch.flush()
         assert 0 < len(transport.written) < 1_000
 
     asyncio.run(run())
@@ -66,7 +68,7 @@ def test_a_long_resend_gives_the_loop_back():
 def test_a_client_that_does_not_read_is_reported_once(resends):
     async def run():
         transport, reports = Transport(), []
-        outbox = Outbox(transport, set(), lambda: reports.append("full"))
+        outbox = Outbox(transport, dispatch := Dispatch(), lambda: reports.append("full"))
         outbox.pause()
         for _ in range(5):
             if resends:
@@ -74,7 +76,7 @@ def test_a_client_that_does_not_read_is_reported_once(resends):
             else:
                 transport.unread += limits.UNSENT_BYTES // 2
                 outbox.put(b"x")
-                outbox.flush()
+            dispatch.flush()
         await asyncio.sleep(0)
         assert reports == ["full"]
 
