@@ -1,7 +1,158 @@
 """`fixgw certify`."""
 
-from .exits import fail
+import math
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .exits import CHECK_FAILED, fail
+
+if TYPE_CHECKING:
+    from .._certify.verdicts import Result
+
+_VERSIONS = {"4.2": "FIX.4.2", "4.4": "FIX.4.4", "5.0SP2": "FIXT.1.1"}
+_SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
+
+_PROGRAM_SECONDS, _PERSON_SECONDS = 10.0, 300.0
 
 
-def certify() -> None:
-    fail("this version has no `certify`")
+def certify(
+    suites: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="SUITE...", help=f"{_SUITES}; or a step, such as orders.bust."),
+    ] = None,
+    client: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CMD",
+            help="A shell command that reads one JSON prompt a line, and answers each with one "
+            "JSON line. FIXGW_HOST, FIXGW_PORT, FIXGW_BEGIN_STRING, FIXGW_SENDER_COMP_ID and "
+            "FIXGW_TARGET_COMP_ID tell it where to connect. Without it, you follow the prompts.",
+        ),
+    ] = None,
+    fix_version: Annotated[str, typer.Option(metavar="V", help="4.2, 4.4 or 5.0SP2.")] = "4.4",
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="The FIX port; 0 picks a free one. [default: 0 with --client, or else 9878]",
+        ),
+    ] = None,
+    control_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="The API's port. [default: 8878 beside FIX port 9878, or else 0]",
+        ),
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address that FIX listens on.")] = "127.0.0.1",
+    symbol: Annotated[str, typer.Option(help="What the steps trade.")] = "ZVZZT",
+    step_timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            help="Seconds to wait for each thing that a step needs. "
+            "[default: 10 with --client, or else 300]",
+        ),
+    ] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a report with every message.")
+    ] = None,
+    list_steps: Annotated[
+        bool, typer.Option("--list", help="Show the suites and their steps.")
+    ] = False,
+) -> None:
+    """Take a FIX client through certification suites, against an exchange of their own.
+
+    The exit status is 0 only if no step failed and at least one passed.
+    """
+    import fixgw_config
+    from fixgw_config._values import suggestion
+
+    from .. import _logs, _server
+    from .._certify import runner
+    from .._certify.suites import UnknownStep, select
+    from .._certify.terminal import Terminal
+    from .._certify.verdicts import Result
+    from .._fix.versions import Version
+
+    terminal = Terminal(human=client is None)
+    if not suites and not list_steps:
+        fail(f"name a suite: {_SUITES}; --list shows their steps")
+    try:
+        chosen = select(suites or ["all"])
+    except UnknownStep as error:
+        fail(error)
+    if list_steps:
+        terminal.catalogue(chosen)
+        return
+    begin_string = _VERSIONS.get(fix_version.upper(), fix_version.upper())
+    if begin_string not in _VERSIONS.values():
+        fail(f"--fix-version: '{fix_version}' is not served; {suggestion(fix_version, _VERSIONS)}")
+    if client is not None and not client.strip():
+        fail("--client is empty; give the adapter's command, or leave it out to follow the prompts")
+    if step_timeout is not None and not (math.isfinite(step_timeout) and step_timeout > 0):
+        fail(f"--step-timeout is {step_timeout:g}; give a number of seconds above 0")
+    try:
+        config = runner.configure(symbol, host)
+    except fixgw_config.ConfigError as error:
+        text = str(error).replace("config: instruments[0].symbol", "--symbol")
+        fail(text.replace("config: fix.host", "--host"))
+    _check_reports(junit, html)
+
+    # A program is told its port. A person's client is more likely set up for the usual one.
+    port = (0 if client else config.fix.port) if port is None else port
+    if control_port is None:
+        control_port = config.control.port if port == config.fix.port and not client else 0
+    timeout = step_timeout or (_PROGRAM_SECONDS if client else _PERSON_SECONDS)
+    options = runner.Options(Version(begin_string), config, port, control_port, timeout)
+    result = Result([step for suite in chosen for step in suite.steps], begin_string, client)
+    # The verdicts and the report say all that the log would.
+    _logs.configure("error", json=False)
+    try:
+        runner.run(result, options, terminal)
+    except _server.CannotListen as error:
+        fail(error)
+    terminal.summary(result)
+    _write_reports(result, junit, html)
+    if not result.certified:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _check_reports(junit: Path | None, html: Path | None) -> None:
+    """A person could otherwise lose an hour's work. It leaves an earlier report as it is."""
+    if junit and html and os.path.realpath(junit) == os.path.realpath(html):
+        fail(f"--junit and --html are both {html}; give each a file of its own")
+    for flag, path in (("--junit", junit), ("--html", html)):
+        if path is None:
+            continue
+        try:
+            new = not os.path.lexists(path)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.open("a").close()
+            if new:
+                path.unlink()
+        except OSError as error:
+            cause = "Not a directory" if isinstance(error, FileExistsError) else error.strerror
+            fail(f"{flag}: cannot write {path}: {cause}; choose another file")
+
+
+def _write_reports(result: "Result", junit: Path | None, html: Path | None) -> None:
+    from .._certify import report
+
+    problems = []
+    for write, path in ((report.write_junit, junit), (report.write_html, html)):
+        try:
+            if path:
+                write(path, result)
+        except OSError as error:
+            problems.append(f"cannot write {path}: {error.strerror}")
+    if problems:
+        fail("\n".join(problems))

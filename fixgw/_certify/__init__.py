@@ -1,0 +1,1 @@
+"""`fixgw certify`: takes a client through suites of steps, and judges each."""

@@ -1,0 +1,177 @@
+"""Gets the client logged on and off, and back to a sound session after a step that spoiled it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from fixgw_core import Code
+from fixgw_core._reasons import because
+
+from .._fix.versions import Version
+from .._wire.session import Session
+from .._wire.switchboard import Refusal
+from .line import Line
+from .transcript import Seen
+from .verdicts import Aborted, Failed, Missed, Unsupported, in_words
+
+# Seconds for a client to close its end, and then for its engine to know that it has.
+_CLOSING, _NOTICING = 1.0, 0.1
+# A session in good order answers far sooner, and one that is stuck is not worth a whole timeout.
+_CHECKING = 3.0
+
+
+class Identity(NamedTuple):
+    version: Version
+    # None lets a person's client use its own.
+    comp_ids: tuple[str, str] | None
+
+
+class Attendance:
+    def __init__(self, line: Line, identity: Identity, say: Callable[[str], None]) -> None:
+        self._line, self._identity, self._say = line, identity, say
+        # What the last `logon` prompt asked for.
+        self.heartbeat, self.reset = 0, True
+
+    async def ready(self, heartbeat: int) -> None:
+        """Every step but the first logon starts from here."""
+        line = self._line
+        if line.logged_on and heartbeat != self.heartbeat and self.heartbeat:
+            await self.log_out()
+        elif line.logged_on and self.heartbeat:
+            assert line.session
+            line.connection = line.session.line
+            await line.settle()
+            return
+        await self.log_on(reset=True, heartbeat=heartbeat)
+        await line.settle()
+
+    async def log_on(self, *, reset: bool, heartbeat: int, returning: bool = False) -> Seen:
+        """A `returning` client may have reconnected by itself, and is then not prompted."""
+        line, transcript = self._line, self._line.transcript
+        numbers = "ResetSeqNumFlag(141)=Y" if reset else "your sequence numbers kept"
+        text = f"Log on, with {numbers} and a heartbeat interval of {heartbeat} s."
+        if returning and line.logged_on:
+            return self._admit()
+        first = line.session is None
+        for again in (False, True):
+            refused = line.switchboard.refusals[-1] if line.switchboard.refusals else None
+            await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
+            self.heartbeat, self.reset = heartbeat, reset
+            answered = transcript.mark()
+            await self._await_logon(refused, last_resort=reset)
+            logon = self._admit()
+            as_asked = logon.count("108") == heartbeat and (logon.get("141") == "Y" or not reset)
+            # An engine that reconnects by itself may have got in ahead of the prompt.
+            unprompted = logon not in transcript.messages[answered:]
+            if as_asked or again or first or not unprompted or line.driver.human:
+                break
+            self.disconnect()
+            await self.parted()
+        return logon
+
+    async def log_out(self) -> Seen:
+        line, start = self._line, self._line.transcript.mark()
+        await line.prompt("logout", "Log out.")
+        logout = await line.receive("5", "a Logout", start)
+        line.connection = None
+        await self.parted()
+        return logout
+
+    def disconnect(self) -> None:
+        line = self._line
+        line.connection = None
+        if line.session:
+            line.session.cut(because(Code.FAULT, "the certification dropped the connection"))
+            line.switchboard.flush()
+
+    async def parted(self) -> None:
+        """An engine that has yet to see the end of a connection would ignore a `logon`."""
+        line = self._line
+        await line.within(_CLOSING, lambda: line.logged_on or not line.switchboard.connections)
+        await line.within(_NOTICING, lambda: line.logged_on)
+
+    async def recover(self) -> None:
+        """A session that is not sound is ended, so the next step logs on afresh."""
+        line = self._line
+        if not line.logged_on:
+            return
+        assert line.session
+        line.connection = line.session.line
+        line.overlook()
+        for _ in range(3):
+            for finding in line.take_findings():
+                line.transcript.remark("note", f"After the step, {in_words(finding)}.")
+            try:
+                proof = await line.settle(min(line.timeout, _CHECKING))
+            except Missed:
+                break
+            except (Failed, Unsupported):
+                # A reject of something left from the step says nothing of the session.
+                if line.connection:
+                    continue
+                break
+            if proof is None or line.session.layer.next_in > proof.number:
+                return
+            break
+        line.transcript.remark("note", "The session is out of step, so it is ended.")
+        if line.logged_on and not line.driver.human:
+            with suppress(Failed, Unsupported):
+                await self.log_out()
+        self.disconnect()
+        await self.parted()
+        self.heartbeat = 0
+
+    async def _await_logon(self, refused: Refusal | None, *, last_resort: bool) -> None:
+        line = self._line
+
+        def arrived() -> Session | None:
+            nonlocal refused
+            if session := next(
+                (s for s in line.switchboard.sessions.values() if s.logged_on), None
+            ):
+                line.session = session
+                return session
+            last = line.switchboard.refusals[-1] if line.switchboard.refusals else None
+            if last and last is not refused and last.reason.code != Code.ALREADY_LOGGED_ON:
+                told, refused = refused, last
+                if line.driver.human:
+                    if told is None or told.reason != last.reason:
+                        self._say(f"  The Logon was refused: {last.reason}")
+                # With a reset on its way, this one may be the engine's own attempt.
+                elif not (last_resort and last.reason.code == Code.BAD_SEQUENCE):
+                    raise Failed(f"the Logon was refused: {last.reason}")
+            return None
+
+        try:
+            # The engine's own attempts may be findings, which count once the step is over.
+            await line.expect(arrived, "a Logon", despite_findings=True)
+        except Failed as failure:
+            if isinstance(failure, Missed):
+                failure.cause += line.refusal() or self._whereabouts()
+            if last_resort:
+                raise Aborted(failure.cause) from None
+            raise
+
+    def _whereabouts(self) -> str:
+        if self._line.switchboard.connections:
+            return "; the client has connected, and sent no whole message"
+        return "; the client has not connected to the FIX port"
+
+    def _admit(self) -> Seen:
+        line, (version, comp_ids) = self._line, self._identity
+        session = line.session
+        assert session
+        if session.version is not version:
+            raise Aborted(
+                f"the client logged on with {session.version}, and this run is for {version}; "
+                "choose with --fix-version"
+            )
+        if comp_ids and (session.comp_id, session.ours) != comp_ids:
+            raise Aborted(
+                f"the client logged on as {session.comp_id} to {session.ours}; use "
+                "FIXGW_SENDER_COMP_ID and FIXGW_TARGET_COMP_ID, "
+                f"which are {' and '.join(comp_ids)}"
+            )
+        line.connection, line.transcript.comp_id = session.line, session.comp_id
+        assert line.transcript.logon
+        return line.transcript.logon

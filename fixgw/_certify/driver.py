@@ -1,0 +1,35 @@
+"""Whoever drives the client: a program or a person."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+Json = dict[str, Any]
+
+# Each prompt that asks something, and the keys of its answer.
+QUESTIONS = {
+    "order_state": ("status", "filled", "leaves"),
+    "book": ("bid", "ask"),
+    "quote_state": ("bid_size", "ask_size"),
+    "phase": ("phase",),
+}
+
+
+class Driver(Protocol):
+    # A person answers only questions, and is given time to mend a refused Logon.
+    human: bool
+    # The answer to the last prompt, once there is one.
+    answer: Json | None
+
+    def start(self, wake: Callable[[], None]) -> None:
+        """`wake` is called whenever there is news."""
+
+    def tell(self, prompt: Json) -> None: ...
+
+    def withdraw(self) -> None:
+        """The last prompt needs nothing more."""
+
+    def check(self) -> None:
+        """Raises `Aborted` if nothing more can be expected."""
+
+    async def stop(self) -> str:
+        """Gives the end of the client's standard error."""

@@ -1,0 +1,145 @@
+"""Runs the steps against an exchange of their own."""
+
+import asyncio
+from dataclasses import dataclass
+from time import monotonic
+
+import fixgw_config
+from fixgw_core import Refused
+
+from .. import _server
+from .._fix.message import Malformed
+from .._fix.versions import Version
+from . import routes
+from .attendance import Attendance, Identity
+from .driver import Driver
+from .line import Line
+from .person import Person
+from .program import Program
+from .stage import TICK, Stage
+from .steps import Step
+from .terminal import Terminal
+from .transcript import Transcript
+from .trial import Trial
+from .verdicts import Aborted, Failed, Result, Unsupported, Verdict, in_words
+
+CLIENT, EXCHANGE = "CLIENT", "FIXGW"
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    version: Version
+    config: fixgw_config.Config
+    port: int
+    control_port: int
+    timeout: float
+
+
+def configure(symbol: str, host: str) -> fixgw_config.Config:
+    return fixgw_config.load(
+        {
+            "fix": {"host": host, "comp_id": EXCHANGE},
+            "clock": {"mode": "manual"},
+            "instruments": [{"symbol": symbol, "tick": TICK}],
+        }
+    )
+
+
+def run(result: Result, options: Options, terminal: Terminal) -> None:
+    """Whatever ends the run, `result` has a verdict on every step."""
+
+    async def errand(running: _server.Running) -> None:
+        driver = _driver(result.command, options, running, terminal)
+        routes.add(running.app, result, driver)
+        line = Line(running.gateway.switchboard, driver, Transcript(), options.timeout)
+        identity = Identity(options.version, None if driver.human else (CLIENT, EXCHANGE))
+        stage = Stage(running.gateway, line, options.config.instruments[0].symbol)
+        trial = Trial(line, Attendance(line, identity, terminal.say), stage, options.version)
+        driver.start(line.wake)
+        try:
+            await _run_steps(trial, result, terminal)
+        finally:
+            result.stderr = await driver.stop()
+
+    try:
+        _server.serve(options.config, options.port, options.control_port, errand)
+    finally:
+        result.stopped = result.stopped or "the run was interrupted" * (
+            len(result.verdicts) < len(result.steps)
+        )
+        result.finish()
+
+
+def _driver(
+    command: str | None, options: Options, running: _server.Running, terminal: Terminal
+) -> Driver:
+    host = options.config.fix.host
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://{options.config.control.host}:{running.control_port}"
+    if command is None:
+        terminal.welcome(host, running.fix_port, url, options.version, CLIENT, EXCHANGE)
+        return Person(terminal.say)
+    environment = {
+        "FIXGW_HOST": host,
+        "FIXGW_PORT": str(running.fix_port),
+        "FIXGW_BEGIN_STRING": str(options.version),
+        "FIXGW_SENDER_COMP_ID": CLIENT,
+        "FIXGW_TARGET_COMP_ID": EXCHANGE,
+    }
+    return Program(command, environment)
+
+
+async def _run_steps(trial: Trial, result: Result, terminal: Terminal) -> None:
+    for step in result.steps:
+        terminal.begin(step)
+        verdict, started = Verdict(step, "failed"), monotonic()
+        result.verdicts.append(verdict)
+        try:
+            await _judge(trial, step, verdict)
+            verdict.seconds = monotonic() - started
+            terminal.verdict(verdict)
+            if step is not result.steps[-1]:
+                await _clear_up(trial, verdict)
+        except (Aborted, asyncio.CancelledError) as ending:
+            interrupted = isinstance(ending, asyncio.CancelledError)
+            result.stopped = "the run was interrupted" if interrupted else str(ending)
+            if not verdict.seconds:
+                verdict.cause, verdict.seconds = result.stopped, monotonic() - started
+                verdict.findings = trial.line.take_findings()
+                terminal.verdict(verdict)
+            return
+        finally:
+            verdict.entries = trial.transcript.turn_page()
+
+
+async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
+    trial.line.begin(step.name)
+    try:
+        if step.heartbeat:
+            await trial.attendance.ready(step.heartbeat)
+        await step.script(trial)
+        await trial.conclude()
+        verdict.outcome = "passed"
+    except Failed as failure:
+        verdict.cause, verdict.evidence = failure.cause, failure.evidence
+    except Refused as refused:
+        # Such as a fill of an order that the client has cancelled unasked.
+        verdict.cause = f"the step could not go on from what the client had done: {refused}"
+    except Malformed as malformed:
+        verdict.cause = f"the client's message has tag {malformed.tag} missing or ill-formed"
+    except Unsupported as unsupported:
+        verdict.outcome, verdict.cause = "skipped", str(unsupported)
+    trial.line.driver.withdraw()
+    verdict.findings = trial.line.take_findings()
+    if verdict.findings and verdict.outcome != "failed":
+        verdict.outcome, verdict.cause = "failed", in_words(verdict.findings[0])
+
+
+async def _clear_up(trial: Trial, verdict: Verdict) -> None:
+    """The next step starts from an empty, open book and a sound session."""
+    mark = trial.transcript.mark()
+    trial.stage.clear()
+    if trial.transcript.mark() > mark or verdict.outcome != "passed":
+        await trial.attendance.recover()
+    for finding in trial.line.take_findings():
+        trial.transcript.remark("note", f"After the step, {in_words(finding)}.")

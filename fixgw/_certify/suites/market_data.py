@@ -1,0 +1,112 @@
+from ..._translate.symbols import instrument
+from ..requests import require
+from ..steps import Suite
+from ..transcript import Seen
+from ..trial import Trial
+from ..verdicts import Failed
+
+suite = Suite("market-data", "Keeping a true book, and an instrument's status")
+
+
+@suite.step
+async def snapshot(t: Trial) -> None:
+    """Subscribes to a book, and finds the best prices among several levels."""
+    _build(t)
+    await _subscribe(t)
+    await _believes(t, "9.95", "10.10", "after the snapshot")
+
+
+@suite.step
+async def new_level(t: Trial) -> None:
+    """Takes a better price as the new best, and a worse one as depth."""
+    await _subscribe(t)
+    _build(t)
+    t.stage.house("buy", 100, "10.00")
+    t.stage.house("sell", 100, "10.30")
+    await _believes(t, "10.00", "10.10", "after the new levels")
+
+
+@suite.step
+async def deleted_level(t: Trial) -> None:
+    """Falls back to the next level when the best is taken."""
+    await _subscribe(t)
+    _build(t)
+    t.stage.house("buy", 100, "10.10")
+    await _believes(t, "9.95", "10.15", "after the best offer was taken")
+
+
+@suite.step
+async def trade(t: Trial) -> None:
+    """Keeps a level that a trade has only made smaller, and keeps the trade out of the book."""
+    await _subscribe(t)
+    _build(t)
+    t.stage.house("sell", 40, "9.95")
+    await _believes(t, "9.95", "10.10", "after the trade")
+
+
+@suite.step
+async def empty_side(t: Trial) -> None:
+    """Has no bid once the last one has gone."""
+    await _subscribe(t)
+    _build(t)
+    t.stage.house("sell", 200, "9.90")
+    await _believes(t, None, "10.10", "after the last bid was taken")
+
+
+@suite.step
+async def unsubscribe(t: Trial) -> None:
+    """Ends a subscription by its MDReqID."""
+    request_id = await _subscribe(t)
+    text = f"End your subscription to the book of {t.symbol}."
+    sent = await t.request("unsubscribe", text, "V", symbol=t.symbol)
+    kind = ("SubscriptionRequestType(263)", sent.get("263"), "2")
+    require(sent, [kind, ("MDReqID(262)", sent.get("262"), request_id)])
+    t.subscription = None
+    t.checked(f"The request ends subscription {request_id}.")
+
+
+@suite.step
+async def status(t: Trial) -> None:
+    """Subscribes to an instrument's status, and follows it through a halt."""
+    text = f"Subscribe to the trading status of {t.symbol}."
+    sent = await t.request("subscribe_status", text, "e", symbol=t.symbol)
+    await t.line.settle()
+    _check_request(t, sent, [instrument(t.read(sent).fields, t.version).symbol])
+    for change, phase in ((t.stage.halt, "halted"), (t.stage.resume, "open")):
+        change()
+        question = f"Is {t.symbol} open, halted, queuing or closed?"
+        await t.ask("phase", question, {"phase": (phase,)}, f"once it is {phase}", symbol=t.symbol)
+
+
+def _build(t: Trial) -> None:
+    for side, price in (("buy", "9.90"), ("buy", "9.95"), ("sell", "10.10"), ("sell", "10.15")):
+        t.stage.house(side, 100, price)
+
+
+async def _subscribe(t: Trial) -> str:
+    """One subscription serves for as long as its connection lasts. It gives the MDReqID."""
+    if t.subscription and t.subscription[0] is t.line.connection:
+        return t.subscription[1]
+    text = f"Subscribe to the book of {t.symbol}: bids and offers, with updates."
+    sent = await t.request("subscribe", text, "V", symbol=t.symbol)
+    await t.line.settle()
+    for refusal in t.transcript.sent("Y"):
+        raise Failed(f"the request was refused: {refusal.get('58')}", refusal)
+    groups = t.read(sent).groups
+    _check_request(t, sent, [instrument(e.fields, t.version).symbol for e in groups.get("146", [])])
+    types = {entry.fields["269"] for entry in groups.get("267", [])}
+    if types and not types.issuperset("01"):
+        raise Failed("MDEntryType(269) must ask for both bids (0) and offers (1)", sent)
+    t.subscription = t.line.connection, sent.get("262")
+    return sent.get("262")
+
+
+def _check_request(t: Trial, sent: Seen, symbols: list[str]) -> None:
+    kind = ("SubscriptionRequestType(263)", sent.get("263"), "1")
+    require(sent, [kind, ("Symbol(55)", " ".join(symbols), t.symbol)])
+    t.checked("The request subscribes, as asked.")
+
+
+async def _believes(t: Trial, bid: str | None, ask: str | None, when: str) -> None:
+    text = f"What are the best bid and offer in {t.symbol}?"
+    await t.ask("book", text, {"bid": bid, "ask": ask}, when, symbol=t.symbol)
