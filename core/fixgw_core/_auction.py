@@ -1,10 +1,10 @@
 """The parts of a single-price auction, for opening and closing policies to put together."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Callable
 
+from ._census import Census, Rule
+from ._interest import Interest, Range
 from ._market import Market
 from ._orders import Order
 from ._prices import dollars, midpoint, nearest_tick
@@ -12,85 +12,61 @@ from ._reasons import Code, because
 from ._shares import Sizes, by_time, total
 from ._terms import AUCTION_ONLY, TimeInForce
 
-# The lowest and highest prices.
-Range = tuple[int, int]
 # Divides a quantity among the orders at one price.
 Split = Callable[[Sizes, int], Sizes]
 
 
-@dataclass(frozen=True, slots=True)
-class Span:
-    """A run of ticks over which the same orders are marketable."""
-
-    low: int
-    high: int
-    demand: int
-    supply: int
-
-    @property
-    def volume(self) -> int:
-        return min(self.demand, self.supply)
-
-    @property
-    def imbalance(self) -> int:
-        """Positive when buyers remain."""
-        return self.demand - self.supply
+def takes_part(order: Order, *, closing: bool = False) -> bool:
+    absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
+    return not order.armed and not order.part and order.terms.time_in_force is not absent
 
 
 def participants(market: Market, *, closing: bool = False) -> list[Order]:
     """In time priority."""
-    absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
-    entered = (order for order in market.by_priority() if not order.armed and not order.part)
-    return [order for order in entered if order.terms.time_in_force is not absent]
+    return [order for order in market.by_priority() if takes_part(order, closing=closing)]
 
 
-def spans(orders: Iterable[Order], tick: int, bounds: Iterable[int] = ()) -> list[Span]:
-    """Every tick from the lowest to the highest of the limits and `bounds`, lowest first.
+def census(market: Market, rule: Rule) -> Census:
+    """The first call reads the whole queue, and later ones only what has changed."""
+    if market.census and market.census.rule == rule:
+        market.census.recount(market.ledger.changed_orders)
+    else:
+        market.census = Census(rule, market.live)
+    return market.census
 
-    The cost follows the number of orders, however wide the range.
-    """
-    bid_at: Counter[int | None] = Counter()
-    offered_at: Counter[int | None] = Counter()
-    for order in orders:
-        (bid_at if order.buys else offered_at)[order.limit] += order.leaves
-    prices = sorted({p for p in (*bid_at, *offered_at, *bounds) if p is not None})
-    demand, supply = bid_at.total(), offered_at[None]
-    found = []
-    for price, following in zip(prices, [*prices[1:], 0], strict=False):
-        supply += offered_at[price]
-        found.append(Span(price, price, demand, supply))
-        demand -= bid_at[price]
-        if following - price > tick:
-            found.append(Span(price + tick, following - tick, demand, supply))
-    return found
+
+def queued(market: Market) -> Interest:
+    """The interest of the opening's participants, for an opening that may be tried many times."""
+    return census(market, _at_its_limit).interest
+
+
+def _at_its_limit(order: Order) -> tuple[int | None, bool] | None:
+    return (order.limit, False) if takes_part(order) else None
 
 
 def clearing_price(
-    orders: list[Order], tick: int, reference: int | None, collar: Range | None = None
+    interest: Interest, tick: int, reference: int | None, collar: Range | None = None
 ) -> int | None:
     """Most volume, then least imbalance, then toward the imbalance, then nearest the reference."""
     if reference is not None:
         reference = nearest_tick(reference, tick)
-    candidates = spans(orders, tick, () if reference is None else (reference,))
+    ticks = interest.ticks(tick, () if reference is None else (reference,))
     if collar:
-        low, high = collar
-        inside = (s for s in candidates if s.low <= high and s.high >= low)
-        candidates = [replace(s, low=max(s.low, low), high=min(s.high, high)) for s in inside]
-    best = max(((s.volume, -abs(s.imbalance)) for s in candidates), default=(0, 0))
-    if not best[0]:
+        ticks = range(max(ticks.start, collar[0]), min(ticks.stop, collar[1] + 1), tick)
+    tied = interest.evenest(ticks)
+    if tied is None:
         return None
-    tied = [s for s in candidates if (s.volume, -abs(s.imbalance)) == best]
-    low, high = tied[0].low, tied[-1].high
-    if all(s.imbalance > 0 for s in tied):
+    low, high = tied
+    if interest.imbalance(high) > 0:
         return high
-    if all(s.imbalance < 0 for s in tied):
+    if interest.imbalance(low) < 0:
         return low
     return midpoint(low, high, tick) if reference is None else min(max(reference, low), high)
 
 
-def could_trade(orders: list[Order], tick: int) -> bool:
+def could_trade(interest: Interest, tick: int) -> bool:
     # Any price will do as the bound: it gives market orders alone somewhere to meet.
-    return any(span.volume for span in spans(orders, tick, (tick,)))
+    return interest.fullest(interest.ticks(tick, (tick,))) is not None
 
 
 def allot(
@@ -104,20 +80,26 @@ def allot(
     At the limit price that cannot fill, `split` decides. Without it, the order given does.
     Orders that are `last` have only what all the others leave.
     """
+    buys, sells = _levels(orders, price, last, buys=True), _levels(orders, price, last, buys=False)
+    volume = min(sum(order.leaves for level in side for order in level) for side in (buys, sells))
+    return _allot_side(buys, volume, split or by_time), _allot_side(sells, volume, split or by_time)
 
-    def turn(order: Order) -> tuple[bool, bool, int]:
-        limit = order.limit or 0
-        return bool(last and last(order)), order.limit is not None, -limit if order.buys else limit
 
-    buys, sells = (
-        sorted((o for o in orders if o.buys == side and o.accepts(price)), key=turn)
-        for side in (True, False)
-    )
-    volume = min(sum(order.leaves for order in side) for side in (buys, sells))
-    bought, sold = ([[*level] for _, level in groupby(side, key=turn)] for side in (buys, sells))
-    return _allot_side(bought, volume, split or by_time), _allot_side(
-        sold, volume, split or by_time
-    )
+def _levels(
+    orders: list[Order], price: int, last: Callable[[Order], bool] | None, *, buys: bool
+) -> list[list[Order]]:
+    """One side's orders that accept the price, by limit, in the turn in which they fill."""
+    first: defaultdict[int | None, list[Order]] = defaultdict(list)
+    then: defaultdict[int | None, list[Order]] = defaultdict(list)
+    for order in orders:
+        if order.buys == buys:
+            (then if last and last(order) else first)[order.limit].append(order)
+
+    def turn(limit: int | None) -> tuple[bool, int]:
+        return limit is not None, -(limit or 0) if buys else limit or 0
+
+    levels = (group[limit] for group in (first, then) for limit in sorted(group, key=turn))
+    return [level for level in levels if level[0].accepts(price)]
 
 
 def _allot_side(levels: list[list[Order]], volume: int, split: Split) -> Sizes:

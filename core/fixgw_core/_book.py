@@ -2,8 +2,9 @@
 
 import heapq
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
+from typing import Protocol, TypeVar, cast
 
 from sortedcontainers import SortedList
 
@@ -13,10 +14,20 @@ from ._orders import Order
 Level = OrderedDict[int, Order]
 
 
+class Index(Protocol):
+    """A policy's own arrangement of one level."""
+
+    def refile(self, priority: int) -> None:
+        """The order with this priority has come, gone or changed."""
+
+
+AnIndex = TypeVar("AnIndex", bound=Index)
+
+
 class Ladder:
     """Resting orders by ranked price, and the size displayed at each price."""
 
-    __slots__ = ("_apart", "_keys", "_levels", "_sign", "best", "moved", "sizes")
+    __slots__ = ("_apart", "_indexes", "_keys", "_levels", "_sign", "best", "moved", "sizes")
 
     def __init__(self, *, buys: bool) -> None:
         self._sign = -1 if buys else 1
@@ -24,6 +35,7 @@ class Ladder:
         self._levels: dict[int, Level] = {}
         # Size displayed away from its ranked price, where there may be no level to find it by.
         self._apart: dict[int, int] = {}
+        self._indexes: dict[int, Index] = {}
         self.best: int | None = None
         self.sizes: dict[int, int] = {}
         # Displayed prices whose size the current command has changed.
@@ -42,6 +54,8 @@ class Ladder:
                 self.best = price
         level[order.priority] = order
         self._count(order, order.shown)
+        if self._indexes:
+            self._refile(price, order.priority)
 
     def remove(self, order: Order) -> None:
         price = order.ranked
@@ -49,8 +63,11 @@ class Ladder:
         level = self._levels[price]
         del level[order.priority]
         self._count(order, -order.shown)
+        if self._indexes:
+            self._refile(price, order.priority)
         if not level:
             del self._levels[price]
+            self._indexes.pop(price, None)
             self._keys.remove(price * self._sign)
             if price == self.best:
                 self.best = self._keys[0] * self._sign if self._levels else None
@@ -61,18 +78,23 @@ class Ladder:
         new.priority, new.ranked, new.displayed = old.priority, old.ranked, old.displayed
         self._levels[old.ranked][old.priority] = new
         self._count(new, new.shown - old.shown)
+        self._refile(old.ranked, old.priority)
 
     def requeue(self, order: Order, priority: int) -> None:
         """Sends an order to the back of its level."""
         assert order.ranked is not None
         level = self._levels[order.ranked]
         del level[order.priority]
+        self._refile(order.ranked, order.priority)
         order.priority = priority
         level[priority] = order
+        self._refile(order.ranked, priority)
 
     def show(self, order: Order, size: int) -> None:
         self._count(order, size - order.shown)
         order.shown = size
+        if self._indexes and order.ranked is not None:
+            self._refile(order.ranked, order.priority)
 
     def redisplay(self, order: Order, price: int | None) -> None:
         """Shows an order at another price. It keeps its place."""
@@ -82,6 +104,12 @@ class Ladder:
 
     def level(self, price: int) -> Level | None:
         return self._levels.get(price)
+
+    def index(self, price: int, make: Callable[[Level], AnIndex]) -> AnIndex:
+        """Made on first use, and then kept up to date for as long as the level lasts."""
+        if price not in self._indexes:
+            self._indexes[price] = make(self._levels[price])
+        return cast(AnIndex, self._indexes[price])
 
     def levels(self) -> Iterator[tuple[int, Level]]:
         """Best first."""
@@ -93,6 +121,12 @@ class Ladder:
         for _, level in self.levels():
             yield from level.values()
 
+    def up_to(self, contra: int | None) -> Iterator[Order]:
+        """Those whose ranked price locks or crosses a price on the other side."""
+        if contra is not None:
+            for key in self._keys.irange(maximum=contra * self._sign):
+                yield from self._levels[key * self._sign].values()
+
     def displayed(self) -> Iterator[tuple[int, int]]:
         """Displayed prices and sizes, best first."""
         sign = self._sign
@@ -102,7 +136,13 @@ class Ladder:
 
     def top(self) -> int | None:
         """The best displayed price."""
+        if not self._apart and (self.best is None or self.best in self.sizes):
+            return self.best
         return next(self.displayed(), (None,))[0]
+
+    def _refile(self, price: int, priority: int) -> None:
+        if index := self._indexes.get(price):
+            index.refile(priority)
 
     def _count(self, order: Order, change: int) -> None:
         price = order.displayed

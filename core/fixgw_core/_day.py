@@ -6,6 +6,7 @@ Only this file changes an instrument's stage, halt or hold.
 from collections.abc import Callable
 
 from ._calendar import clock_text, next_at, today_at
+from ._census import Census
 from ._checks import price_refusal
 from ._instruments import HaltKind, Hold, Phase
 from ._market import Market
@@ -55,6 +56,16 @@ def settle(market: Market) -> None:
         _catch_up(market)
         if not market.trading:
             _review(market)
+    if market.census:
+        _keep_census(market, market.census)
+
+
+def _keep_census(market: Market, census: Census) -> None:
+    """What has changed is forgotten at the next command. If it is a lot, the census starts anew."""
+    if len(changed := market.ledger.changed_orders) > len(market.live):
+        market.census = None
+    else:
+        census.recount(changed)
 
 
 def _catch_up(market: Market) -> None:
@@ -258,6 +269,7 @@ def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
     instrument = market.instrument
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
     instrument.reopening = False
+    market.census = None
     market.ledger.timers.cancel(Alarm.LAST_CALL, market.symbol)
     market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
 

@@ -4,9 +4,13 @@ Each step keeps the book, the ledger and the events in agreement. None decides a
 """
 
 from collections import deque
+from collections.abc import Hashable
+from operator import attrgetter
 from typing import TypeVar
 
 from ._book import Ladder
+from ._census import Census
+from ._groups import Groups
 from ._instruments import Imbalance, Instrument, Phase
 from ._ledger import Ledger
 from ._orders import HOUSE, Liquidity, Order, Origin, Part, Party, Status, Trade
@@ -27,6 +31,8 @@ from .events import (
 )
 
 K = TypeVar("K")
+
+_PRIORITY = attrgetter("priority")
 
 
 class Market:
@@ -49,9 +55,11 @@ class Market:
         self.quoting: dict[str, dict[int, Order]] = {}
         self.parts: dict[Part, dict[int, Order]] = {}
         # Orders that rest away from their limit, by side; and the prices that some have yielded.
-        self.slid: dict[bool, dict[int, Order]] = {True: {}, False: {}}
-        self.capped: dict[int, Order] = {}
+        self.slid = {True: Groups(_slid_alike), False: Groups(_slid_alike)}
+        self.capped = Groups(_capped_alike)
         self.yielding: set[tuple[bool, int]] = set()
+        # Made when a policy first asks for it.
+        self.census: Census | None = None
         # What is left to do once the order in hand is done. There is none between commands.
         self.triggered: deque[Order] = deque()
         self.to_follow: set[bool] = set()
@@ -104,7 +112,7 @@ class Market:
         return self.away.ask_size if order.buys else self.away.bid_size
 
     def by_priority(self) -> list[Order]:
-        return sorted(self.live.values(), key=lambda order: order.priority)
+        return sorted(self.live.values(), key=_PRIORITY)
 
     def admit(self, order: Order) -> None:
         self.live[order.id] = order
@@ -131,7 +139,9 @@ class Market:
             return
         (self.bids if order.buys else self.asks).redisplay(order, displayed)
         if ranked == displayed == order.limit:
-            del self.slid[order.buys][order.id]
+            self.slid[order.buys].discard(order)
+        else:
+            self.slid[order.buys].file(order)
         self.ledger.changed_orders.add(order.id)
 
     def report_reprice(self, order: Order, reason: Reason) -> None:
@@ -181,9 +191,9 @@ class Market:
         """Takes a live order off the book, or out of the waiting stops."""
         if order.ranked is not None:
             (self.bids if order.buys else self.asks).remove(order)
-            self.slid[order.buys].pop(order.id, None)
+            self.slid[order.buys].discard(order)
             if order.capped:
-                del self.capped[order.id]
+                self.capped.discard(order)
             order.ranked = order.displayed = order.yielded = None
             order.shown = 0
         elif order.armed:
@@ -202,6 +212,9 @@ class Market:
         if order.ranked is not None:
             ladder = self.bids if order.buys else self.asks
             ladder.show(order, min(order.shown, display_size(order)))
+            if order.capped:
+                # The replace that shrinks it may also have marked it short.
+                self.capped.file(order)
         self.ledger.changed_orders.add(order.id)
 
     def refill(self, order: Order) -> None:
@@ -312,9 +325,9 @@ class Market:
     def _index(self, order: Order) -> None:
         (self.bids if order.buys else self.asks).add(order)
         if order.capped:
-            self.capped[order.id] = order
+            self.capped.file(order)
         if not (order.ranked == order.displayed == order.limit or order.part):
-            self.slid[order.buys][order.id] = order
+            self.slid[order.buys].file(order)
             if order.yielded is not None:
                 self.yielding.add((order.buys, order.yielded))
 
@@ -366,6 +379,14 @@ class Market:
 def display_size(order: Order) -> int:
     display = order.terms.display
     return order.leaves if display is None or order.leaves < display else display
+
+
+def _slid_alike(order: Order) -> Hashable:
+    return order.ranked, order.displayed, order.yielded is None
+
+
+def _capped_alike(order: Order) -> Hashable:
+    return order.terms.side, order.limit
 
 
 def _discard(index: dict[K, dict[int, Order]], key: K, order: Order) -> None:

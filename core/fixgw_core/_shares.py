@@ -20,9 +20,12 @@ def by_time(offered: Sizes, quantity: int) -> Sizes:
     return shares
 
 
-def pro_rata(offered: Sizes, quantity: int) -> Sizes:
-    """Shares round down, and the odd contracts go one each by size, then time."""
-    whole = total(offered)
+def pro_rata(offered: Sizes, quantity: int, unlisted: int = 0) -> Sizes:
+    """Shares round down, and the odd contracts go one each by size, then time.
+
+    `unlisted` is offered by further orders that are known to be too small for a share.
+    """
+    whole = total(offered) + unlisted
     if quantity >= whole:
         return offered
     shares = [quantity * size // whole for _, size in offered]

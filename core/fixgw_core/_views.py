@@ -48,7 +48,7 @@ class MarketView:
         return market.instrument.waiting_for or next((order.reason for order in timed), None)
 
     def imbalance(self) -> Imbalance | None:
-        """An indication costs time by the length of the queue, so it is made only on request."""
+        """An indication needs a census of the queue, so it is made only on request."""
         market = self._market
         coming = market.trading or market.instrument.stage is Phase.QUEUING
         indicate = market.rules.indication if coming else None

@@ -10,6 +10,10 @@ from .._orders import Order
 from .._shares import Sizes, by_time, pro_rata, total
 from .._terms import Role
 from .capacity import best_quote, is_customer, is_day_quote
+from .tiers import Tiers
+
+# A shorter level is quicker to read than to index.
+_LONG_LEVEL = 16
 
 
 class PriceTime:
@@ -34,7 +38,12 @@ class CustomerProRata:
     small_order: int
 
     def shares(self, market: Market, level: Level, taker: Order) -> Sizes:
-        offered = [(order, order.shown) for order in level.values() if order.shown]
+        if len(level) < _LONG_LEVEL:
+            offered, unlisted = [(order, order.shown) for order in level.values() if order.shown], 0
+        else:
+            contra = market.asks if taker.buys else market.bids
+            assert contra.best is not None
+            offered, unlisted = contra.index(contra.best, Tiers).contenders(taker)
         offered = offered or [(order, order.leaves) for order in level.values()]
         if taker.terms.self_trade:
             # An order that may not trade must not dilute the others' shares, so it is met first.
@@ -42,12 +51,17 @@ class CustomerProRata:
             own = [pair for pair in offered if not is_customer(pair[0]) and _own(taker, pair[0])]
             if own and total(customers) < taker.leaves:
                 return [*customers, own[0]]
-        return self.split(market, offered, taker.leaves, taker.terms.quantity <= self.small_order)
+        small = taker.terms.quantity <= self.small_order
+        return self.split(market, offered, taker.leaves, small, unlisted)
 
     def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        if taker.terms.self_trade is None:
+            return level.values()
         return sorted(level.values(), key=lambda o: 0 if is_customer(o) else 2 - _own(taker, o))
 
-    def split(self, market: Market, offered: Sizes, quantity: int, small: bool = False) -> Sizes:
+    def split(
+        self, market: Market, offered: Sizes, quantity: int, small: bool = False, unlisted: int = 0
+    ) -> Sizes:
         """`offered` is in time order. The shares sum to `quantity`, or to all that is offered."""
         customers: Sizes = []
         quotes: Sizes = []
@@ -65,9 +79,8 @@ class CustomerProRata:
         if leads:
             left = quantity - total(shares)
             shares += by_time(leads, left if small else self._entitled(leads, rivals, left))
-        for tier in (rivals, others):
-            shares += pro_rata(tier, quantity - total(shares))
-        return shares
+        shares += pro_rata(rivals, quantity - total(shares))
+        return shares + pro_rata(others, quantity - total(shares), unlisted)
 
     def _entitled(self, leads: Sizes, rivals: Sizes, quantity: int) -> int:
         percent = self.entitlement[len({order.owner for order, _ in rivals}) > 1]

@@ -1,6 +1,7 @@
 """An opening or closing at the one price that trades the most."""
 
 from .._auction import cancel_auction_only, clearing_price, participants, uncross
+from .._interest import Interest
 from .._market import Market
 from .._orders import Order
 from .._prices import dollars
@@ -25,7 +26,7 @@ def closing_auction(market: Market, price: int | None) -> None:
 def call_auction(market: Market, orders: list[Order], chosen: int | None) -> None:
     instrument = market.instrument
     reference = instrument.last_trade or instrument.previous_close
-    price = chosen or clearing_price(orders, market.tick, reference)
+    price = chosen or clearing_price(Interest.of(orders), market.tick, reference)
     if price is not None:
         uncross(market, orders, price)
     cancel_auction_only(market, orders, price)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._auction import Range, allot, cancel_auction_only, clearing_price, participants, uncross
+from .._auction import cancel_auction_only, clearing_price, participants, queued, uncross
+from .._interest import Interest, Range
 from .._market import Market
 from .._orders import Order, Origin
 from .._prices import dollars, market_text, midpoint
@@ -32,15 +33,18 @@ class CollaredOpening:
             "composite market", sides, most, self.rule
         ):
             return waiting_for
-        collar, orders = self._collar(market, sides), participants(market)
-        price = clearing_price(orders, market.tick, _middle(market, sides), collar)
-        if stranded := _left_beyond(orders, price, collar):
+        collar, interest = self._collar(market, sides), queued(market)
+        price = clearing_price(interest, market.tick, _middle(market, sides), collar)
+        if stranded := _left_beyond(interest, price, collar):
+            # Only with no auction can both sides be. The oldest order then speaks for them.
+            both = len(stranded) > 1
+            buys = _beyond(participants(market), collar)[0].buys if both else True in stranded
             return because(
                 Code.BEYOND_COLLAR,
                 "{quantity} to {side} are priced through the collar {collar}, and would not fill",
                 rule=self.rule,
-                quantity=sum(left for order, left in stranded if order.buys == stranded[0][0].buys),
-                side="buy" if stranded[0][0].buys else "sell",
+                quantity=stranded[buys],
+                side="buy" if buys else "sell",
                 collar=" to ".join(map(dollars, collar)),
             )
         self.force(market, None)
@@ -52,14 +56,14 @@ class CollaredOpening:
             call_auction(market, orders, price)
             return
         collar = self._collar(market, sides)
-        price = clearing_price(orders, market.tick, _middle(market, sides), collar)
+        price = clearing_price(queued(market), market.tick, _middle(market, sides), collar)
         if price is not None:
             uncross(market, orders, price)
         cancel_auction_only(market, orders, price, self.rule)
         template = "the operator opened, and the order is left priced through the collar {collar}"
         shown = " to ".join(map(dollars, collar))
         reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collar=shown)
-        for order, _ in _left_beyond(orders, None, collar):
+        for order in _beyond(orders, collar):
             market.cancel(order, reason)
 
     def _collar(self, market: Market, sides: Sides) -> Range:
@@ -106,7 +110,7 @@ class AuctionOrQuote:
 
     def _price(self, market: Market, sides: Sides) -> int | None:
         bounds = sides[0] or market.tick, sides[1] or 0
-        return clearing_price(participants(market), market.tick, _middle(market, sides), bounds)
+        return clearing_price(queued(market), market.tick, _middle(market, sides), bounds)
 
     def _open(self, market: Market, price: int | None) -> None:
         orders = participants(market)
@@ -143,9 +147,14 @@ def _unfit(name: str, sides: Sides, most: int, rule: str | None) -> Reason | Non
     return because(code, template, rule=rule, **facts)
 
 
-def _left_beyond(orders: list[Order], price: int | None, collar: Range) -> list[tuple[Order, int]]:
-    """The orders priced through the collar that an auction at `price` would leave, and how much."""
-    shares = {} if price is None else {o.id: n for side in allot(orders, price) for o, n in side}
+def _left_beyond(interest: Interest, price: int | None, collar: Range) -> dict[bool, int]:
+    """What an auction at `price` would leave priced through the collar, where it fills first."""
     low, high = collar
-    beyond = (order for order in orders if order.accepts(high + 1 if order.buys else low - 1))
-    return [(order, left) for order in beyond if (left := order.leaves - shares.get(order.id, 0))]
+    beyond = {True: interest.demand.at(high + 1), False: interest.supply.at(low - 1)}
+    volume = 0 if price is None else interest.volume(price)
+    return {buys: quantity - volume for buys, quantity in beyond.items() if quantity > volume}
+
+
+def _beyond(orders: list[Order], collar: Range) -> list[Order]:
+    low, high = collar
+    return [o for o in orders if o.leaves and o.accepts(high + 1 if o.buys else low - 1)]

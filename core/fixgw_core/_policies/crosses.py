@@ -53,7 +53,7 @@ class CustomersFirst:
 
     def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
         busy = next((what for part, what in _BUSY.items() if part in market.parts), None)
-        slid = (order for side in market.slid.values() for order in side.values())
+        slid = (order for side in market.slid.values() for order in side)
         if busy is None and market.trading and not all(is_market_maker(market, o) for o in slid):
             busy = "a managed order that is not a market maker's"
         if busy is None:

@@ -1,20 +1,22 @@
 """Auctions that a designated market maker facilitates, or the exchange does within collars."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
-from .._auction import Range, cancel_auction_only, participants, spans, uncross
+from .._auction import cancel_auction_only, census, participants, takes_part, uncross
 from .._calendar import clock_text, today_at
 from .._handler import Handler
 from .._instruments import Hold, Imbalance
+from .._interest import Curve, Interest, Range
 from .._market import Market
 from .._orders import Order
 from .._parameters import PERCENT
 from .._prices import dollars, midpoint, nearest_tick
 from .._reasons import Code, Reason, because
-from .._terms import AUCTION_ONLY, RESTING, OrderType, Role, Terms, TimeInForce
+from .._terms import AUCTION_ONLY, RESTING, OrderType, Role, Side, Terms, TimeInForce
 from .._timers import Alarm
 from .call_auction import cancel_crossing
-from .price_limits import SHORT_SALE_TEXT, short_sale_floor, ticks_around
+from .price_limits import SHORT_SALE_TEXT, lowest_short_sale, short_sale_floor, ticks_around
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,23 +88,15 @@ class FacilitatedAuctions(Handler):
             hours and self._past_cutoff(market) and market.now < today_at(hours.close, market.now)
         ):
             return None
-        closing = market.trading or instrument.hold is Hold.CLOSE
-        public = [o for o in participants(market, closing=closing) if not _is_dmm(market, o)]
-        orders = [
-            o if (limit := _limit(market, o)) == o.limit else replace(o, limit=limit)
-            for o in public
-        ]
-        price = self._price(market, orders)[0]
+        interest = _public_interest(market, market.trading or instrument.hold is Hold.CLOSE)
+        price = self._price(market, interest)[0]
         reference = instrument.last_sale or instrument.previous_close
-        if price is None and reference and any(order.limit is None for order in orders):
+        if price is None and reference and (interest.demand.unpriced or interest.supply.unpriced):
             # Market orders with nothing to meet are an imbalance at any price.
             price = nearest_tick(reference, market.tick)
         if price is None:
             return None
-        demand, supply = (
-            sum(order.leaves for order in orders if order.buys == buys and order.accepts(price))
-            for buys in (True, False)
-        )
+        demand, supply = interest.demand.at(price), interest.supply.at(price)
         template = (
             "the auction would match {matched} at {price}, with {buy} to buy and {sell} to sell"
         )
@@ -137,7 +131,7 @@ class FacilitatedAuctions(Handler):
         for order, limit in limits:
             # These come back through continuous trading, which prices them afresh.
             moved = limit != order.limit
-            if moved or order.terms.after_auction or order.id in market.slid[order.buys]:
+            if moved or order.terms.after_auction or order in market.slid[order.buys]:
                 market.withdraw(order)
                 order.capped = (moved or order.capped) and limit != order.terms.price
                 order.limit = limit
@@ -155,7 +149,7 @@ class FacilitatedAuctions(Handler):
 
     def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
         public = [order for order in orders if not _is_dmm(market, order)]
-        price, collars = self._price(market, public)
+        price, collars = self._price(market, Interest.of(public))
         filled, crossing = sum(order.filled for order in public), price is not None
         if price is not None:
             uncross(market, public, price)
@@ -187,18 +181,16 @@ class FacilitatedAuctions(Handler):
         cancel_auction_only(market, orders, price, self.rule)
         self._cancel_marketable(market, [order for order in orders if order.leaves])
 
-    def _price(self, market: Market, orders: list[Order]) -> tuple[int | None, Range | None]:
+    def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
         """The most volume, nearest the reference, held within the collars."""
         instrument, tick = market.instrument, market.tick
         reference = instrument.last_sale or instrument.previous_close
         collars = self.collars.around(market, reference) if reference else None
         nearest = nearest_tick(reference, tick) if reference else None
-        found = spans(orders, tick, (nearest,) if nearest else ())
-        most = max((span.volume for span in found), default=0)
-        if not most:
+        tied = interest.fullest(interest.ticks(tick, (nearest,) if nearest else ()))
+        if tied is None:
             return None, collars
-        tied = [span for span in found if span.volume == most]
-        low, high = tied[0].low, tied[-1].high
+        low, high = tied
         if nearest is None or collars is None:
             return midpoint(low, high, tick), None
         return min(max(min(max(nearest, low), high), collars[0]), collars[1]), collars
@@ -231,6 +223,33 @@ class FacilitatedAuctions(Handler):
                 market.cancel(order, reason)
 
 
+@dataclass(frozen=True, slots=True)
+class _Public:
+    """Counts all but DMM interest. Short sales are set apart while the NBB can move their limit."""
+
+    closing: bool
+    dmms: frozenset[str]
+    short_sales_held: bool
+
+    def __call__(self, order: Order) -> tuple[int | None, bool] | None:
+        dmm = order.terms.after_auction or order.owner in self.dmms
+        if dmm or not takes_part(order, closing=self.closing):
+            return None
+        return _own_limit(order), self.short_sales_held and order.terms.side is Side.SHORT
+
+
+def _public_interest(market: Market, closing: bool) -> Interest:
+    members, floor = market.ledger.members, lowest_short_sale(market)
+    dmms = frozenset(owner for owner, member in members.items() if member.role is Role.DMM)
+    counted = census(market, _Public(closing, dmms, market.short_sale_period))
+    if not market.short_sale_period:
+        return counted.interest
+    offered_at = Counter(dict(counted.interest.supply))
+    for own, quantity in counted.apart:
+        offered_at[own if floor is None else max(own or floor, floor)] += quantity
+    return Interest(counted.interest.demand, Curve(offered_at.items(), buys=False))
+
+
 def _is_dmm(market: Market, order: Order) -> bool:
     return order.terms.after_auction or market.ledger.member(order.owner).role is Role.DMM
 
@@ -241,9 +260,12 @@ def _is_liquidity(market: Market, order: Order) -> bool:
 
 def _limit(market: Market, order: Order) -> int | None:
     """Price bands do not bind an auction, and a short sale period does."""
-    own = order.terms.price if order.capped else order.limit
-    floor = short_sale_floor(market, order)
+    own, floor = _own_limit(order), short_sale_floor(market, order)
     return own if floor is None else max(own or floor, floor)
+
+
+def _own_limit(order: Order) -> int | None:
+    return order.terms.price if order.capped else order.limit
 
 
 def _cancel_beyond(market: Market, orders: list[Order], prices: Range, reason: Reason) -> None:

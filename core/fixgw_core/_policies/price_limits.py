@@ -1,6 +1,7 @@
 """Regulatory limits on an equity's prices: short sale periods, and limit-up/limit-down bands."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from .. import _day
 from .._calendar import MINUTE, SECOND, clock_text, next_at, today_at
@@ -96,7 +97,7 @@ class PriceLimits(Handler):
         instrument = market.instrument
         instrument.bands, instrument.recent_sales = (), []
         instrument.last_nbb = market.nbbo()[0]
-        freed = [(order, self._loosened(market, order)) for order in market.capped.values()]
+        freed = [(order, self._loosened(market, order)) for order in market.capped]
         for order, limit in sorted(freed, key=lambda pair: pair[0].priority):
             if limit is not None:
                 market.lift(order)
@@ -134,11 +135,11 @@ class PriceLimits(Handler):
     def _recap(self, market: Market) -> None:
         """A displayed short sale stands when the NBB rises to it, but one that is hidden cannot."""
         bands = market.instrument.bands
-        due = {o.id: o for o in market.capped.values() if self._loosened(market, o)}
-        due |= {o.id: o for o in market.slid[False].values() if short_sale_floor(market, o)}
+        due = {o.id: o for o in market.capped.where(partial(self._loosened, market))}
+        due |= {o.id: o for o in market.slid[False] if short_sale_floor(market, o)}
         for buys, ladder in ((True, market.bids), (False, market.asks)) if bands else ():
             beyond = bands[1] + 1 if buys else bands[0] - 1
-            due |= {o.id: o for o in market.slid[buys].values() if o.accepts(beyond)}
+            due |= {o.id: o for o in market.slid[buys] if o.accepts(beyond)}
             for price, level in ladder.levels():
                 if price < beyond if buys else price > beyond:
                     break
@@ -210,7 +211,11 @@ def _restricting_nbb(market: Market) -> int:
 
 
 def short_sale_floor(market: Market, order: Order) -> int | None:
-    if order.terms.side is not Side.SHORT or not market.short_sale_period:
+    return lowest_short_sale(market) if order.terms.side is Side.SHORT else None
+
+
+def lowest_short_sale(market: Market) -> int | None:
+    if not market.short_sale_period:
         return None
     instrument, nbb = market.instrument, market.nbbo()[0]
     if instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE:

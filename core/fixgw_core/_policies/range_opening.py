@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from .._auction import (
-    Span,
     allot,
     cancel_auction_only,
     clearing_price,
     could_trade,
     participants,
-    spans,
+    queued,
     uncross,
 )
 from .._calendar import clock_text
 from .._instruments import Imbalance
+from .._interest import Interest, Range
 from .._market import Market
 from .._orders import Order
 from .._prices import MAX_PRICE, dollars, market_text, midpoint
@@ -27,8 +27,6 @@ from .._timers import Alarm
 from .allocation import CustomerProRata
 from .capacity import is_customer, is_market_maker
 from .composite import at_most_wide, composite
-
-Range = tuple[int, int]
 
 # Notes: when the running timer ends, whether it is a route timer, and the imbalances so far.
 _UNTIL, _ROUTING, _ROUNDS = "until", "routing", "rounds"
@@ -54,11 +52,13 @@ class RangeOpening:
                 return self._start_over(market, waiting_for)
             if market.now < notes.get(_UNTIL, 0):
                 return market.instrument.waiting_for
-            orders, bounds = participants(market), self._range(market)
-            crossed = could_trade(orders, market.tick)
-            if crossed and bounds is None:
+            bounds = self._range(market)
+            if bounds is None and could_trade(queued(market), market.tick):
                 return self._start_over(market, self._no_range(market))
-            price = _price(orders, market.tick, bounds) if crossed else None
+            orders = participants(market)
+            interest = Interest.of(orders)
+            crossed = could_trade(interest, market.tick)
+            price = _price(interest, market.tick, bounds) if crossed else None
             routed = self._better_off_away(market, orders, price, bounds)
             waited = notes.pop(_ROUTING, 0)
             if not routed:
@@ -66,17 +66,20 @@ class RangeOpening:
             if self.route_timer and not waited:
                 return self._wait_to_route(market, routed)
             _route(market, routed)
-        if price and bounds and (waiting_for := self._imbalance(market, orders, price, bounds)):
+        if price and bounds and (waiting_for := self._imbalance(market, interest, price, bounds)):
             return waiting_for
         self._open(market, orders, price)
         return None
 
     def force(self, market: Market, price: int | None) -> None:
         orders = participants(market)
-        if not could_trade(orders, market.tick):
+        interest = Interest.of(orders)
+        if not could_trade(interest, market.tick):
             price = None
         elif price is None:
-            price = _price(orders, market.tick, self._range(market)) or _unquoted(market, orders)
+            price = _price(interest, market.tick, self._range(market)) or _unquoted(
+                market, interest
+            )
         self._open(market, orders, price)
 
     def _start_over(self, market: Market, waiting_for: Reason) -> Reason:
@@ -174,12 +177,14 @@ class RangeOpening:
         )
 
     def _imbalance(
-        self, market: Market, orders: list[Order], price: int, bounds: Range
+        self, market: Market, interest: Interest, price: int, bounds: Range
     ) -> Reason | None:
-        notes, unfilled = market.instrument.notes, self._unfilled(market, orders, price)
-        stranded = [order for order in orders if unfilled[order.id] and _through(order, price)]
+        notes, buys = market.instrument.notes, interest.imbalance(price) > 0
+        # Orders that are priced through fill first, and only the heavier side can have any left.
+        through = interest.demand.at(price + 1) if buys else interest.supply.at(price - 1)
+        stranded = through - interest.volume(price)
         if not (
-            stranded and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
+            stranded > 0 and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
         ):
             return None
         notes[_ROUNDS] = notes.get(_ROUNDS, 0) + 1
@@ -190,41 +195,35 @@ class RangeOpening:
             "the range {range}; timer {round} of {rounds} runs until {time}",
             rule=self.rule,
             since=clock_text(market.now),
-            quantity=sum(unfilled[order.id] for order in stranded),
-            side="buy" if stranded[0].buys else "sell",
+            quantity=stranded,
+            side="buy" if buys else "sell",
             price=dollars(price),
             range=" to ".join(map(dollars, bounds)),
             round=notes[_ROUNDS],
             rounds=self.imbalance_rounds,
             time=_wait(market, self.imbalance_timer),
         )
-        demand, supply = (
-            sum(order.leaves for order in orders if order.buys == buys and order.accepts(price))
-            for buys in (True, False)
-        )
+        demand, supply = interest.demand.at(price), interest.supply.at(price)
         market.announce(Imbalance(price, demand, supply, reason))
         return reason
 
 
-def _price(orders: list[Order], tick: int, bounds: Range | None) -> int | None:
+def _price(interest: Interest, tick: int, bounds: Range | None) -> int | None:
     """The most volume within the bounds; of a tie, the middle, rounded up."""
-    found: list[Span] = spans(orders, tick, bounds or ())
-    if not found:
+    ticks = interest.ticks(tick, bounds or ())
+    if not ticks:
         return None
-    low, high = bounds or (found[0].low, found[-1].high)
-    inside = [span for span in found if low <= span.low <= high]
-    most = max(span.volume for span in inside)
-    if not most:
-        # The interest crosses wholly outside the range, so the range's nearest edge decides.
-        return high if any(span.volume and span.low > high for span in found) else low
-    tied = [span for span in inside if span.volume == most]
-    return midpoint(tied[0].low, tied[-1].high, tick)
+    low, high = bounds or (ticks[0], ticks[-1])
+    if tied := interest.fullest(range(low, high + 1, tick)):
+        return midpoint(*tied, tick)
+    # The interest crosses wholly outside the range, so the range's nearest edge decides.
+    return high if interest.fullest(range(high + tick, ticks.stop, tick)) else low
 
 
-def _unquoted(market: Market, orders: list[Order]) -> int | None:
+def _unquoted(market: Market, interest: Interest) -> int | None:
     """Market orders alone, with no range, meet at the last price that there was."""
     instrument = market.instrument
-    return clearing_price(orders, market.tick, instrument.last_trade or instrument.previous_close)
+    return clearing_price(interest, market.tick, instrument.last_trade or instrument.previous_close)
 
 
 def _through(order: Order, price: int) -> bool:

@@ -6,7 +6,7 @@ from .._calendar import clock_text
 from .._handler import Handler
 from .._market import Market
 from .._matching import match
-from .._orders import Order, Origin, Part, Status
+from .._orders import Order, Part, Status
 from .._prices import dollars
 from .._reach import protected_reach, shortfall, within
 from .._reasons import Code, because
@@ -124,12 +124,13 @@ class RefreshPause(Handler):
 def _quotes_alone_at_nbbo(market: Market, order: Order, price: int) -> list[Order]:
     """Those ranked at this price, if the order crosses the NBBO, which is of displayed prices."""
     contra, away = market.asks if order.buys else market.bids, market.away_price(order)
-    top, level = contra.top(), contra.level(price)
-    if top is None or level is None or top in (away, order.limit):
+    top = contra.top()
+    if top is None or top in (away, order.limit):
         return []
     if not (order.accepts(top) and within(order, top, away)):
         return []
-    return [q for q in level.values() if q.origin is not Origin.ORDER and q.displayed == top]
+    quotes = (quote for sides in market.quoting.values() for quote in sides.values())
+    return [q for q in quotes if q.buys != order.buys and (q.ranked, q.displayed) == (price, top)]
 
 
 def _locks_the_nbbo(market: Market, order: Order) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import chain
 
 from .._market import Market
 from .._matching import trade
@@ -9,7 +10,7 @@ from .._orders import Order
 from .._prices import CENT, dollars
 from .._reach import within
 from .._reasons import Code, Reason, because
-from .._terms import Sliding
+from .._terms import Routing, Sliding
 
 # Ranked, and displayed. A bid that is ranked at the lowest tick has no price to be displayed at.
 Prices = tuple[int, int | None]
@@ -44,7 +45,7 @@ class DisplaySliding:
             self._rest(market, order, (limit, limit))
 
     def follow(self, market: Market, sides: Collection[bool]) -> None:
-        slid = _by_priority([order for buys in sides for order in market.slid[buys].values()])
+        slid = _by_priority(_stirred(market, sides)) if sides else []
         # Retreats come first, so that no order advances onto a price that another must leave.
         for order in slid:
             if order.ranked != order.displayed and _reached(market, order):
@@ -52,17 +53,19 @@ class DisplaySliding:
                 self._move(market, order, (order.displayed, order.displayed), Code.STOOD_GROUND)
         for order in slid:
             self._advance(market, order)
-        self._release(market, (True, False))
+        if market.yielding:
+            self._release(market, (True, False))
 
     def reopen(self, market: Market) -> None:
         """What was displayed while not firm stood no ground, and so arrives anew if it locks."""
-        resting = (order for ladder in (market.bids, market.asks) for order in ladder.orders())
+        # No order is displayed ahead of where it is ranked, so the search can stop there.
+        resting = chain(market.bids.up_to(market.away.ask), market.asks.up_to(market.away.bid))
         locking = [
             (o, _prices(o)) for o in _by_priority([o for o in resting if _reached(market, o)])
         ]
         for order, _ in locking:
             market.lift(order)
-        slid = [order for side in market.slid.values() for order in side.values()]
+        slid = [order for side in market.slid.values() for order in side]
         for order in [*slid, *(order for order, _ in locking)]:
             for handler in market.rules.handlers:
                 handler.meet(market, order)
@@ -84,12 +87,12 @@ class DisplaySliding:
             if buys in sides and not _contra_shown(market, buys, price)
         }:
             market.yielding -= clear
-            slid = (order for buys in sides for order in market.slid[buys].values())
+            slid = (order for buys in sides for order in market.slid[buys])
             for order in _by_priority([o for o in slid if (o.buys, o.yielded) in clear]):
                 self._advance(market, order)
 
     def _advance(self, market: Market, order: Order) -> None:
-        if order.id not in market.slid[order.buys]:
+        if order not in market.slid[order.buys]:
             # One that advanced before it has finished it.
             return
         if market.is_paused(order.buys):
@@ -98,6 +101,7 @@ class DisplaySliding:
         before, yielded = _prices(order), order.yielded
         if yielded is not None and not _contra_shown(market, order.buys, yielded):
             order.yielded = None
+            market.slid[order.buys].file(order)
             market.ledger.changed_orders.add(order.id)
         if _reached(market, order):
             return
@@ -158,6 +162,20 @@ class DisplaySliding:
         template = template.replace("{side}", "offer" if order.buys else "bid")
         shown = {n: dollars(p) if p else "gone" for n, p in facts.items() if f"{{{n}}}" in template}
         return because(code, template, rule=self.rule, **shown)
+
+
+def _stirred(market: Market, sides: Collection[bool]) -> list[Order]:
+    """The slid orders, less those that will go on standing their ground."""
+
+    def may_move(order: Order) -> bool:
+        settled = order.ranked == order.displayed and order.yielded is None
+        return not (settled and _reached(market, order))
+
+    orders = [order for buys in sides for order in market.slid[buys].where(may_move)]
+    if market.withdrawn or any(order.terms.routing is Routing.ROUTABLE for order in orders):
+        # One of these may use the away quote up, and so free those behind it.
+        return [order for buys in sides for order in market.slid[buys]]
+    return orders
 
 
 def _by_priority(orders: list[Order]) -> list[Order]:

@@ -76,16 +76,27 @@ def _shown(market: Market, *, buys: bool) -> int | None:
     return (max if buys else min)(filter(None, prices), default=None)
 
 
+def _furthest(market: Market, *, buys: bool) -> int | None:
+    """No order on this side would now be ranked ahead of this price."""
+    following = (*market.slid[buys], *(o for o, _, _ in market.withdrawn if o.buys == buys))
+    prices = [protected_reach(market, order) for order in following]
+    prices += [ranked for order, ranked, _ in market.withdrawn if order.buys == buys]
+    prices.append((market.bids if buys else market.asks).best)
+    return (max if buys else min)(filter(None, prices), default=None)
+
+
 def _booked(market: Market, *, buys: bool) -> deque[Booked]:
-    """Best first; at one price, customers and then by time."""
-    standing = [(order, order.ranked) for order in (market.bids if buys else market.asks).orders()]
+    """Those that might trade, best first; at one price, customers and then by time."""
+    ladder, slid = market.bids if buys else market.asks, market.slid[buys]
+    near = (order for order in ladder.up_to(_furthest(market, buys=not buys)) if order not in slid)
+    standing = [(order, order.ranked) for order in (*near, *slid)]
     # Those on a route timer are off the book for the moment, but must not be passed over.
     standing += [(o, ranked) for o, ranked, _ in market.withdrawn if o.buys == buys and o.leaves]
     booked = []
     for order, ranked in standing:
         assert ranked is not None
         reach = protected_reach(market, order)
-        follows = order.id in market.slid[buys] or order.ranked is None
+        follows = order in market.slid[buys] or order.ranked is None
         moves = follows and not market.is_paused(buys)
         price = reach if moves or not within(order, ranked, reach) else ranked
         # A market order with nothing to bound it has no price to be ranked at.

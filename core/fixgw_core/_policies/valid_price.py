@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .._auction import cancel_auction_only, could_trade, participants, uncross
 from .._calendar import clock_text
+from .._interest import Interest
 from .._market import Market
 from .._orders import Order
 from .._prices import CENT, dollars, market_text, midpoint
@@ -47,7 +48,7 @@ class ValidPriceOpening:
 
     def _open(self, market: Market, chosen: int | None) -> bool:
         orders = participants(market)
-        if not could_trade(orders, market.tick):
+        if not could_trade(Interest.of(orders), market.tick):
             cancel_auction_only(market, orders, None, self.rule)
             return True
         valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
