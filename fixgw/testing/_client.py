@@ -1,0 +1,215 @@
+"""A small FIX client: a scenario's, or a counterparty for the client that is being tested."""
+
+from collections.abc import Callable, Iterable
+from time import monotonic
+from typing import TYPE_CHECKING, Self
+
+from .._decode.display import harmless
+from .._fix.versions import FIX42, FIX50, SP2
+from ._compose import compose
+from ._errors import ExchangeError, Refused, Unmet
+from ._link import ROUTINE, Link, now
+from ._message import Message
+from ._pattern import Pattern, difference, summary
+from ._vocabulary import Key, Part, gathered, version_of
+
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+TIMEOUT = 5.0
+
+# Reject, Logout and BusinessMessageReject satisfy only an expectation that names them.
+_BAD_NEWS = ("3", "5", "j")
+_SLICE = 0.05
+_FIRST_PROBE, _PROBE_PERIOD = 0.25, 1.0
+# A session step is never what a test is timing, and a loaded machine can be slow.
+_SESSION_SECONDS = 30.0
+
+
+class Client:
+    """It runs no thread: it reads, and answers session messages, only while it is being called.
+
+    As any engine does, it asks for what it missed, resends on request and drops duplicates.
+    """
+
+    def __init__(
+        self,
+        host: str,
+        port: int,
+        comp_id: str,
+        *,
+        target: str = "FIXGW",
+        version: str = "4.4",
+        password: str | None = None,
+        tls: "SSLContext | None" = None,
+        timeout: float = TIMEOUT,
+    ) -> None:
+        if not comp_id.strip() or not comp_id.isprintable():
+            raise ValueError("a CompID is one line of printable text")
+        self.comp_id, self.timeout = comp_id, timeout
+        self._address, self._password, self._tls = (host, port), password, tls
+        self._link = Link(version_of(version), comp_id, target)
+        # Waits until the exchange has handled the message with this MsgSeqNum and SendingTime.
+        self._await_handling: Callable[[str, str], None] = lambda number, sent: None
+
+    def __enter__(self) -> Self:
+        return self if self._link.connected else self.logon()
+
+    def __exit__(self, *error: object) -> None:
+        self.disconnect()
+
+    def __repr__(self) -> str:
+        return f"<Client {harmless(self.comp_id)} on {self._link.version}>"
+
+    @property
+    def logged_on(self) -> bool:
+        self._link.read(0)
+        return self._link.logged_on
+
+    def logon(self, *, reset: bool = False, heartbeat: int = 0) -> Self:
+        """Numbers carry on from the last connection, unless `reset`. 0 is no heartbeats."""
+        link = self._link
+        if self.logged_on:
+            raise ExchangeError(f"{self.comp_id} is already logged on")
+        link.hang_up()
+        link.connect(*self._address, self._tls, _SESSION_SECONDS)
+        fields = [("98", "0"), ("108", str(heartbeat))]
+        if reset:
+            link.start_over()
+            fields.append(("141", "Y"))
+        if self._password and link.version is FIX42:
+            fields += [("95", str(len(self._password.encode()))), ("96", self._password)]
+        elif self._password:
+            fields.append(("554", self._password))
+        if link.version is FIX50:
+            fields.append(("1137", SP2))
+        link.heartbeat, earlier, numbers = heartbeat, len(link.inbox), (link.next_in, link.next_out)
+        link.send("A", fields)
+        self._read_until(lambda: link.logged_on or len(link.inbox) > earlier, _SESSION_SECONDS)
+        if link.logged_on:
+            return self
+        link.hang_up()
+        link.next_in, link.next_out = numbers
+        if len(link.inbox) == earlier:
+            raise ExchangeError(f"the Logon of {self.comp_id} was not answered")
+        why = harmless(link.inbox.pop().get(58) or "no reason was given")
+        raise Refused(f"the Logon of {self.comp_id} was refused: {why}", why.partition(":")[0])
+
+    def logout(self) -> None:
+        """Sends a Logout, and waits for the answer."""
+        link = self._require_logon()
+        link.send("5", [])
+        self._read_until(lambda: False, _SESSION_SECONDS)
+        if link.inbox and link.inbox[-1].type == "5":
+            link.inbox.pop()
+        link.hang_up()
+
+    def disconnect(self) -> None:
+        """Closes the connection without a Logout."""
+        self._link.hang_up()
+
+    def send(self, *message: Part, **fields: object) -> None:
+        """`send("NewOrderSingle", ClOrdID="1", Side="buy", ...)`. A group is a list of dicts."""
+        self._send(gathered(message, fields))
+
+    def expect(self, *message: Part, timeout: float | None = None, **fields: object) -> Message:
+        """Takes the next application message, and raises `Unmet` unless it has these fields."""
+        __tracebackhide__ = True
+        pattern = Pattern.of(gathered(message, fields))
+        return self._expect(pattern, self.timeout if timeout is None else timeout, patient=True)
+
+    def expect_nothing(self, seconds: float | None = None) -> None:
+        """Raises `Unmet` if a message is unread or on its way, or else comes within `seconds`."""
+        __tracebackhide__ = True
+        inbox = self._link.inbox
+        if seconds is None:
+            self._settle()
+        else:
+            self._read_until(lambda: bool(inbox), seconds)
+        if inbox:
+            raise Unmet(f"{self.comp_id} expected nothing, and got {inbox[0].name}\n  {inbox[0]}")
+
+    def drain(self) -> list[Message]:
+        """Takes every application message that the exchange has sent so far."""
+        self._settle()
+        messages = list(self._link.inbox)
+        self._link.inbox.clear()
+        return messages
+
+    def _send(self, fields: Iterable[tuple[Key, object]]) -> None:
+        kind, pairs = compose(fields, self._link.version, now())
+        link = self._require_logon()
+        resends = link.resends
+        self._await_handling(*link.send(kind, pairs))
+        link.read(0)
+        # The message was beyond a gap, and has only now had its turn.
+        if link.resends > resends:
+            self._settle()
+
+    def _expect(self, pattern: Pattern, timeout: float, *, patient: bool) -> Message:
+        """Where nothing moves unless it is told to, there is no need to be patient."""
+        __tracebackhide__ = True
+        if pattern.types and ROUTINE.issuperset(pattern.types):
+            message = self._next_routine(pattern.types, timeout)
+        else:
+            message = self._next(timeout, patient)
+        if message is None:
+            why = "no message came" if self._link.connected else "its connection is closed"
+            raise Unmet(f"{self.comp_id} expected {pattern}, and {why}")
+        rows = pattern.compare(message)
+        if message.type in _BAD_NEWS and not pattern.types:
+            problem = f"got an unexpected {message.name}: {harmless(message.get(58) or '')}"
+        elif wrong := summary(rows):
+            problem = f"got {message.name}, in which {wrong}"
+        else:
+            return message
+        raise Unmet(f"{self.comp_id} {problem}\n{difference(rows)}\n  {message}")
+
+    def _next(self, timeout: float, patient: bool) -> Message | None:
+        link, deadline = self._link, monotonic() + timeout
+        self._read_until(lambda: bool(link.inbox), min(_FIRST_PROBE * patient, timeout))
+        while not link.inbox and link.connected and (left := deadline - monotonic()) > 0:
+            # A message that was dropped or garbled is missed only when another follows it.
+            if link.logged_on and link.settled:
+                link.probe()
+            if patient:
+                self._read_until(lambda: bool(link.inbox), min(_PROBE_PERIOD, left))
+            elif self._read_until(lambda: bool(link.inbox) or link.settled, left):
+                break
+        return link.inbox.popleft() if link.inbox else None
+
+    def _next_routine(self, types: list[str], timeout: float) -> Message | None:
+        routine = self._link.routine
+
+        def found() -> Message | None:
+            return next((message for message in routine if message.type in types), None)
+
+        self._read_until(lambda: found() is not None, timeout)
+        if message := found():
+            routine.remove(message)
+        return message
+
+    def _settle(self) -> None:
+        __tracebackhide__ = True
+        link = self._link
+        if not self.logged_on:
+            return
+        link.probe()
+        answered = self._read_until(lambda: link.settled, max(self.timeout, _SESSION_SECONDS))
+        if not answered and link.connected:
+            raise Unmet(f"the exchange did not answer a TestRequest from {self.comp_id}")
+
+    def _read_until(self, done: Callable[[], bool], seconds: float) -> bool:
+        link, deadline = self._link, monotonic() + seconds
+        link.read(0)
+        while not done() and link.connected and (left := deadline - monotonic()) > 0:
+            link.read(min(left, _SLICE))
+        return done()
+
+    def _require_logon(self) -> Link:
+        link = self._link
+        if not self.logged_on:
+            said = [m.get(58) for m in link.inbox if m.type == "5" and 58 in m]
+            why = f"; the exchange said {harmless(str(said[-1]))}" if said else ""
+            raise ExchangeError(f"{self.comp_id} is not logged on{why}")
+        return link

@@ -1,0 +1,229 @@
+"""The handle on one exchange."""
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Self
+
+from .._decode.display import harmless
+from ._client import TIMEOUT, Client
+from ._controls import Controls
+from ._errors import ExchangeError, Unmet
+from ._message import Message
+from ._pattern import Pattern
+from ._process import Launch, Process, Source
+from ._remote import Remote
+from ._transcript import Transcript, Wanted, polls
+from ._vocabulary import Part, gathered
+
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+_EVERYWHERE = ("0.0.0.0", "::")
+_HANDLING_SECONDS = 30
+_SHOWN_IN_A_REPORT = 200
+
+
+class Exchange(Controls):
+    """Get one from the `fixgw` fixture, `Exchange.start` or `Exchange.attach`.
+
+    A message is described by its type and fields, each by name or by number:
+    `wait_from_client("NewOrderSingle", {9303: "P"}, Side="buy", Price=1.10)`.
+    """
+
+    host: str
+    port: int
+    comp_id: str
+    """The exchange's own CompID, which is a client's TargetCompID."""
+    control_url: str
+    token: str | None
+    timeout: float
+    """How many seconds a wait lasts, unless it is told otherwise."""
+
+    def __init__(self, remote: Remote, token: str | None, process: Process | None) -> None:
+        self._remote, self._process, self._owns_process = remote, process, False
+        self._log_start = process.log_size() if process else 0
+        self._transcript = Transcript(remote)
+        self._clients: list[Client] = []
+        health = remote.get("/health")
+        if not isinstance(health, dict) or "fix_port" not in health:
+            raise ExchangeError(f"{remote.url} is not a fixgw exchange's control port")
+        self.host = remote.host if health["fix_host"] in _EVERYWHERE else health["fix_host"]
+        self.port, self.comp_id = health["fix_port"], health["comp_id"]
+        self.control_url, self.token, self.timeout = remote.url, token, TIMEOUT
+
+    @classmethod
+    def start(cls, config: Source = None, *, host: str = "127.0.0.1", port: int = 0) -> Self:
+        """Starts an exchange from a preset's name, a path or a dict. `host` and `port` are FIX's.
+
+        It stops with the `with` block, at `stop()`, or at the latest when this process ends.
+        """
+        __tracebackhide__ = True
+        exchange = cls._on(Process(Launch.of(config, host=host, port=port)))
+        exchange._owns_process = True
+        return exchange
+
+    @classmethod
+    def attach(cls, control_url: str, token: str | None = None) -> Self:
+        """A handle on a running exchange. It neither resets nor stops it."""
+        __tracebackhide__ = True
+        exchange = cls(Remote(control_url, token), token, None)
+        exchange.forget_messages()
+        return exchange
+
+    @classmethod
+    def _on(cls, process: Process) -> Self:
+        __tracebackhide__ = True
+        remote = process.wait_ready()
+        return cls(remote, process.token, process)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stop()
+
+    def __repr__(self) -> str:
+        return f"<Exchange {self.comp_id} at {self.host}:{self.port}, {self.control_url}>"
+
+    def stop(self) -> None:
+        """Disconnects the handle's own clients, and stops the exchange if `start` started it."""
+        while self._clients:
+            self._clients.pop().disconnect()
+        if self._process is None:
+            self._remote.close()
+        elif self._owns_process:
+            self._process.stop()
+
+    def reset(self, *, sessions: bool = False) -> None:
+        """Back to the configured state. `sessions` also logs clients out and forgets them."""
+        self._remote.post("/api/reset", sessions=sessions)
+        self._transcript.restart()
+        for client in self._clients if sessions else ():
+            client.disconnect()
+            client._link.start_over()
+            client._link.inbox.clear()
+
+    def client(
+        self,
+        comp_id: str = "COUNTERPARTY",
+        *,
+        version: str = "4.4",
+        password: str | None = None,
+        tls: "SSLContext | None" = None,
+        logon: bool = True,
+    ) -> Client:
+        """A client that is logged on. Its `send` returns once the exchange has acted."""
+        if password is None and self._process:
+            password = self._process.passwords.get(comp_id)
+        client = Client(
+            self.host,
+            self.port,
+            comp_id,
+            target=self.comp_id,
+            version=version,
+            password=password,
+            tls=tls,
+            timeout=self.timeout,
+        )
+        handled = self._transcript.await_handling
+        client._await_handling = partial(handled, comp_id, seconds=_HANDLING_SECONDS)
+        self._clients.append(client)
+        self._transcript.own.add(comp_id)
+        return client.logon() if logon else client
+
+    # Waits.
+
+    def wait_from_client(
+        self,
+        *message: Part,
+        session: str | None = None,
+        timeout: float | None = None,
+        **fields: object,
+    ) -> Message:
+        """The oldest such message that no wait has yet taken, though it came before the call."""
+        __tracebackhide__ = True
+        wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
+        return self._transcript.wait(wanted, self._seconds(timeout))
+
+    def wait_to_client(
+        self,
+        *message: Part,
+        session: str | None = None,
+        timeout: float | None = None,
+        **fields: object,
+    ) -> Message:
+        """The same for what the exchange sends. The client may have yet to read it."""
+        __tracebackhide__ = True
+        wanted = Wanted(Pattern.of(gathered(message, fields)), False, session)
+        return self._transcript.wait(wanted, self._seconds(timeout))
+
+    def wait_logon(self, session: str | None = None, *, timeout: float | None = None) -> str:
+        """Waits for a Logon to be accepted, and gives the client's CompID."""
+        __tracebackhide__ = True
+        try:
+            return self.wait_to_client("Logon", session=session, timeout=timeout).session
+        except Unmet:
+            transcript = self._transcript
+            refusals = [each for each in self.sessions() if each.state == "refused"]
+            lines = [
+                f"{session or 'the client'} did not log on at {self.host}:{self.port} "
+                f"within {self._seconds(timeout):g} s",
+                *(harmless(f"Refused, from {r.comp_id or '?'}: {r.reason}") for r in refusals[-3:]),
+                transcript.text(_SHOWN_IN_A_REPORT),
+            ]
+        raise Unmet("\n".join(lines))
+
+    def wait_logout(self, session: str | None = None, *, timeout: float | None = None) -> Message:
+        """Waits for the client to send a Logout: its own, or its answer to the exchange's."""
+        __tracebackhide__ = True
+        return self.wait_from_client("Logout", session=session, timeout=timeout)
+
+    def wait_disconnect(self, session: str, *, timeout: float | None = None) -> None:
+        """Waits until a client that has logged on is no longer connected, however that came."""
+        __tracebackhide__ = True
+        states: set[str] = set()
+        for _ in polls(self._seconds(timeout)):
+            states = {each.state for each in self.sessions() if each.comp_id == session}
+            if "disconnected" in states and "logged_on" not in states:
+                return
+        state = "is still logged on" if "logged_on" in states else "has never logged on"
+        raise Unmet(f"{session} {state} after {self._seconds(timeout):g} s\n{self.conversation()}")
+
+    def expect_none_from_client(
+        self, *message: Part, session: str | None = None, seconds: float = 0.5, **fields: object
+    ) -> None:
+        """Raises `Unmet` if a wait for such a message would succeed within `seconds`."""
+        __tracebackhide__ = True
+        wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
+        self._transcript.forbid(wanted, seconds)
+
+    def forget_messages(self) -> None:
+        """Later waits count only the messages that come from now on."""
+        self._transcript.forget()
+
+    # What has happened.
+
+    def messages(self, session: str | None = None) -> list[Message]:
+        """Every message so far, in both directions, whether or not a wait has taken it."""
+        return [each for each in self._transcript.update() if session in (None, each.session)]
+
+    def conversation(self, last: int | None = _SHOWN_IN_A_REPORT) -> str:
+        """The messages decoded, a line each. If the exchange has died, those seen until then."""
+        with suppress(ExchangeError):
+            self._transcript.update()
+        return self._transcript.text(last)
+
+    @property
+    def log(self) -> str:
+        """What the exchange has logged since this handle began. Attached, there is none."""
+        return self._process.log(self._log_start) if self._process else ""
+
+    def _findings_text(self) -> str:
+        try:
+            found = self.findings()[:_SHOWN_IN_A_REPORT]
+        except ExchangeError:
+            return ""
+        return "\n".join(harmless(f"{f.session}: {f.code}: {f.text}; {f.mend}") for f in found)
+
+    def _seconds(self, timeout: float | None) -> float:
+        return self.timeout if timeout is None else timeout
