@@ -1,0 +1,20 @@
+name: Beyond the table's spread the series opens on a quote
+source: SR-MIAX-2020-04, which describes NYSE American's opening
+description: >
+  A spread of 0.26 is too wide for an auction, and within 5.00. The queued orders enter continuous
+  trading in turn, so the older one's price holds. The filing gives the rule, and the numbers are
+  ours.
+config: nyse-american
+steps:
+  - away_quote: {symbol: XYZ270115C00050000, bid: 1.05, ask: 1.31}
+  - send: {from: SELLER, MsgType: NewOrderSingle, ClOrdID: s1, Symbol: XYZ270115C00050000,
+           Side: sell, OrderQty: 10, OrdType: limit, Price: 1.10}
+  - expect: {to: SELLER, ClOrdID: s1, ExecType: new}
+  - send: {from: BUYER, MsgType: NewOrderSingle, ClOrdID: b1, Symbol: XYZ270115C00050000,
+           Side: buy, OrderQty: 10, OrdType: limit, Price: 1.30}
+  - expect: {to: BUYER, ClOrdID: b1, ExecType: new}
+  - clock: 09:30
+  - away_quote: {symbol: XYZ, bid: 49.99, ask: 50.01}
+  - away_trade: {symbol: XYZ, price: 50.00}
+  - expect: {to: BUYER, ExecType: fill, LastQty: 10, LastPx: 1.10}
+  - expect: {to: SELLER, ExecType: fill, LastQty: 10, LastPx: 1.10}
