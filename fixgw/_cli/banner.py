@@ -18,7 +18,9 @@ fixgw is ready ({source})
 
   FIX       {_address(fix.host, fix_port)}  FIX.4.2, FIX.4.4 and FIXT.1.1 (5.0 SP2); {logon}
   Control   http://{_address(control, control_port)}
+  Dashboard http://{_address(control, control_port)}/
   Symbols   {_symbols(config)}
+  Market    {_market(config)}
   Clock     {_clock(config)}
 
 Settings for a QuickFIX client (ResetOnLogon=N keeps your numbers, and resends missed fills):
@@ -57,6 +59,14 @@ def _clock(config: Config) -> str:
         if clock.mode == "manual"
         else f"real{start}{speed}"
     )
+
+
+def _market(config: Config) -> str:
+    market = config.market
+    if not market.simulate:
+        return "only your clients and the operator trade"
+    quiet = "; a symbol that is listed on first use stays quiet" if market.auto_list else ""
+    return f"simulated, with seed {market.seed}{quiet}"
 
 
 def _symbols(config: Config) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from . import ctl_house
+from . import ctl_house, ctl_simulation
 from .remote import Remote, path_of
 
 ctl = typer.Typer(no_args_is_help=True)
@@ -263,5 +263,5 @@ def sequence(
     remote.show(answer, "comp_id begin_string state next_in next_out")
 
 
-for _name, _command in ctl_house.COMMANDS.items():
+for _name, _command in (ctl_house.COMMANDS | ctl_simulation.COMMANDS).items():
     ctl.command(_name)(_command)

@@ -69,7 +69,7 @@ def test_the_cores_example_runs():
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
-        text = (PAGES[page].parent / target if target else PAGES[page]).read_text()
+        text = (PAGES[page].parent / target if target else PAGES[page]).read_text(errors="ignore")
         headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
 
         assert anchor in [

@@ -1,0 +1,101 @@
+"""The simulated market, as a client and an operator meet it."""
+
+import time
+from itertools import groupby
+
+import pytest
+
+from fixgw_config._loader import preset_text
+from tests.support.server import serving
+
+BUY = 1
+# The sandbox, on a clock that the tests move.
+shared_server = serving(preset_text("sandbox").replace('mode = "real"', 'mode = "manual"'))
+
+
+def tape(server):
+    trades = server.get("/api/trades")["items"]
+    return [(trade["symbol"], trade["price"], trade["quantity"]) for trade in trades]
+
+
+def test_a_lone_client_gets_partial_fills_fills_and_moving_prices(server, connect):
+    client = connect()
+    client.send("V", "262=v|263=1|264=1|265=0|267=1|269=0|146=1|55=XYZ")
+    client.order("now", BUY, 100)
+    client.order("later", BUY, 1000, server.instrument("XYZ")["ask"])
+    server.post("/api/clock", advance=120)
+
+    replies = client.drain()
+    reports = [(reply[11], reply[39]) for reply in replies if reply[35] == "8"]
+    assert [step for step, _ in groupby(reports)] == [
+        ("now", "0"),
+        ("now", "2"),
+        ("later", "0"),
+        ("later", "1"),
+        ("later", "2"),
+    ]
+    assert len({reply.get(270) for reply in replies if reply[35] == "W"}) > 3
+
+
+def test_a_reset_gives_the_same_market_and_the_log_is_spared(server):
+    logged = len(server.log)
+    server.post("/api/clock", advance=60)
+    first = tape(server)
+    server.post("/api/simulation", paused=True)
+    server.post("/api/reset")
+    for _ in range(3):
+        server.post("/api/clock", advance=20)
+
+    assert {symbol for symbol, _, _ in first} == {"XYZ", "AAPL", "MSFT", "XYZ270115C00050000"}
+    assert tape(server) == first
+    assert "SIM-" not in server.log[logged:]
+    assert " trade " not in server.log[logged:]
+
+
+def test_a_symbol_is_simulated_if_it_is_added_and_quiet_if_it_is_only_used(server, connect):
+    connect().rest("mine", BUY, 100, "999.00", symbol="MINE")
+    server.post("/api/instruments", symbol="ADDED", previous_close="10.00")
+    server.post("/api/clock", advance=5)
+
+    assert [order["cl_ord_id"] for order in server.instrument("MINE")["orders"]] == ["mine"]
+    assert server.instrument("ADDED")["ask"]
+    assert server.get("/api/simulation")["instruments"] == 5
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "cause"),
+    [
+        ({}, 422, '{"paused": true}'),
+        ({"pause": True}, 422, "did you mean 'paused'?"),
+        ({"paused": True, "release": "NOPE"}, 404, "NOPE is not listed"),
+    ],
+)
+def test_a_bad_call_says_why_and_changes_nothing(server, body, status, cause):
+    before = server.get("/api/simulation")
+    response = server.http.post("/api/simulation", json=body)
+
+    assert response.status_code == status
+    assert cause in response.json()["detail"]
+    assert server.get("/api/simulation") == before
+
+
+def test_the_day_preset_plays_a_whole_day_by_itself(launch):
+    server = launch(preset_text("day").replace("speed = 120", "speed = 8000"))
+    while server.get("/api/clock")["now"] < "2027-01-04T16:00:01":
+        time.sleep(0.1)
+    server.post("/api/simulation", paused=True)
+
+    instruments = server.get("/api/instruments")
+    assert len({row["rulebook"] for row in instruments}) == 6
+    trades = server.get("/api/trades")["items"]
+    for symbol in (row["symbol"] for row in instruments):
+        # To the quarter of an hour, since some rulebooks' openings take a few minutes.
+        auctions = {
+            (trade["time"][11:13], int(trade["time"][14:16]) // 15 * 15)
+            for trade in trades
+            if trade["symbol"] == symbol
+            and trade["buyer"]["liquidity"] == "auction"
+            and trade["time"].startswith("2027-01-04")
+        }
+        reopens = {("12", 15)} if symbol.startswith("XYZ") else set()
+        assert auctions >= {("09", 30), ("16", 0), *reopens}, symbol
