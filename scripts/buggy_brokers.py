@@ -45,12 +45,19 @@ class IgnoresResendRequests(Broker):
     """Reads a ResendRequest, and sends nothing."""
 
     fails = "session.resend"
+    next_out = 0
 
     def fromAdmin(self, message: Any, session_id: Any) -> None:
         if kind(message) == "2":
-            # QuickFIX has nothing to say about a range with nothing in it.
-            message.setField(7, "2")
-            message.setField(16, "1")
+            # QuickFIX keeps quiet only if it believes, for a moment, that it has sent nothing.
+            self.next_out = self.session.getExpectedSenderNum()
+            self.session.setNextSenderMsgSeqNum(1)
+
+    def poll(self) -> None:
+        super().poll()
+        if self.next_out:
+            self.session.setNextSenderMsgSeqNum(self.next_out)
+            self.next_out = 0
 
 
 class ResendsWithoutPossDup(Broker):

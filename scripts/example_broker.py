@@ -268,6 +268,10 @@ class Broker(quickfix.Application):  # type: ignore[misc]
 
     # QuickFIX.
 
+    def poll(self) -> None:
+        if self.initiator:
+            self.initiator.poll()
+
     def start_engine(self, heartbeat: int) -> None:
         """QuickFIX fixes the interval when it makes a session. Its store keeps the numbers."""
         if self.initiator:
@@ -373,8 +377,7 @@ def run(broker: Broker) -> None:
 
     Thread(target=read, daemon=True).start()
     while True:
-        if broker.initiator:
-            broker.initiator.poll()
+        broker.poll()
         try:
             line = lines.get(timeout=0.001)
         except Empty:

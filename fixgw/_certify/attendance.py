@@ -8,16 +8,16 @@ from fixgw_core import Code
 from fixgw_core._reasons import because
 
 from .._fix.versions import Version
-from .._wire.session import Session
+from .._wire.findings import Mistake
 from .._wire.switchboard import Refusal
 from .line import Line
 from .transcript import Seen
-from .verdicts import Aborted, Failed, Missed, Unsupported, in_words
+from .verdicts import Aborted, Failed, Missed, Unsupported
 
 # Seconds for a client to close its end, and then for its engine to know that it has.
 _CLOSING, _NOTICING = 1.0, 0.1
 # A session in good order answers far sooner, and one that is stuck is not worth a whole timeout.
-_CHECKING = 3.0
+_CHECKING, _TRIES = 3.0, 3
 
 
 class Identity(NamedTuple):
@@ -29,20 +29,19 @@ class Identity(NamedTuple):
 class Attendance:
     def __init__(self, line: Line, identity: Identity, say: Callable[[str], None]) -> None:
         self._line, self._identity, self._say = line, identity, say
-        # What the last `logon` prompt asked for.
+        # What the last `logon` prompt asked for. No interval is a session to be started afresh.
         self.heartbeat, self.reset = 0, True
 
     async def ready(self, heartbeat: int) -> None:
         """Every step but the first logon starts from here."""
         line = self._line
-        if line.logged_on and heartbeat != self.heartbeat and self.heartbeat:
-            await self.log_out()
-        elif line.logged_on and self.heartbeat:
+        if line.logged_on and heartbeat == self.heartbeat:
             assert line.session
             line.connection = line.session.line
-            await line.settle()
-            return
-        await self.log_on(reset=True, heartbeat=heartbeat)
+        else:
+            if self.heartbeat:
+                await self.leave()
+            await self.log_on(reset=True, heartbeat=heartbeat)
         await line.settle()
 
     async def log_on(self, *, reset: bool, heartbeat: int, returning: bool = False) -> Seen:
@@ -52,30 +51,43 @@ class Attendance:
         text = f"Log on, with {numbers} and a heartbeat interval of {heartbeat} s."
         if returning and line.logged_on:
             return self._admit()
-        first = line.session is None
-        for again in (False, True):
-            refused = line.switchboard.refusals[-1] if line.switchboard.refusals else None
+        line.connection, self.heartbeat = None, 0
+        last_try = returning or line.session is None or line.driver.human
+        while True:
+            refused = line.last_refusal
             await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
-            self.heartbeat, self.reset = heartbeat, reset
             answered = transcript.mark()
             await self._await_logon(refused, last_resort=reset)
             logon = self._admit()
-            as_asked = logon.count("108") == heartbeat and (logon.get("141") == "Y" or not reset)
+            self.heartbeat, self.reset = heartbeat, reset
+            if reset:
+                line.excuse(Mistake.SEQUENCE_TOO_LOW)
+            as_asked = (logon.count("108"), logon.get("141") == "Y") == (heartbeat, reset)
+            if as_asked or last_try or logon in transcript.messages[answered:]:
+                return logon
             # An engine that reconnects by itself may have got in ahead of the prompt.
-            unprompted = logon not in transcript.messages[answered:]
-            if as_asked or again or first or not unprompted or line.driver.human:
-                break
+            last_try = True
             self.disconnect()
             await self.parted()
-        return logon
 
-    async def log_out(self) -> Seen:
+    async def log_out(self) -> None:
         line, start = self._line, self._line.transcript.mark()
         await line.prompt("logout", "Log out.")
-        logout = await line.receive("5", "a Logout", start)
+        await line.receive("5", "a Logout", start)
         line.connection = None
         await self.parted()
-        return logout
+
+    async def leave(self) -> None:
+        """Logs out for a step that is about something else, so how it is done does not count."""
+        line = self._line
+        if line.logged_on:
+            assert line.session
+            line.connection = line.session.line
+            try:
+                await self.log_out()
+            except Failed:
+                self.disconnect()
+                await self.parted()
 
     def disconnect(self) -> None:
         line = self._line
@@ -93,57 +105,58 @@ class Attendance:
     async def recover(self) -> None:
         """A session that is not sound is ended, so the next step logs on afresh."""
         line = self._line
-        if not line.logged_on:
+        if self.heartbeat and not line.logged_on:
+            await self.parted()
+        if line.logged_on and self.heartbeat and await self._is_sound():
             return
+        if line.logged_on:
+            line.transcript.remark("note", "The session is out of step, so it is ended.")
+            if not line.driver.human:
+                with suppress(Unsupported):
+                    await self.leave()
+            self.disconnect()
+            await self.parted()
+        line.connection, self.heartbeat = None, 0
+
+    async def _is_sound(self) -> bool:
+        line = self._line
         assert line.session
         line.connection = line.session.line
-        line.overlook()
-        for _ in range(3):
-            for finding in line.take_findings():
-                line.transcript.remark("note", f"After the step, {in_words(finding)}.")
+        for _ in range(_TRIES):
+            line.overlook()
             try:
                 proof = await line.settle(min(line.timeout, _CHECKING))
-            except Missed:
-                break
-            except (Failed, Unsupported):
-                # A reject of something left from the step says nothing of the session.
-                if line.connection:
-                    continue
-                break
-            if proof is None or line.session.layer.next_in > proof.number:
-                return
-            break
-        line.transcript.remark("note", "The session is out of step, so it is ended.")
-        if line.logged_on and not line.driver.human:
-            with suppress(Failed, Unsupported):
-                await self.log_out()
-        self.disconnect()
-        await self.parted()
-        self.heartbeat = 0
+            except Failed as failure:
+                # A reject of something that is left from the step says nothing of the session.
+                if isinstance(failure, Missed) or not line.connection:
+                    break
+            else:
+                return not line.session.has_gap and (
+                    proof is None or line.session.layer.next_in > proof.number
+                )
+        return False
 
     async def _await_logon(self, refused: Refusal | None, *, last_resort: bool) -> None:
         line = self._line
 
-        def arrived() -> Session | None:
+        def arrived() -> bool:
             nonlocal refused
-            if session := next(
-                (s for s in line.switchboard.sessions.values() if s.logged_on), None
-            ):
-                line.session = session
-                return session
-            last = line.switchboard.refusals[-1] if line.switchboard.refusals else None
+            for session in line.switchboard.sessions.values():
+                if session.logged_on:
+                    line.session = session
+                    return True
+            last = line.last_refusal
             if last and last is not refused and last.reason.code != Code.ALREADY_LOGGED_ON:
                 told, refused = refused, last
                 if line.driver.human:
-                    if told is None or told.reason != last.reason:
+                    if told is None or told.reason.code != last.reason.code:
                         self._say(f"  The Logon was refused: {last.reason}")
                 # With a reset on its way, this one may be the engine's own attempt.
                 elif not (last_resort and last.reason.code == Code.BAD_SEQUENCE):
                     raise Failed(f"the Logon was refused: {last.reason}")
-            return None
+            return False
 
         try:
-            # The engine's own attempts may be findings, which count once the step is over.
             await line.expect(arrived, "a Logon", despite_findings=True)
         except Failed as failure:
             if isinstance(failure, Missed):

@@ -3,15 +3,14 @@
 import asyncio
 import json
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import count
 from time import monotonic, time_ns
 from typing import Any, TypeVar
 
 from .._fix.text import field
-from .._wire.findings import Finding
+from .._wire.findings import Finding, Mistake
 from .._wire.session import Session
-from .._wire.switchboard import Switchboard
+from .._wire.switchboard import Refusal, Switchboard
 from .driver import QUESTIONS, Driver, Json
 from .transcript import MOST_MESSAGES, Seen, Transcript
 from .verdicts import Aborted, Failed, Missed, Unsupported, in_words
@@ -28,10 +27,12 @@ _COMPLAINTS = {"3": "a Reject", "j": "a BusinessMessageReject", "Q": "a DontKnow
 
 class Line:
     def __init__(
-        self, switchboard: Switchboard, driver: Driver, transcript: Transcript, timeout: float
+        self, switchboard: Switchboard, driver: Driver, timeout: float, patience: float
     ) -> None:
-        self.switchboard, self.driver, self.transcript = switchboard, driver, transcript
-        self.timeout = timeout
+        """`patience` is for what has been prompted, and `timeout` for what an engine does alone."""
+        self.switchboard, self.driver, self.transcript = switchboard, driver, Transcript()
+        self.timeout, self.patience = timeout, patience
+        self._prompted = False
         self.step = ""
         self.session: Session | None = None
         # The connection that the step relies on, if it relies on one.
@@ -44,7 +45,7 @@ class Line:
         self._vetted = 0
         self._findings: list[Finding] = []
         switchboard.findings.listeners.append(self._note)
-        switchboard.tap.listeners += [transcript.hear, self.wake]
+        switchboard.tap.listeners += [self.transcript.hear, self.wake]
 
     def take_findings(self) -> list[Finding]:
         found, self._findings = self._findings, []
@@ -57,8 +58,17 @@ class Line:
         self.step, self._vetted = step, 0
 
     def overlook(self) -> None:
-        """Whatever has come so far has been judged."""
+        """The step has had its verdict, and what has come since is only put on record."""
         self._vetted = self.transcript.mark()
+        for finding in self.take_findings():
+            self.transcript.remark("note", f"After the step, {in_words(finding)}.")
+
+    def excuse(self, mistake: Mistake) -> None:
+        self._findings = [finding for finding in self._findings if finding.code is not mistake]
+
+    @property
+    def last_refusal(self) -> Refusal | None:
+        return self.switchboard.refusals[-1] if self.switchboard.refusals else None
 
     @property
     def logged_on(self) -> bool:
@@ -75,14 +85,15 @@ class Line:
         prompt = {"do": do, "step": self.step, "text": text, **keys}
         self.transcript.remark("prompt", text)
         driver.tell(prompt)
+        self._prompted = do not in QUESTIONS
         if driver.human and do not in QUESTIONS:
             return {}
-        if not await self.within(self.timeout, lambda: driver.answer is not None):
+        if not await self.within(self.patience, lambda: driver.answer is not None):
             if driver.human:
-                raise Missed(f"the question was not answered within {self.timeout:g} s")
+                raise Missed(f"the question was not answered within {self.patience:g} s")
             # Its next line could be the answer to this prompt or to another.
             raise Aborted(
-                f"the client did not answer `{do}` within {self.timeout:g} s; it must print one "
+                f"the client did not answer `{do}` within {self.patience:g} s; it must print one "
                 f"line of JSON for each prompt, and flush it{self.refusal()}"
             )
         answer = driver.answer or {}
@@ -115,7 +126,8 @@ class Line:
                     raise Failed(in_words(self._findings[0]))
             return found
 
-        seconds = seconds or self.timeout
+        seconds = seconds or (self.patience if self._prompted else self.timeout)
+        self._prompted = False
         if found := await self.within(seconds, found_or_failed):
             self.driver.withdraw()
             return found
@@ -194,11 +206,9 @@ class Line:
 
     def refusal(self) -> str:
         """Why the last Logon was refused, if it was just now."""
-        with suppress(IndexError):
-            last = self.switchboard.refusals[-1]
-            if time_ns() - last.time < (self.timeout + 1) * 1e9:
-                return f" (its Logon was refused: {last.reason})"
-        return ""
+        last = self.last_refusal
+        recent = last and time_ns() - last.time < (self.patience + 1) * 1e9
+        return f" (its Logon was refused: {last.reason})" if last and recent else ""
 
     def _note(self, finding: Finding) -> None:
         if self.transcript.comp_id in (None, finding.comp_id) and len(self._findings) < _FINDINGS:
@@ -226,4 +236,4 @@ class Line:
             raise Failed(f"the client logged out unasked: {first.get('58') or 'no reason'}", first)
         if logout:
             raise Failed(f"the exchange had to end the session: {logout.get('58')}", logout)
-        raise Failed("the client dropped the connection")
+        raise Failed("the client closed the connection, with no Logout")

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import signal
 import subprocess
 from collections.abc import Callable, Mapping
@@ -22,6 +23,11 @@ _SHOWN = 120
 _GRACE, _LAST_GRACE = 1.0, 0.5
 # What a shell exits with when it cannot run a command.
 _NOT_STARTED = (126, 127)
+_SETTING = re.compile(
+    r"""((?:passw(?:or)?d|secret|token)["']? ?[=:] ?|-(?:passw(?:or)?d|secret|token) )"""
+    r"""(?:"[^"\n]*"|'[^'\n]*'|\S+)""",
+    re.IGNORECASE,
+)
 
 
 class Program:
@@ -164,10 +170,16 @@ class Program:
         return f"the client exited with status {status}{said or '; it must keep reading prompts'}"
 
 
+def without_passwords(text: str) -> str:
+    """For a command line or a log, where one would be a setting."""
+    return _SETTING.sub(r"\1***", text)
+
+
 def _signal(process: subprocess.Popen[bytes], number: int) -> None:
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(process.pid, number)
 
 
 def _text(data: bytes) -> str:
-    return legible(decode(masked(data)))
+    # A line at a time, since the mask runs to the end of a message that has no SOH.
+    return without_passwords(legible(decode(b"\n".join(map(masked, data.split(b"\n"))))))

@@ -12,6 +12,7 @@ import jinja2
 from .. import _junit
 from .._fix.names import Named, names_for
 from .._fix.text import decode
+from .program import without_passwords
 from .terminal import explanation, headline, one_line
 from .transcript import Remark, Seen
 from .verdicts import Result, Verdict
@@ -58,6 +59,7 @@ def write_html(path: Path, result: Result) -> None:
     template = environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
     page = template.render(
         result=result,
+        command=result.command and without_passwords(result.command),
         headline=headline(result).partition(",")[0],
         suites=[(k, list(group)) for k, group in groupby(result.verdicts, lambda v: v.step.suite)],
         rows=lambda verdict: _rows(verdict, result),

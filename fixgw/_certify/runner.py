@@ -1,8 +1,12 @@
 """Runs the steps against an exchange of their own."""
 
 import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import monotonic
+
+import structlog
 
 import fixgw_config
 from fixgw_core import Refused
@@ -19,11 +23,12 @@ from .program import Program
 from .stage import TICK, Stage
 from .steps import Step
 from .terminal import Terminal
-from .transcript import Transcript
 from .trial import Trial
 from .verdicts import Aborted, Failed, Result, Unsupported, Verdict, in_words
 
 CLIENT, EXCHANGE = "CLIENT", "FIXGW"
+
+_INTERRUPTED = "the run was interrupted"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +37,9 @@ class Options:
     config: fixgw_config.Config
     port: int
     control_port: int
+    # Seconds for what an engine does by itself, and for what has been prompted.
     timeout: float
+    patience: float
 
 
 def configure(symbol: str, host: str) -> fixgw_config.Config:
@@ -51,7 +58,7 @@ def run(result: Result, options: Options, terminal: Terminal) -> None:
     async def errand(running: _server.Running) -> None:
         driver = _driver(result.command, options, running, terminal)
         routes.add(running.app, result, driver)
-        line = Line(running.gateway.switchboard, driver, Transcript(), options.timeout)
+        line = Line(running.gateway.switchboard, driver, options.timeout, options.patience)
         identity = Identity(options.version, None if driver.human else (CLIENT, EXCHANGE))
         stage = Stage(running.gateway, line, options.config.instruments[0].symbol)
         trial = Trial(line, Attendance(line, identity, terminal.say), stage, options.version)
@@ -61,12 +68,9 @@ def run(result: Result, options: Options, terminal: Terminal) -> None:
         finally:
             result.stderr = await driver.stop()
 
-    try:
-        _server.serve(options.config, options.port, options.control_port, errand)
-    finally:
-        result.stopped = result.stopped or "the run was interrupted" * (
-            len(result.verdicts) < len(result.steps)
-        )
+    _server.serve(options.config, options.port, options.control_port, errand)
+    if len(result.verdicts) < len(result.steps):
+        result.stopped = result.stopped or _INTERRUPTED
         result.finish()
 
 
@@ -93,23 +97,35 @@ async def _run_steps(trial: Trial, result: Result, terminal: Terminal) -> None:
     for step in result.steps:
         terminal.begin(step)
         verdict, started = Verdict(step, "failed"), monotonic()
-        result.verdicts.append(verdict)
-        try:
+        with _stopping(result):
             await _judge(trial, step, verdict)
-            verdict.seconds = monotonic() - started
-            terminal.verdict(verdict)
-            if step is not result.steps[-1]:
+        verdict.seconds, verdict.findings = monotonic() - started, trial.line.take_findings()
+        if result.stopped:
+            verdict.cause = result.stopped
+        elif verdict.findings and verdict.outcome != "failed":
+            verdict.outcome, verdict.cause = "failed", in_words(verdict.findings[0])
+        result.verdicts.append(verdict)
+        terminal.verdict(verdict)
+        if not result.stopped and step is not result.steps[-1]:
+            with _stopping(result):
                 await _clear_up(trial, verdict)
-        except (Aborted, asyncio.CancelledError) as ending:
-            interrupted = isinstance(ending, asyncio.CancelledError)
-            result.stopped = "the run was interrupted" if interrupted else str(ending)
-            if not verdict.seconds:
-                verdict.cause, verdict.seconds = result.stopped, monotonic() - started
-                verdict.findings = trial.line.take_findings()
-                terminal.verdict(verdict)
+        verdict.entries = trial.transcript.turn_page()
+        if result.stopped:
             return
-        finally:
-            verdict.entries = trial.transcript.turn_page()
+
+
+@contextmanager
+def _stopping(result: Result) -> Iterator[None]:
+    try:
+        yield
+    except Aborted as aborted:
+        result.stopped = str(aborted)
+    except asyncio.CancelledError:
+        result.stopped = _INTERRUPTED
+    except Exception as error:
+        # The steps so far still get their reports.
+        structlog.get_logger().exception("a certification step could not be run")
+        result.stopped = f"fixgw has a fault: {error!r}"
 
 
 async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
@@ -130,9 +146,6 @@ async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
     except Unsupported as unsupported:
         verdict.outcome, verdict.cause = "skipped", str(unsupported)
     trial.line.driver.withdraw()
-    verdict.findings = trial.line.take_findings()
-    if verdict.findings and verdict.outcome != "failed":
-        verdict.outcome, verdict.cause = "failed", in_words(verdict.findings[0])
 
 
 async def _clear_up(trial: Trial, verdict: Verdict) -> None:
@@ -141,5 +154,4 @@ async def _clear_up(trial: Trial, verdict: Verdict) -> None:
     trial.stage.clear()
     if trial.transcript.mark() > mark or verdict.outcome != "passed":
         await trial.attendance.recover()
-    for finding in trial.line.take_findings():
-        trial.transcript.remark("note", f"After the step, {in_words(finding)}.")
+    trial.line.overlook()

@@ -219,6 +219,7 @@ class Trial:
         """What the client does once it has read everything counts too."""
         if self.line.connection and self.line.responsive is not None:
             await self.line.settle()
+        self.line.driver.check()
         for message in self.transcript.received(*_TRADING):
             if message not in self._claimed and not self._repeats(message):
                 raise Failed(f"the client sent {self.name_of(message.type)} unasked", message)

@@ -58,7 +58,7 @@ def certify(
         typer.Option(
             metavar="S",
             help="Seconds to wait for each thing that a step needs. "
-            "[default: 10 with --client, or else 300]",
+            "[default: 10, or 300 for what a person is to do]",
         ),
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
@@ -111,8 +111,9 @@ def certify(
     port = (0 if client else config.fix.port) if port is None else port
     if control_port is None:
         control_port = config.control.port if port == config.fix.port and not client else 0
-    timeout = step_timeout or (_PROGRAM_SECONDS if client else _PERSON_SECONDS)
-    options = runner.Options(Version(begin_string), config, port, control_port, timeout)
+    timeout = step_timeout or _PROGRAM_SECONDS
+    patience = step_timeout or (_PROGRAM_SECONDS if client else _PERSON_SECONDS)
+    options = runner.Options(Version(begin_string), config, port, control_port, timeout, patience)
     result = Result([step for suite in chosen for step in suite.steps], begin_string, client)
     # The verdicts and the report say all that the log would.
     _logs.configure("error", json=False)

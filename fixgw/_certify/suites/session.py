@@ -1,3 +1,4 @@
+from ..._fix.text import field
 from .. import resends
 from ..requests import require
 from ..stage import Fill
@@ -120,7 +121,7 @@ async def exchange_logout(t: Trial) -> None:
 @suite.step
 async def reset(t: Trial) -> None:
     """Starts both sequences again, with ResetSeqNumFlag."""
-    await t.attendance.log_out()
+    await t.attendance.leave()
     sent = await t.attendance.log_on(reset=True, heartbeat=USUAL_HEARTBEAT)
     require(sent, [("ResetSeqNumFlag(141)", sent.get("141"), "Y")])
     await t.line.settle()
@@ -171,8 +172,18 @@ async def _lose_a_fill(t: Trial, fault: str) -> None:
     how = "is lost" if fault == "drop" else "has a wrong CheckSum"
     t.stage.fault(fault, f"The next report {how}.")
     start, report = t.transcript.mark(), t.stage.fill(ticket, 30)
-    # It shows up the gap, and the resend then has a gap fill in its place.
+    # These show up the gap, and the resend then has a gap fill in their place.
     t.line.send("0")
+    t.line.send("1", field(112, "CERTIFY-GAP"))
+
+    def reacted() -> bool:
+        replies = t.transcript.received("0", "2", since=start)
+        return any(m.type == "2" or m.get("112") == "CERTIFY-GAP" for m in replies)
+
+    await t.line.expect(reacted, f"a ResendRequest for message {report.number}")
+    if not await t.line.within(1, lambda: t.transcript.received("2", since=start)):
+        cause = f"the client read on without asking for message {report.number}, which {how}"
+        raise Failed(cause, t.transcript.received("0", since=start)[-1])
     await _asks_for(t, report, start)
     await t.believes(ticket, "partially_filled", 30, 70, "after the resend")
 
@@ -194,9 +205,7 @@ async def _keep_numbers(t: Trial) -> None:
 
 
 async def _come_back_after_logout(t: Trial) -> None:
-    if t.line.logged_on and (t.line.connection or t.attendance.reset):
-        await t.attendance.ready(USUAL_HEARTBEAT)
-        await t.attendance.log_out()
+    await t.attendance.leave()
     await _return(t, prompted=True)
     await t.line.settle()
 
