@@ -17,6 +17,9 @@ from .verdicts import Aborted, Failed, Missed, Unsupported, in_words
 
 T = TypeVar("T")
 
+# How each of our TestReqIDs starts.
+TEST_ID = "CERTIFY-"
+
 # For what sends no message, such as a closed socket or a program's exit.
 _POLL = 0.01
 # How long a client that ignores TestRequests is given to read what was sent.
@@ -73,6 +76,13 @@ class Line:
     @property
     def logged_on(self) -> bool:
         return self.session is not None and self.session.logged_on
+
+    @property
+    def settled(self) -> bool:
+        """Whether the last message is the answer to a TestRequest of ours."""
+        return any(
+            m.inbound and m.get("112").startswith(TEST_ID) for m in self.transcript.messages[-1:]
+        )
 
     def send(self, kind: str, body: str = "") -> None:
         assert self.session
@@ -188,7 +198,7 @@ class Line:
                     raise Failed(cause, heartbeat)
             # A TestRequest beyond a gap is not resent, so the client may never have read it.
             if not sent or transcript.received("2", since=last):
-                sent.append(f"CERTIFY-{next(self._tests)}")
+                sent.append(f"{TEST_ID}{next(self._tests)}")
                 self.send("1", field(112, sent[-1]))
                 last = transcript.mark()
             return None

@@ -12,7 +12,7 @@ from time import monotonic
 from typing import IO
 
 from .._fix.secrets import masked
-from .._fix.text import decode, legible
+from .._fix.text import decode, encode, legible
 from .driver import Json
 from .verdicts import Aborted
 
@@ -171,8 +171,10 @@ class Program:
 
 
 def without_passwords(text: str) -> str:
-    """For a command line or a log, where one would be a setting."""
-    return _SETTING.sub(r"\1***", text)
+    """For a command line or a log, where one may be a FIX field or a setting."""
+    # A line at a time, since the mask runs to the end of a message that has no SOH.
+    lines = (decode(masked(encode(line))) for line in text.split("\n"))
+    return _SETTING.sub(r"\1***", "\n".join(lines))
 
 
 def _signal(process: subprocess.Popen[bytes], number: int) -> None:
@@ -181,5 +183,4 @@ def _signal(process: subprocess.Popen[bytes], number: int) -> None:
 
 
 def _text(data: bytes) -> str:
-    # A line at a time, since the mask runs to the end of a message that has no SOH.
-    return without_passwords(legible(decode(b"\n".join(map(masked, data.split(b"\n"))))))
+    return legible(without_passwords(decode(data)))

@@ -12,6 +12,7 @@ import jinja2
 from .. import _junit
 from .._fix.names import Named, names_for
 from .._fix.text import decode
+from .line import TEST_ID
 from .program import without_passwords
 from .terminal import explanation, headline, one_line
 from .transcript import Remark, Seen
@@ -106,7 +107,7 @@ def _message(message: Seen, names: dict[str, Named], evidence: bool, plain: bool
         one_line(decode(message.data[:_LONGEST_MESSAGE])),
         tuple(decoded(tag, value) for tag, value in message.pairs[:_MOST_FIELDS]),
         evidence,
-        plain and not evidence and message.get("112").startswith("CERTIFY-"),
+        plain and not evidence and message.get("112").startswith(TEST_ID),
     )
 
 

@@ -180,4 +180,4 @@ class Stage:
         self._venue.operate(command)
 
     def _say(self, text: str) -> None:
-        self._line.transcript.remark("exchange", text)
+        self._line.transcript.remark("staged", text)

@@ -10,7 +10,7 @@ from .._fix.text import SOH, decode, parse_count
 if TYPE_CHECKING:
     from .._wire.tap import Record
 
-Kind = Literal["prompt", "answer", "exchange", "checked", "note"]
+Kind = Literal["prompt", "answer", "staged", "checked", "note"]
 
 # No step needs a hundredth of this.
 MOST_MESSAGES = 5000

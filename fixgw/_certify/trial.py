@@ -93,7 +93,6 @@ class Trial:
 
     async def replace(self, ticket: Ticket, quantity: int, price: str, answer: str = "5") -> Ticket:
         """It gives the order as it would be. `answer` is an ExecType, or 9 for a cancel reject."""
-        await self.line.settle()
         text = f"Replace order {ticket.ref}, to a total of {quantity} at {price}."
         sent = await self.request(
             "replace", text, "G", ref=ticket.ref, quantity=quantity, price=price
@@ -109,7 +108,6 @@ class Trial:
         return Ticket(ticket.ref, terms, cl_ord_id, ticket.order_id)
 
     async def cancel(self, ticket: Ticket, answer: str = "4") -> None:
-        await self.line.settle()
         sent = await self.request("cancel", f"Cancel order {ticket.ref}.", "F", ref=ticket.ref)
         cl_ord_id = self.fresh(sent, sent.get("11"))
         requests.require(sent, requests.target_of(sent, self.version, ticket))
@@ -145,7 +143,9 @@ class Trial:
             await self.line.settle()
             wrong = beliefs.differences(await self.line.prompt(do, text, **keys), expected)
             if not wrong:
-                self.checked(f"{when.capitalize()}, the client has {beliefs.describe(expected)}.")
+                self.checked(
+                    f"{when[0].upper()}{when[1:]}, the client has {beliefs.describe(expected)}."
+                )
                 return
         evidence = self.transcript.sent("8", "9", "b", "AI", "W", "X", "f")
         cause = f"{when}, the client is mistaken: {'; '.join(wrong)}"
@@ -159,6 +159,10 @@ class Trial:
             raise Failed(
                 f"not tried, since the client has sent nothing for its last `{do}` prompts"
             )
+        # What it sends may depend on what it has been told.
+        if not self.line.settled:
+            await self.line.settle()
+        self._check_unasked()
         start, what = self.transcript.mark(), self.name_of(types[0])
         await self.line.prompt(do, text, **keys)
 
@@ -220,6 +224,9 @@ class Trial:
         if self.line.connection and self.line.responsive is not None:
             await self.line.settle()
         self.line.driver.check()
+        self._check_unasked()
+
+    def _check_unasked(self) -> None:
         for message in self.transcript.received(*_TRADING):
             if message not in self._claimed and not self._repeats(message):
                 raise Failed(f"the client sent {self.name_of(message.type)} unasked", message)

@@ -103,7 +103,7 @@ def certify(
     try:
         config = runner.configure(symbol, host)
     except fixgw_config.ConfigError as error:
-        text = str(error).replace("config: instruments[0].symbol", "--symbol")
+        text = str(error).replace("config: instruments[1].symbol", "--symbol")
         fail(text.replace("config: fix.host", "--host"))
     _check_reports(junit, html)
 

@@ -1,5 +1,6 @@
 from ..._fix.text import field
 from .. import resends
+from ..line import TEST_ID
 from ..requests import require
 from ..stage import Fill
 from ..steps import USUAL_HEARTBEAT, Suite
@@ -12,6 +13,7 @@ suite = Suite("session", "Logon, sequence numbers, recovery and heartbeats")
 # Engines time heartbeats in whole seconds, so with 1 a sound one could be taken for late.
 _SHORT_HEARTBEAT = 2
 _PATIENCE = 3 * _SHORT_HEARTBEAT + 1
+_GAP_TEST = f"{TEST_ID}GAP"
 
 
 @suite.step_on(None)
@@ -95,7 +97,7 @@ async def reconnect(t: Trial) -> None:
     await _keep_numbers(t)
     ticket = await t.order("buy", 100, "10.00")
     await t.line.settle()
-    t.transcript.remark("exchange", "The connection drops.")
+    t.transcript.remark("staged", "The connection drops.")
     t.attendance.disconnect()
     start, report = t.transcript.mark(), t.stage.fill(ticket, 40)
     await t.attendance.parted()
@@ -174,11 +176,11 @@ async def _lose_a_fill(t: Trial, fault: str) -> None:
     start, report = t.transcript.mark(), t.stage.fill(ticket, 30)
     # These show up the gap, and the resend then has a gap fill in their place.
     t.line.send("0")
-    t.line.send("1", field(112, "CERTIFY-GAP"))
+    t.line.send("1", field(112, _GAP_TEST))
 
     def reacted() -> bool:
         replies = t.transcript.received("0", "2", since=start)
-        return any(m.type == "2" or m.get("112") == "CERTIFY-GAP" for m in replies)
+        return any(m.type == "2" or m.get("112") == _GAP_TEST for m in replies)
 
     await t.line.expect(reacted, f"a ResendRequest for message {report.number}")
     if not await t.line.within(1, lambda: t.transcript.received("2", since=start)):
