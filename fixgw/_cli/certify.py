@@ -15,13 +15,13 @@ if TYPE_CHECKING:
 _VERSIONS = {"4.2": "FIX.4.2", "4.4": "FIX.4.4", "5.0SP2": "FIXT.1.1"}
 _SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
 
-_PROGRAM_SECONDS, _PERSON_SECONDS = 10.0, 300.0
+_PROGRAM_SECONDS, _PERSON_SECONDS = 15.0, 300.0
 
 
 def certify(
     suites: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SUITE...", help=f"{_SUITES}; or a step, such as orders.bust."),
+        typer.Argument(metavar="SUITE", help=f"{_SUITES}; or a step, such as orders.bust."),
     ] = None,
     client: Annotated[
         str | None,
@@ -29,7 +29,8 @@ def certify(
             metavar="CMD",
             help="A shell command that reads one JSON prompt a line, and answers each with one "
             "JSON line. FIXGW_HOST, FIXGW_PORT, FIXGW_BEGIN_STRING, FIXGW_SENDER_COMP_ID and "
-            "FIXGW_TARGET_COMP_ID tell it where to connect. Without it, you follow the prompts.",
+            "FIXGW_TARGET_COMP_ID tell it where to connect; the manual's certification page has "
+            "the prompts. Without it, you follow them yourself.",
         ),
     ] = None,
     fix_version: Annotated[str, typer.Option(metavar="V", help="4.2, 4.4 or 5.0SP2.")] = "4.4",
@@ -51,14 +52,16 @@ def certify(
             help="The API's port. [default: 8878 beside FIX port 9878, or else 0]",
         ),
     ] = None,
-    host: Annotated[str, typer.Option(help="The address that FIX listens on.")] = "127.0.0.1",
-    symbol: Annotated[str, typer.Option(help="What the steps trade.")] = "ZVZZT",
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The address that FIX listens on.")
+    ] = "127.0.0.1",
+    symbol: Annotated[str, typer.Option(metavar="NAME", help="What the steps trade.")] = "ZVZZT",
     step_timeout: Annotated[
         float | None,
         typer.Option(
             metavar="S",
             help="Seconds to wait for each thing that a step needs. "
-            "[default: 10, or 300 for what a person is to do]",
+            "[default: 15, or 300 for what a person is to do]",
         ),
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
