@@ -239,6 +239,9 @@ def _blocker(market: Market) -> Reason | None:
         kind = "regulatory" if instrument.halt is HaltKind.REGULATORY else "non-regulatory"
         return because(Code.HALTED, template, symbol=symbol, kind=kind)
     if instrument.hold is Hold.BELL and hours:
+        if instrument.waiting_for and instrument.waiting_for.code == Code.AWAITING_BELL:
+            # It is asked after every queued order, and the hold ends at that very bell.
+            return instrument.waiting_for
         bell = clock_text(today_at(hours.bell, market.now))
         return because(Code.AWAITING_BELL, "{symbol} queues until {bell}", symbol=symbol, bell=bell)
     if instrument.hold is Hold.CLOSE:

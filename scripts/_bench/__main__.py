@@ -57,13 +57,13 @@ def parse() -> argparse.Namespace:
     add("rows", nargs="*", metavar="ROW", help="the default is all")
     add("--quick", action="store_true", help="one round at 1/20 of the size, with no verdicts")
     add("--rounds", type=int, metavar="N", help="instead of each row's own number")
-    add("--rulebook", action="append", metavar="NAME", help="only this one; repeatable")
+    add("--rulebook", action="append", metavar="NAME", help="instead of each row's own; repeatable")
     add("--no-peer", action="store_true", help="leave out its rows, and make no namespace")
     add("--json", type=Path, metavar="FILE", help="also write every sample there")
     arguments = parser.parse_args()
     try:
         arguments.rows = [choice(name, ROWS, "row") for name in arguments.rows]
-        named = arguments.rulebook or PARAMETERS
+        named = arguments.rulebook or ()
         arguments.rulebook = tuple(choice(name, PARAMETERS, "rulebook") for name in named)
     except ValueError as error:
         parser.error(str(error))

@@ -8,16 +8,19 @@ from typing import TypeVar
 from fixgw_core import Code, Sliding
 from fixgw_core import commands as c
 from fixgw_core._prices import CENT, DOLLAR
+from fixgw_core.rulebooks import PARAMETERS
 
 from .figures import Broken, Figure, Options, growth
 from .stage import PRICE, Stage, apart
 
 T = TypeVar("T")
+# Runs some commands on a book that is ready, and gives the seconds for each.
+Batch = Callable[[], float]
 
 _TEN_TIMES = 12
 # What "about the same" allows. A large book no longer fits the processor's caches.
 _SAME = 2
-_TIMED = 5_000
+_TIMED = 1_000
 
 
 def cancel(options: Options) -> Iterator[Figure]:
@@ -39,7 +42,7 @@ def allocation(options: Options) -> Iterator[Figure]:
 def opening(options: Options) -> Iterator[Figure]:
     """Queuing 10 x the orders, and opening them by the rulebook's own process."""
     count = options.size(10_000)
-    for rulebook in options.rulebooks:
+    for rulebook in options.rulebooks or PARAMETERS:
         for shape, prices in (("1 price", 1), ("1,001 prices", 1_001)):
             small, large = _rounds(
                 options, 3, partial(_opening, rulebook, prices), count, 10 * count
@@ -54,7 +57,7 @@ def queuing(options: Options) -> Iterator[Figure]:
     count = options.size(10_000)
     cases = {"nyse": ("with a status subscriber", _watched), "cboe": ("held up", _held_up)}
     for rulebook, (what, work) in cases.items():
-        if rulebook in options.rulebooks:
+        if rulebook in (options.rulebooks or cases):
             small, large = _rounds(options, 1, work, count, 10 * count)
             yield growth(f"{rulebook}, {what}", small, large, _TEN_TIMES)
 
@@ -65,12 +68,20 @@ def _rounds(options: Options, usual: int, work: Callable[[int], T], *sizes: int)
 
 
 def _same(
-    options: Options, what: str, work: Callable[[str, int], float], rulebooks: tuple[str, ...]
+    options: Options, what: str, prepare: Callable[[str, int], Batch], rulebooks: tuple[str, ...]
 ) -> Iterator[Figure]:
-    count = options.size(100_000)
-    for rulebook in (name for name in rulebooks if name in options.rulebooks):
-        small, large = _rounds(options, 3, partial(work, rulebook), 100, count)
+    count, rounds = options.size(100_000), len(options.repeats(7))
+    for rulebook in options.rulebooks or rulebooks:
+        small, large = apart(_side_by_side, partial(prepare, rulebook), count, rounds)
         yield growth(f"{rulebook}, {what}: 100 to {count:,}", small, large, _SAME)
+
+
+def _side_by_side(
+    prepare: Callable[[int], Batch], count: int, rounds: int
+) -> tuple[list[float], list[float]]:
+    small, large = prepare(100), prepare(count)
+    times = [(small(), large()) for _ in range(rounds)]
+    return [pair[0] for pair in times], [pair[1] for pair in times]
 
 
 def _open_stage(rulebook: str) -> Stage:
@@ -79,22 +90,25 @@ def _open_stage(rulebook: str) -> Stage:
     return stage
 
 
-def _cancels(rulebook: str, count: int) -> float:
-    """Each ten that are cancelled are replaced, so the queue keeps its length."""
-    stage, chance, seconds = _open_stage(rulebook), random.Random(1), 0.0
+def _cancels(rulebook: str, count: int) -> Batch:
+    stage, chance = _open_stage(rulebook), random.Random(1)
     queue = [stage.order(True, PRICE) for _ in range(count)]
     stage.time(queue)
-    for _ in range(_TIMED // 10):
+
+    def cancel_ten() -> float:
+        """They are replaced, so the queue keeps its length."""
         places = chance.sample(range(count), 10)
         ids = [queue[place].cl_ord_id for place in places]
-        seconds += stage.time(c.Cancel("A", f"x{cl_ord_id}", cl_ord_id) for cl_ord_id in ids)
+        seconds = stage.time(c.Cancel("A", f"x{cl_ord_id}", cl_ord_id) for cl_ord_id in ids)
         for place in places:
             queue[place] = stage.order(True, PRICE)
         stage.time(queue[place] for place in places)
-    return seconds / _TIMED
+        return seconds
+
+    return lambda: sum(cancel_ten() for _ in range(_TIMED // 10)) / _TIMED
 
 
-def _quotes(slid: bool, rulebook: str, count: int) -> float:
+def _quotes(slid: bool, rulebook: str, count: int) -> Batch:
     stage = _open_stage(rulebook)
     if slid:
         # They slide to the away offer, which then falls to them and through them.
@@ -106,22 +120,31 @@ def _quotes(slid: bool, rulebook: str, count: int) -> float:
         offer = PRICE + 5 * CENT
         steps = ((n % 2 == 0, (21 + n % 1_000) * CENT) for n in range(count))
         stage.time(stage.order(buys, PRICE + (-step if buys else step)) for buys, step in steps)
-    moves = (n % 2 * CENT for n in range(1, _TIMED + 1))
-    seconds = stage.time(stage.away(offer - 10 * CENT + move, offer + move) for move in moves)
-    if stage.events:
-        raise Broken("the away quotes moved an order")
-    return seconds / _TIMED
+
+    def batch() -> float:
+        moves = (n % 2 * CENT for n in range(1, _TIMED + 1))
+        seconds = stage.time(stage.away(offer - 10 * CENT + move, offer + move) for move in moves)
+        if stage.events:
+            raise Broken("the away quotes moved an order")
+        return seconds / _TIMED
+
+    return batch
 
 
-def _takes(rulebook: str, count: int) -> float:
-    stage, takers = _open_stage(rulebook), _TIMED // 5
-    stage.time(stage.order(True, PRICE, 1_000 + n % 7) for n in range(count))
+def _takes(rulebook: str, count: int) -> Batch:
+    stage = _open_stage(rulebook)
+    stage.time(stage.order(True, PRICE, 100_000 + n % 7) for n in range(count))
     # The first pays for whatever the allocation prepares.
     stage.time([stage.order(False, PRICE, 3)])
-    seconds = stage.time(stage.order(False, PRICE - CENT, 3) for _ in range(takers))
-    if stage.trades < takers:
-        raise Broken("the orders did not trade")
-    return seconds / takers
+
+    def batch() -> float:
+        seconds = stage.time(stage.order(False, PRICE - CENT, 3) for _ in range(_TIMED))
+        # An acknowledgement, two fills and a print, at the least.
+        if stage.events < 4 * _TIMED:
+            raise Broken("the orders did not trade")
+        return seconds / _TIMED
+
+    return batch
 
 
 def _queue(stage: Stage, prices: int, count: int) -> list[c.Enter]:
@@ -152,6 +175,6 @@ def _held_up(count: int) -> float:
     stage.ring()
     seconds = stage.time(_queue(stage, 11, count))
     waiting_for = stage.market.waiting_for()
-    if waiting_for is None or waiting_for.code is not Code.BEYOND_COLLAR:
+    if waiting_for is None or waiting_for.code != Code.BEYOND_COLLAR:
         raise Broken("the opening was not held up by its collar")
     return seconds

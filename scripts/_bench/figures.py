@@ -19,6 +19,7 @@ class Options:
     # Quick runs are a twentieth of the size.
     quick: bool
     rounds: int | None
+    # Those that were named. They replace each row's own choice.
     rulebooks: tuple[str, ...]
 
     def size(self, full: int) -> int:

@@ -31,7 +31,8 @@ previous_close = "50.00"
 def heartbeats(options: Options) -> Iterator[Figure]:
     """The longest silence for another client, with HeartBtInt=1, while a queue opens and fills."""
     count = options.size(100_000)
-    for rulebook in options.rulebooks:
+    # Their openings are the quickest and the slowest. Reporting the fills is the same under all.
+    for rulebook in options.rulebooks or ("generic", "nyse-american"):
         took, silences = zip(*(_open(rulebook, count) for _ in options.repeats(1)), strict=True)
         detail = f"the opening and its reports took {duration(took)}"
         yield Figure(f"{rulebook}, {count:,} orders", silences, "s", detail, at_most=_PATIENCE)

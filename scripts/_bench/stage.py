@@ -1,6 +1,5 @@
 """One instrument in the core, with no FIX around it, and a stopwatch for its commands."""
 
-import gc
 import multiprocessing
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -8,6 +7,7 @@ from datetime import datetime
 from time import process_time
 from typing import Any, ParamSpec, TypeVar
 
+from fixgw._collector import tune
 from fixgw_core import Exchange, Listing, Member, Phase, Reason, Role, Side, Terms
 from fixgw_core import commands as c
 from fixgw_core._calendar import NEW_YORK, SECOND, to_instant
@@ -30,8 +30,8 @@ def symbol_for(rulebook: str) -> str:
 
 
 def apart(work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T:
-    """In a process of its own, so that no measurement inherits another's heap."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), gc.freeze) as pool:
+    """In a process of its own, with the server's garbage collector and nobody else's heap."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), tune) as pool:
         return pool.submit(work, *arguments, **named).result()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 
 from .._market import Market
@@ -146,22 +147,31 @@ class DisplaySliding:
         market.report_reprice(order, self._reason(market, order, code, prices))
 
     def _reason(self, market: Market, order: Order, code: Code, prices: Prices) -> Reason:
-        facts = {
-            "limit": order.terms.price,
-            "away": market.away_price(order),
-            "locking": order.yielded or prices[0],
-            "ranked": prices[0],
-            "displayed": prices[1],
-        }
-        shown_at = "displayed at {displayed}" if prices[1] else "not displayed"
-        template = _TEMPLATES[code].replace("{placed}", "ranked at {ranked}, " + shown_at)
         once = (order.terms.sliding or self.default) is Sliding.ONCE
         limit = prices[0] if order.ranked is None else order.limit
-        if once and limit != order.terms.price and code in (Code.SLID, Code.UNSLID):
-            template += "; it slides once, so it goes no further"
-        template = template.replace("{side}", "offer" if order.buys else "bid")
-        shown = {n: dollars(p) if p else "gone" for n, p in facts.items() if f"{{{n}}}" in template}
-        return because(code, template, rule=self.rule, **shown)
+        return _explain(
+            code,
+            self.rule,
+            order.buys,
+            once and limit != order.terms.price and code in (Code.SLID, Code.UNSLID),
+            limit=order.terms.price,
+            away=market.away_price(order),
+            locking=order.yielded or prices[0],
+            ranked=prices[0],
+            displayed=prices[1],
+        )
+
+
+# One away quote can move a great many orders for the same few reasons.
+@lru_cache(maxsize=1024)
+def _explain(code: Code, rule: str | None, buys: bool, held: bool, **prices: int | None) -> Reason:
+    shown_at = "displayed at {displayed}" if prices["displayed"] else "not displayed"
+    template = _TEMPLATES[code].replace("{placed}", "ranked at {ranked}, " + shown_at)
+    if held:
+        template += "; it slides once, so it goes no further"
+    template = template.replace("{side}", "offer" if buys else "bid")
+    shown = {n: dollars(p) if p else "gone" for n, p in prices.items() if f"{{{n}}}" in template}
+    return because(code, template, rule=rule, **shown)
 
 
 def _stirred(market: Market, sides: Collection[bool]) -> list[Order]:

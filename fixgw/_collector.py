@@ -1,0 +1,12 @@
+"""The garbage collector's settings, for a process that holds long books."""
+
+import gc
+
+
+def tune() -> None:
+    """Called once start-up is over."""
+    # What start-up built lives for good, so the collector need not keep walking it.
+    gc.freeze()
+    # Orders and events form no cycles. With the default of 700 allocations, the collector walks
+    # the whole book several times in a large opening, which doubles its time.
+    gc.set_threshold(50_000, 20, 100)
