@@ -7,8 +7,9 @@ import signal
 import socket
 import sys
 from collections.abc import Callable, Coroutine, Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import uvicorn
 from fastapi import FastAPI
@@ -19,11 +20,23 @@ from . import _dashboard, _simulation
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
+if TYPE_CHECKING:
+    from ._gateway.keeper import Keeper
+
+_FILES = 65_536
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class CannotListen(Exception):
     pass
+
+
+class CannotRestore(Exception):
+    pass
+
+
+class CannotStore(Exception):
+    """The exchange has stopped, rather than tell what it could not store."""
 
 
 class Running(NamedTuple):
@@ -52,16 +65,19 @@ class _ControlServer(uvicorn.Server):
             await asyncio.wait(self.server_state.tasks, timeout=0.2)
 
 
-def serve(config: Config, fix_port: int, control_port: int, errand: Errand) -> None:
+def serve(
+    config: Config, fix_port: int, control_port: int, errand: Errand, state: Path | None = None
+) -> None:
+    _allow_many_sockets()
     with (
         _listen(config.fix.host, fix_port, "FIX", "--port") as fix,
         _listen(config.control.host, control_port, "control", "--control-port") as control,
         asyncio.Runner(loop_factory=_loop_factory()) as runner,
     ):
-        runner.run(_run(config, fix, control, errand))
+        runner.run(_run(config, fix, control, errand, state))
 
 
-async def _run(config: Config, fix: socket.socket, control: socket.socket, errand: Errand) -> None:
+async def _run(config: Config, fix: socket.socket, control: socket.socket, errand: Errand, state: Path | None) -> None:
     ports = fix.getsockname()[1], control.getsockname()[1]
     stopping = asyncio.Event()
     loop = asyncio.get_running_loop()
@@ -70,7 +86,10 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, erran
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
     gateway = Gateway(config)
-    await gateway.switchboard.start(fix, gateway)
+    keeper = _keep(state, gateway, config) if state else None
+    if keeper:
+        keeper.database.on_failure = stopping.set
+    await gateway.switchboard.start(fix)
     app = create_app(gateway, config, ports[0])
     _simulation.attach(gateway, config, app)
     _dashboard.attach(gateway, config, app)
@@ -90,12 +109,37 @@ async def _run(config: Config, fix: socket.socket, control: socket.socket, erran
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     api.should_exit = api.force_exit = True
-    await asyncio.gather(gateway.switchboard.stop(), serving)
+    await gateway.switchboard.stop()
+    failure = keeper.close() if keeper else None
+    await serving
     await api.drop_requests()
     # Freeing a large book object by object would hold up the exit.
     gc.freeze()
+    if failure:
+        raise CannotStore(str(failure))
     if not work.cancelled():
         work.result()
+
+
+def _keep(state: Path, gateway: Gateway, config: Config) -> "Keeper":
+    # Imported here, so that an exchange in memory starts without SQLite.
+    from ._gateway.keeper import Keeper
+    from ._store.database import StateError
+
+    try:
+        return Keeper(state, gateway, config)
+    except StateError as error:
+        raise CannotRestore(str(error)) from None
+
+
+def _allow_many_sockets() -> None:
+    """The usual soft limit of 1,024 files is below our own limit on connections."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _FILES if hard == resource.RLIM_INFINITY else min(hard, _FILES)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
 def _listen(host: str, port: int, name: str, flag: str) -> socket.socket:

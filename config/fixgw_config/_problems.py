@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ._values import folded
+
 Place = Sequence[str | int]
 
 _SENTENCES = {
@@ -13,6 +15,7 @@ _SENTENCES = {
     "tuple_type": "it should be a list of tables, each headed by double brackets",
     "string_type": "it should be text, in quotes",
     "int_type": "it should be a whole number, with no quotes",
+    "path_type": "it should be a file's name, in quotes",
     "bool_parsing": "it should be true or false",
     "bool_type": "it should be true or false",
 }
@@ -39,16 +42,17 @@ def line_of(text: str, place: Place) -> int | None:
     table: tuple[str | int, ...] = ()
     counts: dict[str, int] = {}
     best, closest = None, 0
+    place = [folded(part) if isinstance(part, str) else part for part in place]
     for number, line in enumerate(text.splitlines(), 1):
         if heading := _HEADING.match(line):
-            name = heading[2]
-            table = tuple(name.split("."))
+            name = heading[2].lower()
+            table = tuple(map(folded, name.split(".")))
             if heading[1] == "[[":
                 counts[name] = counts.get(name, -1) + 1
                 table += (counts[name],)
             here = table
         elif key := _KEY.match(line):
-            here = (*table, *key[1].split("."))
+            here = (*table, *map(folded, key[1].split(".")))
         else:
             continue
         shared = min(len(here), len(place))

@@ -1,22 +1,18 @@
 """The config's keys. docs/configuration.md explains each."""
 
-import re
 from collections.abc import Callable, Iterable
 from datetime import time
 from difflib import get_close_matches
 from ipaddress import ip_address
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     SecretStr,
     model_validator,
 )
-from pydantic_core import PydanticCustomError
 
 from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
 from fixgw_core._instruments import OptionSymbol, canonical, symbol_fault
@@ -25,33 +21,11 @@ from fixgw_core._terms import capacity_of
 from fixgw_core.rulebooks import PARAMETERS
 
 from ._parameters import read_parameter
-from ._values import Moment, Price, above_zero, choice, duration, moment, one_of, suggestion
+from ._table import Table, problem, with_folded_keys
+from ._tls import Tls
+from ._values import Moment, Price, above_zero, choice, duration, folded, moment, one_of, suggestion
 
-# JSON can spell these, and then no error that quotes one can be written.
-_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
-
-
-def problem(text: str, *place: str | int) -> PydanticCustomError:
-    """An error at a key below the table that is being checked."""
-    return PydanticCustomError("below", "{text}", {"text": text, "place": place})
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        for key, value in data.items() if isinstance(data, dict) else ():
-            if _HALF_CHARACTER.search(f"{key}{value}"):
-                raise problem("this is not valid Unicode", ascii(key)[1:-1])
-            if key not in cls.model_fields:
-                raise problem(f"unknown key; {cls._hint(str(key))}", str(key))
-        return data
-
-    @classmethod
-    def _hint(cls, key: str) -> str:
-        return suggestion(key, cls.model_fields)
+DROP_COPY: Final = "drop_copy"
 
 
 def _name(text: str) -> str:
@@ -73,10 +47,8 @@ def _secret(secret: SecretStr) -> SecretStr:
     return secret
 
 
-def _role(value: Any) -> str:
-    if str(value).strip().lower() == "drop_copy":
-        raise ValueError("this version has no drop copy sessions")
-    return choice(value, Role)
+def _one_or_many(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def _period(value: Any) -> int:
@@ -110,10 +82,7 @@ class Fix(Table):
     port: Port = 9878
     comp_id: Name = "FIXGW"
     accept_any: bool = True
-
-    @classmethod
-    def _hint(cls, key: str) -> str:
-        return "this version has no TLS" if key == "tls" else super()._hint(key)
+    tls: Tls | None = None
 
 
 class Control(Table):
@@ -163,6 +132,25 @@ class Market(Table):
     simulate: bool = False
     seed: int = 1
     halts: tuple[Halt, ...] = ()
+    instruments_csv: Name | None = None
+
+
+def _most(least: int, most: int) -> Any:
+    return Field(ge=least, le=most, strict=True)
+
+
+class Limits(Table):
+    message_bytes: Annotated[int, _most(1_024, 2**26)] = 2**20
+    group_entries: Annotated[int, _most(2, 10**6)] = 20_000
+    connections: Annotated[int, _most(1, 10**6)] = 10_000
+    sessions: Annotated[int, _most(1, 10**6)] = 10_000
+    logon_seconds: Annotated[float, Field(ge=0.05, le=3_600)] = 10
+    resend_messages: Annotated[int, _most(1, 10**9)] = 250_000
+    unsent_bytes: Annotated[int, _most(1_024, 2**40)] = 2**28
+    open_orders: Annotated[int, _most(1, 10**9)] = 2_000_000
+    history: Annotated[int, _most(1, 10**9)] = 200_000
+    request_bytes: Annotated[int, _most(1_024, 2**30)] = 2**20
+    orders_per_second: Annotated[int, _most(1, 10**6)] | None = None
 
 
 class Instrument(Table):
@@ -183,7 +171,7 @@ class Instrument(Table):
 
 class Session(Table):
     comp_id: Name
-    role: Annotated[Role, BeforeValidator(_role)] = Role.BROKER
+    role: Annotated[Role | Literal["drop_copy"], one_of([*Role, DROP_COPY])] = Role.BROKER
     capacity: Annotated[Capacity, one_of(Capacity)] | None = None
     password: Secret | None = None
     cancel_on_disconnect: bool = False
@@ -194,25 +182,39 @@ class Session(Table):
     validation: Annotated[Literal["lenient", "strict"], one_of(["lenient", "strict"])] = "lenient"
     arm_percent: Annotated[dict[str, int], _by_underlying(above_zero)] = Field(default_factory=dict)
     arm_period: Annotated[dict[str, int], _by_underlying(_period)] = Field(default_factory=dict)
+    orders_per_second: Annotated[int, _most(1, 10**6)] | None = None
+    copies: Annotated[tuple[Name, ...], BeforeValidator(_one_or_many)] | None = None
+    fills_only: bool = False
+
+    @model_validator(mode="after")
+    def _copying(self) -> Self:
+        for key in ("copies", "fills_only"):
+            if getattr(self, key) not in (None, False) and self.role != DROP_COPY:
+                raise problem('it is for a session with role = "drop_copy"', key)
+        return self
 
     def _member(self) -> Member:
-        return Member(self.role, self.cancel_on_halt, self.arm_percent, self.arm_period)
+        role = self.role if isinstance(self.role, Role) else Role.BROKER
+        return Member(role, self.cancel_on_halt, self.arm_percent, self.arm_period)
 
     def _capacity(self) -> Capacity:
-        return self.capacity or capacity_of(self.role)
+        return self.capacity or capacity_of(self._member().role)
 
 
 def _rules(tables: Any) -> dict[str, dict[str, Any]]:
     if not isinstance(tables, dict):
         raise ValueError("it should hold a table for each rulebook, such as [rules.generic]")
     rules: dict[str, dict[str, Any]] = {}
-    for name, table in tables.items():
+    for written, table in tables.items():
+        name = str(written).strip().lower()
+        if name in rules:
+            raise problem("it is given twice, in different spellings; remove one", written)
         if name not in PARAMETERS:
             raise problem(f"there is no such rulebook; {suggestion(name, PARAMETERS)}", name)
         if not isinstance(table, dict):
             raise problem(f"it should be a table, [rules.{name}]", name)
         rules[name] = {}
-        for key, value in table.items():
+        for key, value in with_folded_keys(table).items():
             try:
                 rules[name][key] = read_parameter(PARAMETERS[name], key, value)
             except ValueError as error:
@@ -225,6 +227,7 @@ class Config(Table):
     control: Control = Field(default_factory=Control)
     clock: Clock = Field(default_factory=Clock)
     market: Market = Field(default_factory=Market)
+    limits: Limits = Field(default_factory=Limits)
     instruments: tuple[Instrument, ...] = ()
     sessions: tuple[Session, ...] = ()
     rules: Annotated[dict[str, dict[str, Any]], BeforeValidator(_rules)] = Field(
@@ -235,7 +238,7 @@ class Config(Table):
     def _hint(cls, key: str) -> str:
         if not get_close_matches(key.lower(), cls.model_fields, cutoff=0.7):
             for heading, table in _TABLES.items():
-                if key in table.model_fields:
+                if folded(key) in table.model_fields:
                     return f"it belongs under {heading}"
         return super()._hint(key)
 
@@ -264,7 +267,9 @@ class Config(Table):
         return self
 
     def _settings(self) -> Settings:
-        return Settings(auto_list=self.market.auto_list, rules=self.rules)
+        return Settings(
+            auto_list=self.market.auto_list, rules=self.rules, retention=self.limits.history
+        )
 
 
 _TABLES: dict[str, type[Table]] = {
@@ -274,13 +279,14 @@ _TABLES: dict[str, type[Table]] = {
     "[market]": Market,
     "[[instruments]]": Instrument,
     "[[sessions]]": Session,
+    "[limits]": Limits,
 }
 
 
 def _unique(names: Iterable[str], table: str, key: str, *, fold: bool) -> None:
     seen: dict[str, str] = {}
     for index, name in enumerate(names):
-        folded = name.casefold() if fold else name
-        if folded in seen:
-            raise problem(f"{seen[folded]} is given twice; remove one", table, index, key)
-        seen[folded] = name
+        plain = name.casefold() if fold else name
+        if plain in seen:
+            raise problem(f"{seen[plain]} is given twice; remove one", table, index, key)
+        seen[plain] = name

@@ -1,5 +1,6 @@
 """Prices, durations, times and choices, as people write them."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal, InvalidOperation
@@ -14,6 +15,11 @@ from fixgw_core._prices import parse_price
 _YEARS = range(1971, 2200)
 
 
+def folded(name: object) -> str:
+    """A key or a choice, without what people vary: case, and spaces or hyphens for underscores."""
+    return re.sub(r"[\s_-]+", "_", str(name).strip().lower())
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
     if near := get_close_matches(word.lower(), names, n=1, cutoff=0.6):
@@ -23,9 +29,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def choice(value: Any, known: Iterable[str], what: str = "choice") -> str:
     names = list(known)
-    word = str(value).strip().lower()
-    if word not in names:
-        hint = suggestion(word, names)
+    word = next((name for name in names if folded(name) == folded(value)), None)
+    if word is None:
+        hint = suggestion(str(value).strip(), names)
         also = "" if hint.startswith("choose") else f" The choices are {', '.join(names)}"
         raise ValueError(f"'{value}' is not a {what}; {hint}{also}")
     return word
@@ -65,7 +71,8 @@ def duration(value: Any, least: float, most: float) -> int:
         if Decimal(str(least)) <= seconds <= Decimal(str(most)):
             return round(seconds * SECOND)
     except InvalidOperation:
-        raise ValueError(f"'{value}' is not a number of seconds") from None
+        mend = "; write a decimal point, and no commas" if "," in str(value) else ""
+        raise ValueError(f"'{value}' is not a number of seconds{mend}") from None
     raise ValueError(f"{value} is not between {least} and {most:,} seconds")
 
 
@@ -85,7 +92,7 @@ def moment(value: Any) -> datetime | time:
 
 
 def _parse_moment(text: str) -> object:
-    padded = "0" + text if text[1:2] == ":" else text
+    padded = re.sub(r"(^|[ tT])([0-9]:)", r"\g<1>0\2", " ".join(text.upper().split()), count=1)
     for kind in (time,) if padded[2:3] == ":" else (date, datetime):
         try:
             return kind.fromisoformat(padded)

@@ -1,7 +1,7 @@
 """The exchange: a command and the time go in, events come out."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,15 +10,15 @@ from . import _crosses, _day, _entry, _house, _outside, _pending, _quotes
 from . import commands as c
 from ._calendar import clock_text
 from ._instruments import HaltKind, Instrument, Listing, Outside, canonical
-from ._ledger import Counters, Ledger
+from ._ledger import Archive, Counters, Ledger
 from ._listings import Listings
 from ._market import Market
-from ._orders import Exposure, Order, Trade
+from ._orders import Order, Trade
 from ._parameters import Value
 from ._plain import from_plain, to_plain
 from ._reasons import Code, Reason, Refused, because
+from ._records import KINDS, Found, Keys
 from ._rulebook import Rulebook
-from ._terms import Member
 from ._timers import NEVER, Alarm, Timer
 from ._views import MarketView
 from .events import CommandRefused, Event
@@ -113,10 +113,13 @@ class Exchange:
     def _next_order_id(self) -> int:
         return self._ledger.counters.order_id + 1
 
+    def _open_orders(self, owner: str) -> int:
+        """Each side of a quote is one."""
+        return self._ledger.open_orders[owner]
+
     def _orders(self, after: int = 0) -> Iterator[Order]:
         """Live and finished, by ID."""
-        orders = self._ledger.orders
-        return (orders[n] for n in sorted(n for n in orders if n > after))
+        return self._ledger.orders_after(after)
 
     def _trade_of(self, exec_id: int) -> Trade | None:
         return self._ledger.trade_of(exec_id)
@@ -134,82 +137,56 @@ class Exchange:
         return self._ledger.trades_after(after)
 
     def save(self) -> Records:
-        ledger = self._ledger
-        records = self._records(
-            self._listings.markets,
-            ledger.orders,
-            ledger.trades,
-            ledger.members,
-            ledger.exposures,
-            ledger.timers.pending,
-        )
+        records = _as_plain(self._find(self._every_key()))
         records["exchange"]["settings"] = to_plain(self._settings)
         return records
 
     def changes(self) -> Records:
         """The records that the last command changed. Laid over a save, they give the next one."""
-        ledger = self._ledger
-        return self._records(
-            self._changed,
-            ledger.changed_orders,
-            ledger.changed_trades,
-            ledger.changed_members,
-            ledger.changed_exposures,
-            ledger.timers.changed,
-        )
+        self._add_changed(keys := Keys())
+        return _as_plain(self._find(keys))
 
     @classmethod
     def load(cls, records: Records) -> "Exchange":
-        def read(kind: type, name: str) -> list[Any]:
-            return [from_plain(kind, plain) for plain in records[name].values()]
+        plain = records | {"exchange": {"counters": records["exchange"]["counters"]}}
+        found = {
+            name: {key: from_plain(kind, record) for key, record in plain[name].items()}
+            for name, kind in KINDS.items()
+        }
+        return cls._restore(found, from_plain(Settings, records["exchange"]["settings"]))
 
-        exchange = cls(0, settings=from_plain(Settings, records["exchange"]["settings"]))
+    @classmethod
+    def _restore(cls, found: Found, settings: Settings, archive: Archive | None = None) -> "Exchange":
+        exchange = cls(0, settings=settings)
         ledger = exchange._ledger
-        ledger.counters = from_plain(Counters, records["exchange"]["counters"])
-        ledger.members = dict(zip(records["members"], read(Member, "members"), strict=True))
-        ledger.outside.update(zip(records["outside"], read(Outside, "outside"), strict=True))
-        ledger.exposures = {(e.owner, e.underlying): e for e in read(Exposure, "exposures")}
-        ledger.restore(read(Order, "orders"))
-        for trade in sorted(read(Trade, "trades"), key=lambda trade: trade.id):
+        ledger.archive = archive
+        ledger.counters = found["exchange"]["counters"]
+        ledger.members = dict(found["members"])
+        ledger.outside.update(found["outside"])
+        ledger.exposures = {(e.owner, e.underlying): e for e in found["exposures"].values()}
+        ledger.restore(found["orders"].values())
+        for trade in sorted(found["trades"].values(), key=lambda trade: trade.id):
             ledger.record(trade)
-        for timer in read(Timer, "timers"):
+        for timer in found["timers"].values():
             ledger.timers.set(timer)
         live = defaultdict(list)
         for order in ledger.orders.values():
             if order.leaves and order.accepted:
                 live[order.terms.symbol].append(order)
-        for instrument in sorted(read(Instrument, "instruments"), key=lambda i: i.number):
+        for instrument in sorted(found["instruments"].values(), key=lambda i: i.number):
             market = exchange._listings.index(instrument)
             market.restore(live[market.symbol])
             exchange._changed[market.symbol] = market
         return exchange
 
-    def _records(
-        self,
-        symbols: Collection[str],
-        orders: Iterable[int],
-        trades: Iterable[int],
-        owners: Iterable[str],
-        exposures: Iterable[tuple[str, str]],
-        timers: Iterable[tuple[Alarm, str, int]],
-    ) -> Records:
-        ledger, markets = self._ledger, self._listings.markets
-        pending = ledger.timers.pending
-        quoted = {
-            *symbols,
-            *(markets[s].instrument.underlying for s in symbols),
-            *ledger.changed_outside,
-        }
-        return {
-            "exchange": {"counters": to_plain(ledger.counters)},
-            "instruments": {symbol: to_plain(markets[symbol].instrument) for symbol in symbols},
-            "outside": {symbol: to_plain(ledger.outside[symbol]) for symbol in sorted(quoted)},
-            "orders": {str(n): to_plain(ledger.orders.get(n)) for n in orders},
-            "trades": {str(n): to_plain(ledger.trades.get(n)) for n in trades},
-            "members": {owner: to_plain(ledger.members[owner]) for owner in owners},
-            "exposures": {repr(key): to_plain(ledger.exposures[key]) for key in exposures},
-            "timers": {"{} {} {}".format(*key): to_plain(pending.get(key)) for key in timers},
-        }
+    def _every_key(self) -> Keys:
+        return Keys.of_all(self._ledger, self._listings.markets)
+
+    def _add_changed(self, keys: Keys) -> None:
+        keys.add_changed(self._ledger, self._changed)
+
+    def _find(self, keys: Keys) -> Found:
+        return keys.find(self._ledger, self._listings.markets)
 
     def _rules_for(self, instrument: Instrument) -> Rulebook:
         name = instrument.listing.rulebook
@@ -249,6 +226,10 @@ class Exchange:
                     # Options may be waiting for a trade in their underlying, here or elsewhere.
                     self._listings.touch_queuing_series(market.symbol)
                     market.sold = False
+
+
+def _as_plain(found: Found) -> Records:
+    return {kind: {str(k): to_plain(v) for k, v in some.items()} for kind, some in found.items()}
 
 
 def _admit(listings: Listings, command: c.Admit) -> None:

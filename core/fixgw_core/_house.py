@@ -78,6 +78,7 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     def restate(party: Party | None, order: Order | None) -> Party | None:
         if party is None or order is None:
             return party
+        ledger.revive(order)
         order.notional += quantity * new.price - old.quantity * old.price
         _follow(listings.touch(old.symbol), order, change)
         state = ledger.state(order)

@@ -2,10 +2,12 @@
 
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from heapq import merge
-from itertools import islice
+from itertools import chain, groupby, islice
+from operator import attrgetter
+from typing import Protocol
 
 from ._instruments import Outside
 from ._orders import Asked, Exposure, Order, Origin, Pending, Status, Trade
@@ -14,6 +16,7 @@ from ._timers import Alarm, Timer, Timers
 from .events import Event, OrderState
 
 _BROKER = Member()
+_EARLIER_IDS = 1_000
 _TRANSIENT_ORDERS, _TRANSIENT_TRADES = 2_000, 10_000
 
 
@@ -26,6 +29,20 @@ class Counters:
     sequence: int = 0
 
 
+class Archive(Protocol):
+    """Finished orders and trades from before a restore, which are read only when asked for."""
+
+    def order(self, order_id: int) -> Order | None: ...
+
+    def named(self, owner: str, cl_ord_id: str) -> Order | None: ...
+
+    def orders(self, after: int) -> Iterator[Order]: ...
+
+    def trade_of(self, exec_id: int) -> Trade | None: ...
+
+    def trades(self, after: int) -> Iterator[Trade]: ...
+
+
 class Ledger:
     def __init__(self, counters: Counters, retention: int) -> None:
         self.counters = counters
@@ -35,8 +52,10 @@ class Ledger:
         self.outside: defaultdict[str, Outside] = defaultdict(Outside)
         self.exposures: dict[tuple[str, str], Exposure] = {}
         self.timers = Timers()
+        self.archive: Archive | None = None
         # Orders that are pending new, which no market holds.
         self.unaccepted: dict[int, Order] = {}
+        self.open_orders: defaultdict[str, int] = defaultdict(int)
         self._named: dict[str, dict[str, Order]] = {}
         # Finished orders and trades, oldest first: those of clients, and those that are transient.
         self._finished: tuple[deque[Order], ...] = (deque(), deque())
@@ -98,6 +117,7 @@ class Ledger:
             origin,
         )
         self.orders[order.id] = order
+        self.open_orders[owner] += 1
         self.changed_orders.add(order.id)
         if origin is Origin.ORDER:
             self._name(order, cl_ord_id)
@@ -106,12 +126,16 @@ class Ledger:
     def find(self, owner: str, cl_ord_id: str) -> Order | None:
         """The order that has or once had this ClOrdID."""
         named = self._named.get(owner)
-        return named.get(cl_ord_id) if named else None
+        order = named.get(cl_ord_id) if named else None
+        return self.archive.named(owner, cl_ord_id) if self.archive and not order else order
 
     def rename(self, order: Order, cl_ord_id: str) -> None:
         if order.earlier_ids is None:
             order.earlier_ids = []
         order.earlier_ids.append(order.cl_ord_id)
+        if len(order.earlier_ids) > _EARLIER_IDS:
+            # An order can be replaced for ever. Its first ID is the one that clients hold on to.
+            del self._named[order.owner][order.earlier_ids.pop(1)]
         order.cl_ord_id = cl_ord_id
         self._name(order, cl_ord_id)
         self.changed_orders.add(order.id)
@@ -137,6 +161,7 @@ class Ledger:
     def finish(self, order: Order, status: Status) -> None:
         order.status = status
         order.leaves = 0
+        self.open_orders[order.owner] -= 1
         order.priority = self.sequence()
         self.changed_orders.add(order.id)
         # Market makers replace quotes so often that keeping them would push out every order.
@@ -168,26 +193,43 @@ class Ledger:
     def trades_after(self, trade_id: int) -> Iterator[Trade]:
         """Oldest first."""
         tails = (islice(ids, bisect_right(ids, trade_id), None) for ids in self._traded)
-        return (self.trades[n] for n in merge(*tails))
+        recent = (self.trades[n] for n in merge(*tails))
+        return chain(self.archive.trades(trade_id) if self.archive else (), recent)
+
+    def orders_after(self, order_id: int) -> Iterator[Order]:
+        """Live and finished, by ID."""
+        held = (self.orders[n] for n in sorted(n for n in self.orders if n > order_id))
+        archived = self.archive.orders(order_id) if self.archive else ()
+        by_id = attrgetter("id")
+        return (next(same) for _, same in groupby(merge(held, archived, key=by_id), by_id))
 
     def amend(self, trade: Trade) -> None:
         self.trades[trade.id] = trade
         self.changed_trades.add(trade.id)
 
     def order(self, order_id: int) -> Order | None:
-        return self.orders.get(order_id)
+        order = self.orders.get(order_id)
+        return self.archive.order(order_id) if self.archive and not order else order
+
+    def revive(self, order: Order) -> None:
+        """Before a finished order is changed, in case it came from the archive."""
+        if order.id not in self.orders:
+            self.restore([order])
 
     def trade_of(self, exec_id: int) -> Trade | None:
         """A search, since an index would cost every trade for the few that are amended."""
-        return next((t for t in reversed(self.trades.values()) if exec_id in t.exec_ids), None)
+        trade = next((t for t in reversed(self.trades.values()) if exec_id in t.exec_ids), None)
+        return self.archive.trade_of(exec_id) if self.archive and not trade else trade
 
-    def restore(self, orders: list[Order]) -> None:
+    def restore(self, orders: Iterable[Order]) -> None:
         for order in sorted(orders, key=lambda order: order.priority):
             self.orders[order.id] = order
             if not order.leaves:
                 self._finished[self.member(order.owner).transient].append(order)
-            elif not order.accepted:
-                self.unaccepted[order.id] = order
+            else:
+                self.open_orders[order.owner] += 1
+                if not order.accepted:
+                    self.unaccepted[order.id] = order
             for cl_ord_id in order.cl_ord_ids:
                 self._name(order, cl_ord_id)
 

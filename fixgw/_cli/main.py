@@ -9,7 +9,7 @@ import typer
 from .certify import certify
 from .ctl import ctl
 from .decode import decode
-from .exits import fail
+from .exits import CHECK_FAILED, fail
 from .load import load
 from .play import play
 
@@ -65,6 +65,10 @@ def serve(
     control_port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="The API's port; 0 picks a free one.")
     ] = None,
+    state: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep orders and sessions here, and restore them."),
+    ] = None,
     log_level: Annotated[Level, typer.Option(help="debug logs every FIX message.")] = Level.INFO,
     log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
 ) -> None:
@@ -86,9 +90,12 @@ def serve(
             config.fix.port if port is None else port,
             config.control.port if control_port is None else control_port,
             until_stopped,
+            state,
         )
-    except _server.CannotListen as error:
+    except (_server.CannotListen, _server.CannotRestore) as error:
         fail(error)
+    except _server.CannotStore as error:
+        fail(error, CHECK_FAILED)
 
 
 @app.command()

@@ -17,6 +17,7 @@ from . import (
     session_routes,
 )
 from . import models as m
+from .bounds import Bounds
 from .guard import Guard
 
 _ROUTES = (
@@ -39,6 +40,8 @@ def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
         responses={"4XX": {"model": m.Problem, "description": "Refused; nothing has changed"}},
     )
     errors.add_handlers(app)
+    dispatch = gateway.switchboard.dispatch
+    app.add_middleware(Bounds, longest=config.limits.request_bytes, dispatch=dispatch)
     app.add_middleware(Guard, config=config.control)
 
     @app.get("/health")

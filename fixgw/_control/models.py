@@ -4,7 +4,8 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
 
-from fixgw_config._schema import Name, Table
+from fixgw_config._schema import Name
+from fixgw_config._table import Table
 from fixgw_config._values import Moment, duration, money, one_of
 from fixgw_core import Capacity, Kind, Liquidity, OrderType, Phase, Role, Side, Status, TimeInForce
 from fixgw_core._instruments import AWAY

@@ -15,6 +15,7 @@ _TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
 _RESTART = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
 _BLANKS = re.compile(rb"\s*")
 _TRAILER_SIZE = 7
+_TLS_HELLO = b"\x16\x03"
 
 
 class Garbled(Exception):
@@ -36,8 +37,9 @@ def frame(begin_string: str, body: str) -> bytes:
 
 
 class Framer:
-    def __init__(self) -> None:
+    def __init__(self, longest: int = MAX_MESSAGE) -> None:
         self.buffer = bytearray()
+        self.longest = longest
 
     def next(self) -> bytes | None:
         """The next whole message, or None for now. After `Garbled` it can be called again."""
@@ -46,9 +48,9 @@ class Framer:
         if start is None:
             return self._find_start()
         length = int(start[2])
-        if length > MAX_MESSAGE:
+        if length > self.longest:
             template = "BodyLength(9) is {length}, and the limit is {limit} bytes"
-            reason = because(Code.OVER_LIMIT, template, length=length, limit=MAX_MESSAGE)
+            reason = because(Code.OVER_LIMIT, template, length=length, limit=self.longest)
             raise TooLong(reason, self._skip())
         body, end = start.end(), start.end() + length
         if len(buffer) < end + _TRAILER_SIZE:
@@ -77,6 +79,9 @@ class Framer:
             return None
         data = self._skip()
         template = "a message starts with 8=FIX..., SOH (byte 1) and 9=, and this starts {start}"
+        if data.startswith(_TLS_HELLO):
+            template = "the client is starting TLS; turn that off, or give [fix] its tls files"
+            raise Garbled(because(Code.GARBLED, template), b"")
         start = repr(decode(masked(data[:16])))
         raise Garbled(because(Code.GARBLED, template, start=start), data)
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from operator import itemgetter
 
 from fixgw_core._reasons import Code, because
 
@@ -17,13 +18,17 @@ from .versions import FIX50, SP2
 Pairs = list[tuple[str, str]]
 
 _FIELD = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
+_PLAIN_FIELD = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
+
+MOST_ENTRIES = 20_000
 
 _FRAME = frozenset({"8", "35", "34"})
 
 
 class Reader:
-    def __init__(self, dictionary: Dictionary) -> None:
+    def __init__(self, dictionary: Dictionary, most_entries: int = MOST_ENTRIES) -> None:
         self.dictionary = dictionary
+        self._most_entries = most_entries
         self._layouts = {k: dictionary.header.merged(v) for k, v in dictionary.messages.items()}
         self._known = {kind: layout.every_tag() for kind, layout in self._layouts.items()}
         intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), "1128"}
@@ -71,6 +76,15 @@ class Reader:
         return message
 
     def _pairs(self, data: bytes) -> Pairs:
+        text = decode(data)
+        pairs: Pairs = _PLAIN_FIELD.findall(text)
+        if len(pairs) == text.count(SOH) and self.dictionary.data_tags.keys().isdisjoint(
+            map(itemgetter(0), pairs)
+        ):
+            return pairs
+        return self._pairs_with_data(data)
+
+    def _pairs_with_data(self, data: bytes) -> Pairs:
         pairs: Pairs = []
         position, data_tag, size = 0, None, None
         while position < len(data):
@@ -111,6 +125,12 @@ class Reader:
         layout = parent.groups[count_tag]
         opener = next(iter(layout.tags))
         entries: list[Entry] = []
+        if (parse_count(count) or 0) > self._most_entries:
+            over = f"{count}, and the limit is {self._most_entries}"
+            _spoil(message, Fault.GROUP_COUNT, count_tag, over)
+            every = layout.every_tag()
+            rest = (n for n in range(position, len(pairs)) if pairs[n][0] not in every)
+            return entries, next(rest, len(pairs))
         while position < len(pairs):
             tag, value = pair = pairs[position]
             if tag not in layout.tags:
@@ -149,5 +169,5 @@ def _spoil(message: Message, fault: Fault, tag: str, value: str | None = None) -
 
 
 @cache
-def reader(dictionary: Dictionary) -> Reader:
-    return Reader(dictionary)
+def reader(dictionary: Dictionary, most_entries: int = MOST_ENTRIES) -> Reader:
+    return Reader(dictionary, most_entries)

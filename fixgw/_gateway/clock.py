@@ -13,7 +13,7 @@ class Clock:
         self.speed = config.speed if config.mode == "real" else 0
         now = time_ns() // 1000 * 1000
         self._start = instant_of(config.start, now) if config.start else now
-        self._follows_wall = config.mode == "real" and config.start is None
+        self._follows_wall = follows_wall(config)
         self.restart()
 
     def now(self) -> int:
@@ -22,9 +22,19 @@ class Clock:
 
     def set(self, instant: int) -> None:
         self._reading, self._read_at = instant, monotonic_ns()
+        # Until a store has seen it.
+        self.moved = True
+
+    def resume(self, stopped: int) -> None:
+        """After a restart. Only a clock that follows the wall has gone on meanwhile."""
+        self.set(max(stopped, time_ns()) if self._follows_wall else stopped)
 
     def restart(self) -> None:
         self.set(time_ns() if self._follows_wall else self._start)
+
+
+def follows_wall(config: ClockConfig) -> bool:
+    return config.mode == "real" and config.start is None
 
 
 def instant_of(moment: datetime | time, now: int) -> int:

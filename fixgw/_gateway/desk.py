@@ -12,6 +12,7 @@ from .._fix.text import field, parse_count
 from .._fix.versions import FIX42, FIX44
 from .._translate import orders, quotes, reports, values
 from .._translate.scopes import order_scope, quote_scope, side_scope, underlyings
+from .allowance import Allowance
 from .event_log import log_refusal
 from .mischief import submit_with_faults
 from .venue import Request, Venue
@@ -21,14 +22,16 @@ _MASS_CANCEL_TYPES_SINCE_44 = frozenset("89ABC")
 
 
 class Desk:
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: Venue, allowance: Allowance) -> None:
         self._venue = venue
+        self._over_limit = allowance.refusal
 
     def order(self, request: Request) -> None:
         session, message = request
         fields = message.fields
         if "97" not in fields or not self._answered_before(request, fields["11"]):
             command = orders.new_order(fields, session.owner, session.version, session.capacity)
+            command.flaw = self._over_limit(session, adds=True) or command.flaw
             self._submit(command, request)
 
     def cancel(self, request: Request) -> None:
@@ -46,6 +49,7 @@ class Desk:
             command = orders.replacement(
                 message.fields, session.owner, session.version, target, old
             )
+            command.flaw = self._over_limit(session, adds=False) or command.flaw
             self._submit(command, request)
 
     def cross(self, request: Request) -> None:
@@ -53,11 +57,16 @@ class Desk:
         command = orders.cross(message, session.owner, session.version, session.capacity)
         answered = [self._answered_before(request, side.cl_ord_id) for side in command.sides]
         if not any(answered):
+            command.flaw = self._over_limit(session, adds=True) or command.flaw
             self._venue.submit(command, request)
 
     def quote(self, request: Request) -> None:
         session, message = request
         command = quotes.quotes(message, session.owner, session.version, session.capacity)
+        # A quote takes the last one's place, so only eQuotes can pile up.
+        if over := self._over_limit(session, adds=any(q.equote for q in command.quotes)):
+            for quote in command.quotes:
+                quote.flaw = over if quote.bid or quote.ask else quote.flaw
         self._venue.submit(command, request)
 
     def cancel_quotes(self, request: Request) -> None:

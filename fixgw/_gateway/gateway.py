@@ -5,6 +5,7 @@ from collections.abc import Callable
 import structlog
 
 from fixgw_config import Config
+from fixgw_config._schema import DROP_COPY
 from fixgw_core import Code, Refused
 from fixgw_core._reasons import because
 from fixgw_core.commands import Admit, MassCancel
@@ -17,7 +18,9 @@ from .._wire.findings import Mistake
 from .._wire.session import Session
 from .._wire.switchboard import Switchboard
 from . import directory
+from .allowance import Allowance
 from .desk import Desk
+from .drop_copy import TRADING, DropCopy, refuse_trading
 from .event_log import EventLog, log_refusal
 from .feed import Feed
 from .house import House
@@ -31,14 +34,19 @@ _log = structlog.get_logger()
 
 class Gateway:
     def __init__(self, config: Config) -> None:
-        self.switchboard = Switchboard(config)
+        # Told whether the sessions went too.
+        self.on_reset: Callable[[bool], None] = lambda sessions: None
+        self.switchboard = Switchboard(config, self)
         self.venue = venue = Venue(config, self.switchboard.flush)
-        desk, self._feed = Desk(venue), Feed(venue)
+        self._allowance, self._drop_copy = Allowance(venue, config.limits), DropCopy()
+        desk, self._feed = Desk(venue, self._allowance), Feed(venue)
         self.house, self.findings = House(venue), self.switchboard.findings
         self._surveillance = Surveillance(venue, self.switchboard.sessions)
         self._status = StatusDesk(venue, self._feed, self._surveillance)
         reporter = Reporter(venue, self.switchboard.sessions)
         venue.listeners += [reporter, self._feed, self._status, self._surveillance, EventLog(venue)]
+        if any(session.role == DROP_COPY for session in config.sessions):
+            venue.listeners.append(self._drop_copy)
         self._handlers: dict[str, Callable[[Request], None]] = {
             "D": desk.order,
             "F": desk.cancel,
@@ -61,9 +69,14 @@ class Gateway:
 
     def on_logon(self, session: Session) -> None:
         self.venue.submit(Admit(session.owner, session.profile._member()))
+        if session.read_only:
+            self._drop_copy.readers[session.owner] = session
 
     def on_message(self, session: Session, message: Message) -> None:
-        self._handlers.get(message.type, _unsupported)(Request(session, message))
+        if session.read_only and message.type in TRADING:
+            refuse_trading(Request(session, message))
+        else:
+            self._handlers.get(message.type, _unsupported)(Request(session, message))
 
     def on_disconnect(self, session: Session) -> None:
         self._unsubscribe(session)
@@ -97,10 +110,12 @@ class Gateway:
                 session.line.outbox.release()
         # Before the sessions end, so that they have no orders left to report on.
         self.venue.reset()
+        self._allowance.reset()
+        self._drop_copy.readers.clear()
         if sessions:
-            switchboard.forget(
-                because(Code.RESET, "the operator reset the exchange and its sessions")
-            )
+            reason = because(Code.RESET, "the operator reset the exchange and its sessions")
+            switchboard.forget(reason)
+        self.on_reset(sessions)
         for session in switchboard.sessions.values():
             self.on_logon(session)
         switchboard.tap.clear()

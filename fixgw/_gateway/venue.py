@@ -1,7 +1,8 @@
 """The running exchange: the core, on its clock. Every command goes through here."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, Protocol
 
 from fixgw_config import Config
@@ -42,7 +43,7 @@ class Actor(Protocol):
 
 
 class Venue:
-    def __init__(self, config: Config, flush: Callable[[], None]) -> None:
+    def __init__(self, config: Config, flush: Callable[[], object]) -> None:
         self.clock = Clock(config.clock)
         self.listeners: list[Listener] = []
         self.actor: Actor | None = None
@@ -75,7 +76,9 @@ class Venue:
     def operate(self, command: Command) -> list[Event]:
         """For the operator, whose reports are on their way when it returns."""
         events = self.submit(command)
-        self._flush()
+        # The actor may have been woken in the middle of a client's message.
+        if self.acting is None:
+            self._flush()
         for event in events:
             if isinstance(event, CommandRefused):
                 raise Refused(event.reason)
@@ -97,17 +100,23 @@ class Venue:
         self.catch_up()
         self.set_alarm()
 
+    @contextmanager
+    def stopped_at(self, instant: int) -> Iterator[None]:
+        """Commands are applied at this instant, whatever the clock says."""
+        self.acting = instant
+        try:
+            yield
+        finally:
+            self.acting = None
+
     def _fire_timers(self, now: int) -> None:
         # An instant at a time, so that market data shows each step.
         while (due := self._next_due()) is not None and due <= now:
             if due == self.exchange.next_due or not self.actor:
                 self._apply(Tick(), due, None)
                 continue
-            self.acting = max(due, self.exchange.now)
-            try:
-                self.actor.act(self.acting, now)
-            finally:
-                self.acting = None
+            with self.stopped_at(instant := max(due, self.exchange.now)):
+                self.actor.act(instant, now)
         self.set_alarm()
 
     def _next_due(self) -> int | None:

@@ -12,6 +12,7 @@ _Table = dict[str, tuple[int, Version]]
 _ORDER: _Table = {
     Code.UNKNOWN_SYMBOL: (1, FIX42),
     Code.MARKET_CLOSED: (2, FIX42),
+    Code.OVER_LIMIT: (3, FIX42),
     Code.ALREADY_OPEN: (4, FIX42),
     Code.PAST_CUTOFF: (4, FIX42),
     Code.UNKNOWN_ORDER: (5, FIX42),
@@ -30,6 +31,7 @@ _CANCEL: _Table = {
 _QUOTE: _Table = {
     Code.UNKNOWN_SYMBOL: (1, FIX42),
     Code.MARKET_CLOSED: (2, FIX42),
+    Code.OVER_LIMIT: (3, FIX42),
     Code.UNKNOWN_ORDER: (5, FIX42),
     Code.BAD_QUOTE: (7, FIX42),
     Code.BAD_PRICE: (8, FIX42),

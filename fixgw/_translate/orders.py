@@ -8,7 +8,7 @@ from .._fix.text import field
 from .._fix.versions import FIX42, Version
 from . import values
 from .symbols import Named, instrument, is_root_only
-from .terms import INSTRUMENT, SIDES, read_terms
+from .terms import INSTRUMENT, SIDE_CODES, read_terms
 
 _CROSS_KINDS = {
     "1": CrossKind.CUSTOMER,
@@ -17,7 +17,6 @@ _CROSS_KINDS = {
     "6": CrossKind.QUALIFIED_CONTINGENT,
     "9": CrossKind.CUSTOMER,
 }
-_SIDE_CODES = {side: code for code, side in SIDES.items()}
 # The sides that every version has, and so that a reject can echo.
 _ANY_SIDE = frozenset("123456789")
 
@@ -35,7 +34,7 @@ def replacement(
     if "55" in fields and not is_root_only(fields, named):
         named = instrument(fields, version)
     if "54" not in fields:
-        fields = fields | {"54": _SIDE_CODES[old.side] if old else "1"}
+        fields = fields | {"54": SIDE_CODES[old.side] if old else "1"}
     terms, flaw = read_terms(fields, named, version, Capacity.FIRM, old)
     return Replace(owner, fields["11"], orig_cl_ord_id, terms, flaw)
 

@@ -78,6 +78,8 @@ _INSTRUCTIONS = dict.fromkeys("6f125EF")
 _HANDLING = frozenset({"110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416"})
 # The year 10000, which a leap second can reach and no FIX timestamp can show.
 _END_OF_TIME = 253_402_300_800 * SECOND
+SIDE_CODES = {side: code for code, side in SIDES.items()}
+_TYPE_CODES = {kind: code for code, kind in reversed(_TYPES.items())}
 _TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
 
 
@@ -209,6 +211,15 @@ def _fixed(fields: Fields, terms: Terms, version: Version, old: Terms | None) ->
         codes = "6" * terms.post_only + "f" * (terms.sweep and version is FIX50)
         text += field(18, " ".join(codes))
     return text
+
+
+def copy_of(terms: Terms, comp_id: str, version: Version) -> Terms:
+    """For another session's reports, whose version may lack what the owner's has."""
+    fields = {"54": SIDE_CODES[terms.side], "40": _TYPE_CODES[terms.type]}
+    marks = field(109, comp_id) if version is FIX42 else "797=Y\x01"
+    fixed = _fixed(fields, terms, version, None) + marks
+    account = terms.memo[ACCOUNT]
+    return replace(terms, memo=(field(115, comp_id), account, field(55, terms.symbol), fixed))
 
 
 def _expiry_as_stated(fields: Fields, expires: int, old: Terms | None) -> str:

@@ -70,6 +70,18 @@ def logon_refusal(dictionary: Dictionary, logon: Message) -> Reason | None:
     return explain.clock_skew(fields, MAX_LATENCY)
 
 
+def sequence_refusal(fields: Fields, next_in: int, next_out: int) -> Reason | None:
+    """Left to QuickFIX, its Logout would take one of the real owner's numbers."""
+    if fields.get("141") == "Y":
+        return None
+    number, awaited = parse_count(fields["34"]) or 0, parse_count(fields.get("789")) or 0
+    if number < next_in:
+        return explain.wrong_number(explain.TOO_LOW, next_in, number)
+    if awaited > next_out:
+        return explain.wrong_number("NextExpectedMsgSeqNum too high", next_out, awaited)
+    return None
+
+
 def second_logon_refusal(
     dictionary: Dictionary, logon: Message, ours: str, theirs: str
 ) -> Reason | None:

@@ -1,6 +1,7 @@
 """One client's socket."""
 
 import asyncio
+import ssl
 from time import monotonic
 from typing import TYPE_CHECKING, cast
 
@@ -9,7 +10,7 @@ import structlog
 from fixgw_core._reasons import Code, because
 
 from .._fix.framing import Framer, Garbled, TooLong
-from . import limits
+from . import explain, limits
 from .findings import Mistake
 from .outbox import Outbox
 from .session import Session
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 _log = structlog.get_logger()
 
 # How long one client keeps the loop before the others have a turn.
-_TURN = 0.005
+_TURN, _LONG_TURN, _LONGEST_REST = 0.005, 0.1, 1.0
 # How long a client has to read our last words.
 _LINGER = 2.0
 # A client that reconnects at once can arrive before its old connection's end has been read.
@@ -34,19 +35,26 @@ class Connection(asyncio.Protocol):
         self.address = ""
         self._switchboard = switchboard
         self._loop = asyncio.get_running_loop()
-        self._framer = Framer()
+        self._limits = switchboard.limits
+        self._framer = Framer(min(limits.LOGON_BYTES, self._limits.message_bytes))
         self._logon: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
+        self._handshake: asyncio.Task[None] | None = None
         self._paused = self._closing = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.address = f"{host}:{port}"
-        self.outbox = Outbox(self._transport, self._switchboard.dispatch, self._not_reading)
-        self._deadline = self._loop.call_later(limits.LOGON_SECONDS, self._no_logon)
-        self._switchboard.connections.add(self)
+        self._open_outbox()
+        self._deadline = self._loop.call_later(self._limits.logon_seconds, self._no_logon)
+        self._switchboard.welcome(self)
+        if self._switchboard.tls:
+            # What follows the handshake can arrive before the task that awaits it has resumed.
+            self._paused = True
+            self._transport.pause_reading()
+            self._handshake = self._loop.create_task(self._start_tls(self._switchboard.tls))
 
     def data_received(self, data: bytes) -> None:
         if not self._closing:
@@ -67,7 +75,7 @@ class Connection(asyncio.Protocol):
             )
         self._closing = True
         self._deadline.cancel()
-        self._switchboard.connections.discard(self)
+        self._switchboard.part_from(self)
         if self.session and self.session.line is self:
             self.session.drop()
             self._switchboard.flush()
@@ -80,8 +88,13 @@ class Connection(asyncio.Protocol):
 
     def hang_up(self) -> None:
         """Closing with input unread would reset the connection, and could lose our Logout."""
-        if not self._closing:
+        if self._handshake:
+            self._handshake.cancel()
+            self.abort()
+            self.connection_lost(None)
+        elif not self._closing:
             self._closing = True
+            self._switchboard.free_slot(self)
             self._deadline.cancel()
             self._deadline = self._loop.call_later(_LINGER + self.outbox.held_for, self.abort)
             self.outbox.end()
@@ -91,7 +104,32 @@ class Connection(asyncio.Protocol):
         self._closing = True
         self._transport.abort()
 
+    def _open_outbox(self) -> None:
+        dispatch, most = self._switchboard.dispatch, self._limits.unsent_bytes
+        self.outbox = Outbox(self._transport, dispatch, most, self._not_reading)
+
+    async def _start_tls(self, context: ssl.SSLContext) -> None:
+        """Done here and not by the listener, which would keep quiet about a failure."""
+        try:
+            secured = await self._loop.start_tls(
+                self._transport,
+                self,
+                context,
+                server_side=True,
+                ssl_handshake_timeout=self._limits.logon_seconds + 1,
+            )
+        except OSError as error:
+            if isinstance(error, ssl.SSLError):
+                self._switchboard.refuse(self, explain.tls_failure(error), b"")
+            self.connection_lost(None)
+            return
+        assert secured
+        self._transport, self._handshake, self._paused = secured, None, False
+        self._open_outbox()
+        self._take_turn()
+
     def _take_turn(self) -> None:
+        started = monotonic()
         try:
             delay = self._work()
         except Exception:
@@ -101,7 +139,12 @@ class Connection(asyncio.Protocol):
             if self.session and self.session.line is self:
                 self.session.end(reason)
             self.hang_up()
+        if self.session:
+            self.session.journal.mark()
         self._switchboard.flush()
+        if delay is not None and (took := monotonic() - started) > _LONG_TURN:
+            # One huge message cannot be split over turns, so the others get as long after it.
+            delay = min(took, _LONGEST_REST)
         if delay is None or self._closing:
             self._resume()
             return
@@ -140,6 +183,7 @@ class Connection(asyncio.Protocol):
             return False
         if not self._closing:
             self._deadline.cancel()
+            self._framer.longest = self._limits.message_bytes
         return True
 
     def _on_garbled(self, garbled: Garbled) -> None:
@@ -158,15 +202,17 @@ class Connection(asyncio.Protocol):
     def _no_logon(self) -> None:
         unread = bytes(self._framer.buffer)
         template = "no whole Logon came within {seconds} s"
+        if self._handshake:
+            template += ", nor the end of a TLS handshake"
         if unread:
             template += "; the bytes that did are fewer than their BodyLength(9) promises"
-        reason = because(Code.TIMED_OUT, template, seconds=limits.LOGON_SECONDS)
+        reason = because(Code.TIMED_OUT, template, seconds=f"{self._limits.logon_seconds:g}")
         self._switchboard.refuse(self, reason, unread)
 
     def _not_reading(self) -> None:
         if self.session and self.session.line is self:
             template = "the client is not reading: {limit} bytes or {resent} resent messages wait"
-            limit, resent = limits.UNSENT_BYTES, limits.UNSENT_RESENT
+            limit, resent = self._limits.unsent_bytes, limits.UNSENT_RESENT
             self.session.end(because(Code.OVER_LIMIT, template, limit=limit, resent=resent))
             self._switchboard.flush()
         self.abort()

@@ -10,8 +10,9 @@ from . import limits
 
 
 class Journal(Protocol):
-    # The newest number that has been pushed out, or 0.
-    lost: int
+    @property
+    def lost(self) -> int:
+        """The newest number that has been pushed out, or 0."""
 
     def add(self, number: int, data: bytes) -> None:
         """A session message, which is never resent, is empty.
@@ -19,13 +20,16 @@ class Journal(Protocol):
         A number that has been used before ends the meaning of all that is kept from there on.
         """
 
+    def mark(self) -> None:
+        """The session's numbers, or whether it is connected, may have changed."""
+
     def between(self, begin: int, end: int) -> tuple[Iterable[tuple[int, bytes]], int]:
         """What is kept from `begin` up to, and without, `end`; and at most how many that is."""
 
 
 class MemoryJournal:
     def __init__(
-        self, messages: int = limits.JOURNAL_MESSAGES, size: int = limits.JOURNAL_BYTES
+        self, messages: int, size: int = limits.JOURNAL_BYTES
     ) -> None:
         self.lost = 0
         self._numbers: deque[int] = deque()
@@ -48,6 +52,9 @@ class MemoryJournal:
             while len(numbers) > self._most_messages or self._size > self._most_bytes:
                 self.lost = numbers.popleft()
                 self._size -= len(messages.popleft())
+
+    def mark(self) -> None:
+        """Memory has nothing to save."""
 
     def between(self, begin: int, end: int) -> tuple[Iterable[tuple[int, bytes]], int]:
         first, last = (bisect_left(self._numbers, number) for number in (begin, max(begin, end)))

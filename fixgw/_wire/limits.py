@@ -1,15 +1,14 @@
-"""What one client can make the wire hold. docs/fix.md lists these."""
+"""The limits that the config cannot change. docs/limits.md lists them all."""
 
-LOGON_SECONDS = 10
-SESSIONS = 10_000
 COMP_ID_LENGTH = 64
+# Connections that have yet to log on, and the first message of each.
+STRANGERS = 1_000
+LOGON_BYTES = 64 * 1024
 # Beyond a sequence gap. QuickFIX takes them all in one turn, and session messages recursively.
 EARLY_MESSAGES = 1_000
 EARLY_BYTES = 64 * 1024 * 1024
-UNSENT_BYTES = 256 * 1024 * 1024
 # Messages that resends have been asked for, and that the client has yet to read.
 UNSENT_RESENT = 2_500_000
-JOURNAL_MESSAGES = 250_000
 JOURNAL_BYTES = 256 * 1024 * 1024
 TAP_MESSAGES = 50_000
 TAP_MESSAGE_BYTES = 16_384

@@ -18,10 +18,13 @@ class Dispatch:
         self.waiting: set[Outbox] = set()
         self.commit: Callable[[], bool] = lambda: True
 
-    def flush(self) -> None:
-        if self.commit():
-            while self.waiting:
-                self.waiting.pop().write()
+    def flush(self) -> bool:
+        """False once a commit has failed, after which nothing leaves."""
+        if not self.commit():
+            return False
+        while self.waiting:
+            self.waiting.pop().write()
+        return True
 
 
 @dataclass(slots=True)
@@ -33,8 +36,13 @@ class _Wait:
 
 class Outbox:
     def __init__(
-        self, transport: asyncio.Transport, dispatch: Dispatch, on_full: Callable[[], None]
+        self,
+        transport: asyncio.Transport,
+        dispatch: Dispatch,
+        most_unsent: int,
+        on_full: Callable[[], None],
     ) -> None:
+        self._most_unsent = most_unsent
         self._transport = transport
         self._dispatch = dispatch
         self._on_full = on_full
@@ -124,12 +132,14 @@ class Outbox:
             self._transport.write(b"".join(self._batch))
             self._batch.clear()
         unsent = self._backlog_bytes + self._transport.get_write_buffer_size()
-        if unsent > limits.UNSENT_BYTES or self._resent > limits.UNSENT_RESENT:
+        if unsent > self._most_unsent or self._resent > limits.UNSENT_RESENT:
             self.discard()
             self._loop.call_soon(self._on_full)
         elif self._ending and not (self._backlog or self._transport.is_closing()):
             self._ended = True
-            self._transport.write_eof()
+            # TLS has no half close. Its own close sends what is waiting, and then waits.
+            transport = self._transport
+            (transport.write_eof if transport.can_write_eof() else transport.close)()
 
     def _queue(self, item: tuple[Iterator[bytes], int] | _Wait) -> None:
         self._seal()
@@ -157,6 +167,9 @@ class Outbox:
                     return
             else:
                 messages = list(islice(head[0], room))
+                if not self._dispatch.commit():
+                    # The journal could not be read, and a gap fill would hide that.
+                    return
                 self._transport.write(b"".join(messages))
                 room -= len(messages)
                 if not room:

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import structlog
 
+from fixgw_config._schema import DROP_COPY
 from fixgw_config._schema import Session as Profile
 from fixgw_core._reasons import Code, Reason, because
 
@@ -52,6 +53,12 @@ def owner_of(version: str, ours: str, theirs: str) -> str:
     return f"{theirs}{SOH}{ours}{SOH}{version}"
 
 
+def parts_of(owner: str) -> tuple[str, str, str]:
+    """What `owner_of` was given."""
+    theirs, ours, version = owner.split(SOH)
+    return version, ours, theirs
+
+
 def is_client(owner: str) -> bool:
     """Any other owner is the house."""
     return SOH in owner
@@ -79,13 +86,14 @@ class Session:
         self.profile = profile
         self.capacity = profile._capacity()
         self.extended = profile.dialect == "extended"
+        self.read_only = profile.role == DROP_COPY
         self.line: Line | None = None
         self.logged_on = False
         self.heartbeat: int | None = None
         # Why the exchange ended the last connection.
         self.ended: Reason | None = None
         self.gate = Gate(version, ours, self.comp_id, tap, journal)
-        self.faults = self.gate.faults
+        self.journal, self.faults = journal, self.gate.faults
         self.note = partial(findings.note, self.comp_id)
         self.layer = SessionLayer(self, reader.dictionary, ours, self.comp_id)
         self._tap = tap
@@ -164,6 +172,7 @@ class Session:
             self._conduct.renumbered(next_in)
         if next_out:
             self.layer.next_out = next_out
+        self.journal.mark()
 
     def log_out(self, reason: Reason) -> None:
         """Sends a Logout, and waits for the client's."""
@@ -192,6 +201,7 @@ class Session:
         if line is None:
             return
         line.hang_up()
+        self.journal.mark()
         self.layer.disconnect()
         self._early = Early()
         if self.logged_on:
@@ -207,7 +217,7 @@ class Session:
     def _receive_session_message(self, message: Message, number: int) -> None:
         kind, fields, expected = message.type, message.fields, self.layer.next_in
         if kind == "A":
-            self._receive_logon(message, number, expected)
+            self._receive_logon(message)
         elif kind == "2":
             self._receive_resend_request(message, number, expected)
         elif kind == "3":
@@ -232,7 +242,7 @@ class Session:
             if in_turn and _waits(message) and parse_count(fields.get("36")) == number:
                 self._reject(message, Fault.BAD_VALUE, "36", explain.reset_backwards(fields))
 
-    def _receive_logon(self, message: Message, number: int, expected: int) -> None:
+    def _receive_logon(self, message: Message) -> None:
         if self.logged_on:
             dictionary = self.reader.dictionary
             if why := admission.second_logon_refusal(dictionary, message, self.ours, self.comp_id):
@@ -240,10 +250,6 @@ class Session:
                 return
             self.layer.start_over()
             self._early = Early()
-        elif number < expected and message.fields.get("141") != "Y":
-            # QuickFIX would ignore a possible duplicate, and leave the client waiting.
-            self.end(explain.wrong_number("MsgSeqNum too low", expected, number))
-            return
         self.layer.receive(message.text)
 
     def _receive_resend_request(self, message: Message, number: int, expected: int) -> None:

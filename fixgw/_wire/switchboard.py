@@ -4,6 +4,7 @@ import asyncio
 import re
 import socket
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from time import time_ns
 
@@ -20,10 +21,10 @@ from .._fix.message import Fields
 from .._fix.reader import Reader, reader
 from .._fix.text import decode, field, timestamp
 from .._fix.versions import Version
-from . import admission, limits
+from . import admission, explain, limits
 from .connection import Connection
 from .findings import Findings, Mistake
-from .journal import MemoryJournal
+from .journal import Journal, MemoryJournal
 from .outbox import Dispatch
 from .session import Application, Session, owner_of
 from .tap import Tap
@@ -47,7 +48,8 @@ class Refusal:
 
 
 class Switchboard:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, application: Application) -> None:
+        self._application = application
         self.sessions: dict[str, Session] = {}
         self.refusals: deque[Refusal] = deque(maxlen=limits.REFUSALS)
         self.connections: set[Connection] = set()
@@ -55,16 +57,22 @@ class Switchboard:
         self.flush = self.dispatch.flush
         self.tap = Tap()
         self.findings = Findings()
+        self.limits = config.limits
+        self.tls = config.fix.tls._context() if config.fix.tls else None
+        self.journal_for: Callable[[str], Journal] = lambda owner: MemoryJournal(
+            config.limits.resend_messages
+        )
+        # Those that have yet to log on, oldest first.
+        self._strangers: dict[Connection, None] = {}
         self._config = config
         self._profiles = {profile.comp_id: profile for profile in config.sessions}
 
-    async def start(self, listener: socket.socket, application: Application) -> None:
-        self._application = application
+    async def start(self, listener: socket.socket) -> None:
         self._loop = asyncio.get_running_loop()
         # Loading a dictionary at a first logon would hold up whoever is already trading.
         for strict in {False} | {p.validation == "strict" for p in self._profiles.values()}:
             for version in Version:
-                provider(_reader(version, strict).dictionary)
+                provider(self._reader(version, strict).dictionary)
         self._server = await self._loop.create_server(
             lambda: Connection(self), sock=listener, backlog=1024
         )
@@ -74,27 +82,61 @@ class Switchboard:
     async def stop(self) -> None:
         self._server.close()
         self._timer.cancel()
+        reason = because(Code.SHUTDOWN, "the exchange is shutting down")
         for session in list(self.sessions.values()):
             if session.logged_on:
-                session.log_out(because(Code.SHUTDOWN, "the exchange is shutting down"))
-        self.flush()
-        deadline = self._loop.time() + _LOGOUT_WAIT
+                session.log_out(reason)
+        deadline = self._loop.time() + (_LOGOUT_WAIT if self.flush() else 0)
         while any(s.line for s in self.sessions.values()) and self._loop.time() < deadline:
             await asyncio.sleep(0.005)
-        self.forget(because(Code.SHUTDOWN, "the exchange is shutting down"))
+        self._end_all(reason)
+        self.flush()
+        # A timer may yet fire, but what it tells could no longer be stored with its session.
+        self.dispatch.commit = lambda: False
+        self.forget(reason)
         for connection in list(self.connections):
             connection.abort()
 
     def forget(self, reason: Reason) -> None:
         """Ends every session, and drops its sequence numbers and journal."""
+        self._end_all(reason)
+        for session in self.sessions.values():
+            session.layer.release()
+        self.sessions.clear()
+
+    def _end_all(self, reason: Reason) -> None:
         for session in self.sessions.values():
             if session.line:
                 session.line.outbox.release()
                 session.end(reason)
-        self.flush()
-        for session in self.sessions.values():
-            session.layer.release()
-        self.sessions.clear()
+
+    def welcome(self, connection: Connection) -> None:
+        """The longest waiter makes room, so that idle sockets cannot keep a real client out."""
+        self.connections.add(connection)
+        self._strangers[connection] = None
+        if len(self._strangers) > limits.STRANGERS:
+            oldest = next(iter(self._strangers))
+            template = "more than {limit} connections are waiting to log on, and this is the oldest"
+            self._note_refusal(oldest, because(Code.OVER_LIMIT, template, limit=limits.STRANGERS), {})
+            oldest.hang_up()
+            oldest.abort()
+            self.part_from(oldest)
+
+    def free_slot(self, connection: Connection) -> None:
+        """It has no session any longer, and only lingers."""
+        if connection in self.connections:
+            self._strangers[connection] = None
+
+    def part_from(self, connection: Connection) -> None:
+        self.connections.discard(connection)
+        self._strangers.pop(connection, None)
+
+    def open_session(self, version: Version, ours: str, theirs: str) -> Session:
+        profile, owner = self._profile(theirs), owner_of(version, ours, theirs)
+        its_reader, journal = self._reader(version, profile.validation == "strict"), self.journal_for(owner)
+        session = Session(its_reader, ours, profile, self._application, self.tap, self.findings, journal)
+        self.sessions[owner] = session
+        return session
 
     def log_on(self, connection: Connection, data: bytes, *, can_wait: bool) -> bool:
         """Admits or refuses a first message. False asks for it again once the session is free."""
@@ -110,6 +152,7 @@ class Switchboard:
                 connection, because(Code.ALREADY_LOGGED_ON, template, rule=None, **facts), data
             )
         else:
+            del self._strangers[connection]
             connection.session = found
             found.attach(connection)
             found.receive(found.reader.read(data), data)
@@ -126,6 +169,9 @@ class Switchboard:
             self.tap.record_in(theirs, data)
         if reason.code == Code.CLOCK_SKEW:
             self.findings.note(theirs, Mistake.CLOCK_SKEW, reason.explanation, data)
+        elif reason.facts.get("problem") == explain.TOO_LOW:
+            text = "its Logon's MsgSeqNum(34) is {received}, and {expected} was expected"
+            self.findings.note(theirs, Mistake.SEQUENCE_TOO_LOW, text.format_map(reason.facts), data)
         if theirs and ours and _BEGIN_STRING.fullmatch(begin):
             session = self.sessions.get(owner_of(begin, ours, theirs))
             number = session.layer.next_out if session else 1
@@ -141,29 +187,32 @@ class Switchboard:
             template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
             return because(Code.WRONG_VERSION, template, given=begin)
         version = Version(begin)
-        fields = _reader(version, False).read(data).fields
+        fields = self._reader(version, False).read(data).fields
         if reason := admission.identity_refusal(self._config, self._profiles, fields):
             return reason
         theirs, ours = fields["49"], fields["56"]
-        profile = self._profiles.get(theirs) or Profile.model_construct(comp_id=theirs)
-        its_reader = _reader(version, profile.validation == "strict")
+        its_reader = self._reader(version, self._profile(theirs).validation == "strict")
         if reason := admission.logon_refusal(its_reader.dictionary, its_reader.read(data)):
             return reason
-        owner = owner_of(version, ours, theirs)
-        if owner not in self.sessions:
-            if len(self.sessions) >= limits.SESSIONS:
-                template = "the exchange already has {limit} sessions; reset it with sessions=true"
-                return because(Code.OVER_LIMIT, template, limit=limits.SESSIONS)
-            self.sessions[owner] = Session(
-                its_reader,
-                ours,
-                profile,
-                self._application,
-                self.tap,
-                self.findings,
-                MemoryJournal(),
-            )
-        return self.sessions[owner]
+        session = self.sessions.get(owner_of(version, ours, theirs))
+        if session and session.line:
+            return session
+        numbers = (session.layer.next_in, session.layer.next_out) if session else (1, 1)
+        if reason := admission.sequence_refusal(fields, *numbers):
+            return reason
+        if len(self.connections) - len(self._strangers) >= self.limits.connections:
+            template = "the exchange already has its limit of {limit} connections"
+            return because(Code.OVER_LIMIT, template, limit=self.limits.connections)
+        if session is None and len(self.sessions) >= self.limits.sessions:
+            template = "the exchange already has {limit} sessions; reset it with sessions=true"
+            return because(Code.OVER_LIMIT, template, limit=self.limits.sessions)
+        return session or self.open_session(version, ours, theirs)
+
+    def _profile(self, comp_id: str) -> Profile:
+        return self._profiles.get(comp_id) or Profile.model_construct(comp_id=comp_id)
+
+    def _reader(self, version: Version, strict: bool) -> Reader:
+        return reader(dictionary(version, strict), self.limits.group_entries)
 
     def _note_refusal(self, connection: Connection, reason: Reason, identity: Fields) -> None:
         self.refusals.append(Refusal(time_ns(), connection.address, identity, reason))
@@ -182,10 +231,6 @@ class Switchboard:
             if connection.session and connection.session.line is connection:
                 connection.session.run_timers()
         self.flush()
-
-
-def _reader(version: Version, strict: bool) -> Reader:
-    return reader(dictionary(version, strict))
 
 
 def _identity(data: bytes) -> Fields:

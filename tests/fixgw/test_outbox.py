@@ -6,6 +6,8 @@ import pytest
 from fixgw._wire import limits
 from fixgw._wire.outbox import Dispatch, Outbox
 
+MOST = 2**28
+
 
 class Transport:
     def __init__(self):
@@ -18,6 +20,9 @@ class Transport:
     def write_eof(self):
         self.ended = True
 
+    def can_write_eof(self):
+        return True
+
     def get_write_buffer_size(self):
         return self.unread
 
@@ -29,7 +34,7 @@ class Transport:
 def test_everything_leaves_in_order_before_the_end(seed):
     async def run():
         chance, transport, given = random.Random(seed), Transport(), []
-        outbox = Outbox(transport, dispatch := Dispatch(), pytest.fail)
+        outbox = Outbox(transport, dispatch := Dispatch(), MOST, pytest.fail)
         for step in range(100):
             match chance.randrange(5):
                 case 0:
@@ -56,7 +61,7 @@ def test_everything_leaves_in_order_before_the_end(seed):
 def test_a_long_resend_gives_the_loop_back():
     async def run():
         transport = Transport()
-        outbox = Outbox(transport, dispatch := Dispatch(), pytest.fail)
+        outbox = Outbox(transport, dispatch := Dispatch(), MOST, pytest.fail)
         outbox.put_slowly(iter([b"x"] * 10_000), 10_000)
         dispatch.flush()
         assert 0 < len(transport.written) < 1_000
@@ -68,13 +73,13 @@ def test_a_long_resend_gives_the_loop_back():
 def test_a_client_that_does_not_read_is_reported_once(resends):
     async def run():
         transport, reports = Transport(), []
-        outbox = Outbox(transport, dispatch := Dispatch(), lambda: reports.append("full"))
+        outbox = Outbox(transport, dispatch := Dispatch(), MOST, lambda: reports.append("full"))
         outbox.pause()
         for _ in range(5):
             if resends:
                 outbox.put_slowly(iter([b"x"]), limits.UNSENT_RESENT // 2)
             else:
-                transport.unread += limits.UNSENT_BYTES // 2
+                transport.unread += MOST // 2
                 outbox.put(b"x")
             dispatch.flush()
         await asyncio.sleep(0)
