@@ -77,7 +77,9 @@ def serve(
         runner.run(_run(config, fix, control, errand, state))
 
 
-async def _run(config: Config, fix: socket.socket, control: socket.socket, errand: Errand, state: Path | None) -> None:
+async def _run(
+    config: Config, fix: socket.socket, control: socket.socket, errand: Errand, state: Path | None
+) -> None:
     ports = fix.getsockname()[1], control.getsockname()[1]
     stopping = asyncio.Event()
     loop = asyncio.get_running_loop()

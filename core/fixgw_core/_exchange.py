@@ -113,9 +113,12 @@ class Exchange:
     def _next_order_id(self) -> int:
         return self._ledger.counters.order_id + 1
 
-    def _open_orders(self, owner: str) -> int:
-        """Each side of a quote is one."""
-        return self._ledger.open_orders[owner]
+    def _open_orders(self, owner: str | None = None) -> int:
+        """One owner's, or everyone's. Each side of a quote is one."""
+        ledger = self._ledger
+        if owner is None:
+            return len(ledger.orders) - ledger.finished_count
+        return ledger.open_orders[owner]
 
     def _orders(self, after: int = 0) -> Iterator[Order]:
         """Live and finished, by ID."""
@@ -156,7 +159,9 @@ class Exchange:
         return cls._restore(found, from_plain(Settings, records["exchange"]["settings"]))
 
     @classmethod
-    def _restore(cls, found: Found, settings: Settings, archive: Archive | None = None) -> "Exchange":
+    def _restore(
+        cls, found: Found, settings: Settings, archive: Archive | None = None
+    ) -> "Exchange":
         exchange = cls(0, settings=settings)
         ledger = exchange._ledger
         ledger.archive = archive

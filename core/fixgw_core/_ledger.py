@@ -82,6 +82,10 @@ class Ledger:
         self.changed_exposures.clear()
         self.timers.changed.clear()
 
+    @property
+    def finished_count(self) -> int:
+        return sum(map(len, self._finished))
+
     def member(self, owner: str) -> Member:
         return self.members.get(owner, _BROKER)
 

@@ -35,7 +35,9 @@ class Bounds:
         async def send_once_stored(message: Message) -> None:
             nonlocal stored
             if message["type"] == "http.response.start" and not (stored := self._dispatch.flush()):
-                detail = "the state could not be stored, so the call is undone and the exchange stops"
+                detail = (
+                    "the state could not be stored, so the call is undone and the exchange stops"
+                )
                 await JSONResponse({"detail": detail}, 507)(scope, receive, send)
             if stored:
                 await send(message)

@@ -80,8 +80,7 @@ class Framer:
         data = self._skip()
         template = "a message starts with 8=FIX..., SOH (byte 1) and 9=, and this starts {start}"
         if data.startswith(_TLS_HELLO):
-            template = "the client is starting TLS; turn that off, or give [fix] its tls files"
-            raise Garbled(because(Code.GARBLED, template), b"")
+            template += "; the client is starting TLS, so turn that off, or set tls under [fix]"
         start = repr(decode(masked(data[:16])))
         raise Garbled(because(Code.GARBLED, template, start=start), data)
 

@@ -1,4 +1,4 @@
-"""Keeps the exchange in a state directory: restores it, and commits each batch before it is told."""
+"""Keeps the exchange on disk: restores it, and commits each batch before it is told."""
 
 import sqlite3
 from contextlib import suppress
@@ -9,12 +9,13 @@ import structlog
 
 from fixgw_config import Config
 from fixgw_core import Exchange, Listing, Refused
+from fixgw_core._records import KINDS as CORE_KINDS
 from fixgw_core._records import Found, Keys
 from fixgw_core.commands import ListInstrument
 from fixgw_core.events import Event
 
 from .._fix.versions import Version
-from .._store.book import Book
+from .._store.book import Book, Tally
 from .._store.codec import Damaged
 from .._store.database import Database, StateError
 from .._store.journals import SessionRecord, StoredJournal
@@ -26,7 +27,7 @@ from .venue import Request
 
 _log = structlog.get_logger()
 
-_KINDS: dict[str, type] = {"sessions": SessionRecord, "setup": Setup, "commits": int}
+KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Tally}
 
 
 class Keeper:
@@ -66,9 +67,7 @@ class Keeper:
 
     def _start(self) -> None:
         gateway, venue = self._gateway, self._venue
-        found = self._book.read(_KINDS)
-        self.database.commits = found["commits"].get("", 0)
-        self.database.check_nothing_lost()
+        found = self._book.read(KINDS)
         gateway.switchboard.journal_for = self._journal_for
         gateway.switchboard.dispatch.commit = self.commit
         gateway.on_reset = self._reset
@@ -77,13 +76,14 @@ class Keeper:
             self._restore(found)
         else:
             self._keys = venue.exchange._every_key()
-        self._book.write({"setup": {"": Setup.of(self._config)}})
-        self._commit()
+        self._commit({"setup": {"": Setup.of(self._config)}})
 
     def _restore(self, found: Found) -> None:
         gateway, venue, config = self._gateway, self._venue, self._config
-        if not (found["setup"] and found["exchange"]):
-            raise Damaged("its first records are missing")
+        setup, listed = found["setup"].get(""), found["instruments"].keys()
+        traded = {order.terms.symbol for order in found["orders"].values()}
+        if not (setup and found["exchange"] and listed >= traded.union(setup.symbols)):
+            raise Damaged("some of its records are missing")
         if why := misfit(config, found):
             raise self._no_fit(why)
         venue.exchange = exchange = Exchange._restore(found, config._settings(), self._book)
@@ -145,19 +145,17 @@ class Keeper:
         if not self.database.connection.in_transaction:
             self.database.connection.execute("BEGIN")
 
-    def _commit(self) -> None:
+    def _commit(self, also: Found | None = None) -> None:
         venue, sessions = self._venue, self._gateway.switchboard.sessions
         self._begin()
-        found = venue.exchange._find(self._keys)
+        found = venue.exchange._find(self._keys) | (also or {})
         found["sessions"] = {}
         for journal in self._marked:
             journal.write()
             layer, record = sessions[journal.owner].layer, journal.record
             record.next_in, record.next_out = layer.next_in, layer.next_out
             found["sessions"][journal.owner] = record
-        self.database.commits += 1
-        found["commits"] = {"": self.database.commits}
-        self._book.write(found)
+        self._book.write(found, venue.exchange._open_orders())
         self.database.commit()
         self._keys, venue.clock.moved = Keys(), False
         self._marked.clear()

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TypeVar
 
 from fixgw_core._orders import Order, Trade
@@ -13,6 +14,14 @@ from .database import Database
 T = TypeVar("T")
 
 _PAGE = 500
+
+
+@dataclass(slots=True)
+class Tally:
+    """Shows at a restart whether anything has gone missing."""
+
+    commits: int = 0
+    open_orders: int = 0
 
 
 class Book:
@@ -33,8 +42,7 @@ class Book:
         self._finished_since = 0
 
     def read(self, kinds: dict[str, type]) -> Found:
-        """`kinds` are those that are kept beside the core's."""
-        kinds = kinds | KINDS
+        """Everything but history."""
         found: Found = {kind: {} for kind in kinds}
         for kind, key, data, crc in self._execute("SELECT kind, key, data, crc FROM records"):
             if kind not in kinds:
@@ -42,9 +50,18 @@ class Book:
             found[kind][text_of(key)] = unpack(kinds[kind], data, crc)
         live = self._execute("SELECT id, data, crc FROM orders WHERE finished IS NULL")
         found["orders"] = {number: unpack(Order, data, crc) for number, data, crc in live}
+        tally = found["tally"].get("", Tally())
+        self._database.commits = tally.commits
+        self._database.check_nothing_lost()
+        if tally.open_orders != sum(order.leaves > 0 for order in found["orders"].values()):
+            raise Damaged(f"it should hold {tally.open_orders} open orders")
+        if not tally.commits and self._execute("SELECT 1 FROM orders").fetchone():
+            raise Damaged("it holds orders, and no record of a commit")
         return found
 
-    def write(self, found: Found) -> None:
+    def write(self, found: Found, open_orders: int) -> None:
+        self._database.commits += 1
+        found["tally"] = {"": Tally(self._database.commits, open_orders)}
         orders, trades = found.pop("orders", None), found.pop("trades", None)
         records = [(kind, key_of(k), v) for kind, some in found.items() for k, v in some.items()]
         kept = [(kind, key, *pack(record)) for kind, key, record in records if record is not None]
@@ -93,7 +110,8 @@ class Book:
         return self._pages(Trade, query, after, self._last_trade) if self._has_trades else iter(())
 
     def _write_orders(self, orders: dict[int, Order | None]) -> None:
-        rows, names, gone = [], [], []
+        rows: list[tuple[int, int | None, bytes, int]] = []
+        names, gone = [], []
         for number, order in orders.items():
             if order is None:
                 gone.append(number)
@@ -133,7 +151,9 @@ class Book:
             self._trades += sum(number > self._last_trade for number, *_ in rows)
             if (over := self._trades - self._retention) > 0:
                 oldest = "SELECT id FROM trades WHERE id <= ? ORDER BY id LIMIT ?"
-                done = self._execute(f"DELETE FROM trades WHERE id IN ({oldest})", (self._last_trade, over))
+                done = self._execute(
+                    f"DELETE FROM trades WHERE id IN ({oldest})", (self._last_trade, over)
+                )
                 self._trades, self._has_trades = self._retention, done.rowcount == over
 
     def _one(self, kind: type[T], query: str, *values: object) -> T | None:

@@ -7,11 +7,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from . import layout
-from .codec import Damaged
+from .codec import Damaged, checked
 
 FILE, MARK = "state.sqlite3", "commits"
 # A larger file is checked as it is read, so that a restart need not read its whole history.
-_CHECKED_WHOLE = 32 * 1024 * 1024
+_CHECKED_WHOLE = 16 * 1024 * 1024
 _START_AFRESH = "restore it from a backup, or give --state a new directory"
 
 
@@ -27,6 +27,7 @@ class Database:
         self.on_failure: Callable[[], None] = lambda: None
         # The last commit's number.
         self.commits = 0
+        self._mark: int | None = None
         self._opened = ExitStack()
         try:
             with self.guarded():
@@ -54,16 +55,20 @@ class Database:
 
     def check_nothing_lost(self) -> None:
         """SQLite takes a missing or damaged write-ahead log for one that was never written."""
-        marked = os.pread(self._mark, 32, 0).strip()
+        mark = self.folder / MARK
+        marked = mark.read_bytes()[:32].strip() if mark.exists() else b""
         if marked.isdigit() and int(marked) > self.commits:
             raise StateError(
                 f"{self.path} is damaged or out of date: it ends at commit {self.commits}, and "
                 f"clients were told of commit {int(marked)}. Put back {FILE}-wal if it was moved; "
-                f"or remove {self.folder / MARK} to go on without what is lost"
+                f"or remove {mark} to go on without what is lost"
             )
 
     def commit(self) -> None:
         self.connection.execute("COMMIT")
+        if self._mark is None:
+            self._mark = os.open(self.folder / MARK, os.O_WRONLY | os.O_CREAT, 0o600)
+            self._opened.callback(os.close, self._mark)
         os.pwrite(self._mark, b"%020d\n" % self.commits, 0)
 
     def _lock(self) -> None:
@@ -101,11 +106,7 @@ class Database:
                 f"{len(layout.MIGRATIONS)}; upgrade fixgw, or give --state a new directory"
             )
         if self.path.stat().st_size <= _CHECKED_WHOLE:
-            (verdict,) = connection.execute("PRAGMA integrity_check(1)").fetchone()
-            if verdict != "ok":
-                raise Damaged(" ".join(verdict.split()))
-        self._mark = os.open(self.folder / MARK, os.O_RDWR | os.O_CREAT, 0o600)
-        self._opened.callback(os.close, self._mark)
+            self._check_whole()
         # A commit is safe from any end of the process. Only a checkpoint waits for the disk.
         connection.execute("PRAGMA synchronous = NORMAL")
         connection.execute("PRAGMA cache_size = -32768")
@@ -114,6 +115,14 @@ class Database:
         # A migration is committed with the first batch, and so only if the state is then taken.
         connection.execute("BEGIN IMMEDIATE")
         layout.migrate(connection, version)
+
+    def _check_whole(self) -> None:
+        (verdict,) = self.connection.execute("PRAGMA integrity_check(1)").fetchone()
+        if verdict != "ok":
+            raise Damaged(" ".join(verdict.split()))
+        for table in ("orders", "trades", "messages"):
+            for data, crc in self.connection.execute(f"SELECT data, crc FROM {table}"):
+                checked(data, crc)
 
     def _create(self) -> None:
         """Under another name first, so that a file which has the name is never half made."""

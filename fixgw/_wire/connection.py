@@ -1,7 +1,6 @@
 """One client's socket."""
 
 import asyncio
-import ssl
 from time import monotonic
 from typing import TYPE_CHECKING, cast
 
@@ -10,7 +9,7 @@ import structlog
 from fixgw_core._reasons import Code, because
 
 from .._fix.framing import Framer, Garbled, TooLong
-from . import explain, limits
+from . import limits
 from .findings import Mistake
 from .outbox import Outbox
 from .session import Session
@@ -40,21 +39,16 @@ class Connection(asyncio.Protocol):
         self._logon: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
-        self._handshake: asyncio.Task[None] | None = None
         self._paused = self._closing = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.address = f"{host}:{port}"
-        self._open_outbox()
+        dispatch, most = self._switchboard.dispatch, self._limits.unsent_bytes
+        self.outbox = Outbox(self._transport, dispatch, most, self._not_reading)
         self._deadline = self._loop.call_later(self._limits.logon_seconds, self._no_logon)
         self._switchboard.welcome(self)
-        if self._switchboard.tls:
-            # What follows the handshake can arrive before the task that awaits it has resumed.
-            self._paused = True
-            self._transport.pause_reading()
-            self._handshake = self._loop.create_task(self._start_tls(self._switchboard.tls))
 
     def data_received(self, data: bytes) -> None:
         if not self._closing:
@@ -88,11 +82,7 @@ class Connection(asyncio.Protocol):
 
     def hang_up(self) -> None:
         """Closing with input unread would reset the connection, and could lose our Logout."""
-        if self._handshake:
-            self._handshake.cancel()
-            self.abort()
-            self.connection_lost(None)
-        elif not self._closing:
+        if not self._closing:
             self._closing = True
             self._switchboard.free_slot(self)
             self._deadline.cancel()
@@ -103,30 +93,6 @@ class Connection(asyncio.Protocol):
     def abort(self) -> None:
         self._closing = True
         self._transport.abort()
-
-    def _open_outbox(self) -> None:
-        dispatch, most = self._switchboard.dispatch, self._limits.unsent_bytes
-        self.outbox = Outbox(self._transport, dispatch, most, self._not_reading)
-
-    async def _start_tls(self, context: ssl.SSLContext) -> None:
-        """Done here and not by the listener, which would keep quiet about a failure."""
-        try:
-            secured = await self._loop.start_tls(
-                self._transport,
-                self,
-                context,
-                server_side=True,
-                ssl_handshake_timeout=self._limits.logon_seconds + 1,
-            )
-        except OSError as error:
-            if isinstance(error, ssl.SSLError):
-                self._switchboard.refuse(self, explain.tls_failure(error), b"")
-            self.connection_lost(None)
-            return
-        assert secured
-        self._transport, self._handshake, self._paused = secured, None, False
-        self._open_outbox()
-        self._take_turn()
 
     def _take_turn(self) -> None:
         started = monotonic()
@@ -202,8 +168,6 @@ class Connection(asyncio.Protocol):
     def _no_logon(self) -> None:
         unread = bytes(self._framer.buffer)
         template = "no whole Logon came within {seconds} s"
-        if self._handshake:
-            template += ", nor the end of a TLS handshake"
         if unread:
             template += "; the bytes that did are fewer than their BodyLength(9) promises"
         reason = because(Code.TIMED_OUT, template, seconds=f"{self._limits.logon_seconds:g}")

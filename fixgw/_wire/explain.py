@@ -1,7 +1,6 @@
 """Says what was wrong with a message at the session level, and how to mend it."""
 
 import re
-import ssl
 from time import time_ns
 
 from fixgw_core._calendar import SECOND
@@ -36,13 +35,6 @@ _FORMS = {
     "BOOLEAN": "Y or N",
 }
 _SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
-_TLS_MENDS = {
-    "WRONG_VERSION": "this port needs TLS, and the client is not using it",
-    "DID_NOT_RETURN_A_CERTIFICATE": "the client needs a certificate signed by client_ca",
-    "CERTIFICATE_VERIFY_FAILED": "the client's certificate must be signed by client_ca",
-    "ALERT": "the client may not trust the exchange's certificate",
-    "UNSUPPORTED_PROTOCOL": "the client must use TLS 1.2 or later",
-}
 _EXPECTING = re.compile(r"(\w+ too \w+), expecting (\d+) but received (\d+)")
 
 
@@ -144,10 +136,3 @@ def timed_out(heartbeat: int | None, missing: int | None) -> Reason:
         "send heartbeats, and answer each TestRequest",
         seconds=heartbeat,
     )
-
-
-def tls_failure(error: ssl.SSLError) -> Reason:
-    cause = str(getattr(error, "reason", None) or error)
-    mend = next((mend for words, mend in _TLS_MENDS.items() if words in cause), "check its settings")
-    detail = getattr(error, "verify_message", None) or cause.lower().replace("_", " ")
-    return because(Code.TLS_FAILED, f"the TLS handshake failed ({{cause}}); {mend}", cause=detail)

@@ -28,9 +28,7 @@ class Journal(Protocol):
 
 
 class MemoryJournal:
-    def __init__(
-        self, messages: int, size: int = limits.JOURNAL_BYTES
-    ) -> None:
+    def __init__(self, messages: int, size: int = limits.JOURNAL_BYTES) -> None:
         self.lost = 0
         self._numbers: deque[int] = deque()
         self._messages: deque[bytes] = deque()

@@ -6,6 +6,7 @@ import socket
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from time import time_ns
 
 import structlog
@@ -28,6 +29,7 @@ from .journal import Journal, MemoryJournal
 from .outbox import Dispatch
 from .session import Application, Session, owner_of
 from .tap import Tap
+from .tls import TlsListener
 
 _log = structlog.get_logger()
 
@@ -58,7 +60,6 @@ class Switchboard:
         self.tap = Tap()
         self.findings = Findings()
         self.limits = config.limits
-        self.tls = config.fix.tls._context() if config.fix.tls else None
         self.journal_for: Callable[[str], Journal] = lambda owner: MemoryJournal(
             config.limits.resend_messages
         )
@@ -73,9 +74,15 @@ class Switchboard:
         for strict in {False} | {p.validation == "strict" for p in self._profiles.values()}:
             for version in Version:
                 provider(self._reader(version, strict).dictionary)
-        self._server = await self._loop.create_server(
-            lambda: Connection(self), sock=listener, backlog=1024
-        )
+        connection = partial(Connection, self)
+        self._server: TlsListener | asyncio.Server
+        if tls := self._config.fix.tls:
+            seconds = self.limits.logon_seconds
+            self._server = TlsListener(
+                listener, tls._context(), seconds, connection, self._note_refusal
+            )
+        else:
+            self._server = await self._loop.create_server(connection, sock=listener, backlog=1024)
         self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
         self._last_tick, self._stalled = self._loop.time(), False
 
@@ -117,8 +124,9 @@ class Switchboard:
         if len(self._strangers) > limits.STRANGERS:
             oldest = next(iter(self._strangers))
             template = "more than {limit} connections are waiting to log on, and this is the oldest"
-            self._note_refusal(oldest, because(Code.OVER_LIMIT, template, limit=limits.STRANGERS), {})
-            oldest.hang_up()
+            self._note_refusal(
+                oldest.address, because(Code.OVER_LIMIT, template, limit=limits.STRANGERS)
+            )
             oldest.abort()
             self.part_from(oldest)
 
@@ -133,8 +141,13 @@ class Switchboard:
 
     def open_session(self, version: Version, ours: str, theirs: str) -> Session:
         profile, owner = self._profile(theirs), owner_of(version, ours, theirs)
-        its_reader, journal = self._reader(version, profile.validation == "strict"), self.journal_for(owner)
-        session = Session(its_reader, ours, profile, self._application, self.tap, self.findings, journal)
+        its_reader, journal = (
+            self._reader(version, profile.validation == "strict"),
+            self.journal_for(owner),
+        )
+        session = Session(
+            its_reader, ours, profile, self._application, self.tap, self.findings, journal
+        )
         self.sessions[owner] = session
         return session
 
@@ -157,13 +170,13 @@ class Switchboard:
             found.attach(connection)
             found.receive(found.reader.read(data), data)
             if found.ended and not found.logged_on:
-                self._note_refusal(connection, found.ended, _identity(data))
+                self._note_refusal(connection.address, found.ended, _identity(data))
         return True
 
     def refuse(self, connection: Connection, reason: Reason, data: bytes) -> None:
         """Says why in a Logout, where the client can be addressed. It takes no sequence number."""
         identity = _identity(data)
-        self._note_refusal(connection, reason, identity)
+        self._note_refusal(connection.address, reason, identity)
         begin, theirs, ours = (identity.get(tag, "") for tag in ("8", "49", "56"))
         if data:
             self.tap.record_in(theirs, data)
@@ -171,7 +184,9 @@ class Switchboard:
             self.findings.note(theirs, Mistake.CLOCK_SKEW, reason.explanation, data)
         elif reason.facts.get("problem") == explain.TOO_LOW:
             text = "its Logon's MsgSeqNum(34) is {received}, and {expected} was expected"
-            self.findings.note(theirs, Mistake.SEQUENCE_TOO_LOW, text.format_map(reason.facts), data)
+            self.findings.note(
+                theirs, Mistake.SEQUENCE_TOO_LOW, text.format_map(reason.facts), data
+            )
         if theirs and ours and _BEGIN_STRING.fullmatch(begin):
             session = self.sessions.get(owner_of(begin, ours, theirs))
             number = session.layer.next_out if session else 1
@@ -214,9 +229,10 @@ class Switchboard:
     def _reader(self, version: Version, strict: bool) -> Reader:
         return reader(dictionary(version, strict), self.limits.group_entries)
 
-    def _note_refusal(self, connection: Connection, reason: Reason, identity: Fields) -> None:
-        self.refusals.append(Refusal(time_ns(), connection.address, identity, reason))
-        facts = {"session": identity.get("49"), "address": connection.address}
+    def _note_refusal(self, address: str, reason: Reason, identity: Fields | None = None) -> None:
+        identity = identity or {}
+        self.refusals.append(Refusal(time_ns(), address, identity, reason))
+        facts = {"session": identity.get("49"), "address": address}
         _log.warning("logon refused", **facts, reason=str(reason))
 
     def _run_timers(self) -> None:

@@ -92,6 +92,21 @@ def test_every_config_key_is_listed(table):
     assert keys == list((model.__args__[0] if many else model).model_fields)
 
 
+def test_every_limit_is_listed_with_its_default():
+    listed = re.findall(
+        r"^\| `(\w+)` \| `?(\w+)", section("limits", "Limits that you can set"), re.M
+    )
+
+    assert listed == [(key, str(value).lower()) for key, value in Config().limits]
+
+
+def test_the_instrument_list_example_is_valid(tmp_path):
+    (tmp_path / "list.csv").write_text(blocks("configuration", "text")[0])
+
+    config = load({"market": {"instruments_csv": str(tmp_path / "list.csv")}})
+    assert [listed.rulebook for listed in config.instruments] == ["nyse", "bzx"]
+
+
 def test_every_preset_is_listed():
     assert sorted(first_column(section("configuration", "Presets"))) == presets()
 

@@ -58,6 +58,20 @@ class Server:
     def instrument(self, symbol):
         return self.get(f"/api/instruments/{symbol}")
 
+    def kill(self):
+        self.http.close()
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+        assert "Traceback" not in self.log, self.log
+
+    def items(self, path, **query):
+        found, after = [], 0
+        while after is not None:
+            page = self.get(path, after=after, **query)
+            found, after = found + page["items"], page["next"]
+        return found
+
     def stop(self):
         """Every test is also a check that the server survived it, without a fault."""
         self.http.close()
