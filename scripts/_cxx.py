@@ -1,8 +1,9 @@
-"""Stands in for the C++ compiler while pip builds QuickFIX, to make that build parallel.
+"""Stands in for the C++ compiler while pip builds QuickFIX, to make that build quick.
 
 setuptools compiles one file at a time. So each compile only writes its command where the object
-file belongs, and the link step runs them all at once. Going through pip, rather than around it,
-leaves the wheel in pip's cache for every other environment on the machine.
+file belongs, and the link step compiles the Python wrapper and the engine side by side. The sources
+are not changed. Going through pip, rather than around it, leaves the wheel in pip's cache for every
+other environment on the machine.
 """
 
 from __future__ import annotations
@@ -26,16 +27,33 @@ def defer(command: list[str]) -> None:
     target.write_text(json.dumps([*command, level, "-g0", "-w", "-fvisibility-inlines-hidden"]))
 
 
-def link(command: list[str]) -> int:
-    objects = [word for word in command if word.endswith(".o")]
-    wrapper = [word for word in objects if Path(word).stem == WRAPPER]
-    longest_first = wrapper + [word for word in objects if word not in wrapper]
-    compiles = [json.loads(Path(word).read_text()) for word in longest_first]
+def compile_engine(compiles: dict[str, list[str]]) -> list[str] | None:
+    """As one unit, since every file would read the same 850 kB of fields. Gives the objects."""
+    sources = [Path(command[command.index("-c") + 1]).resolve() for command in compiles.values()]
+    first, command = next(iter(compiles.items()))
+    unit = Path(first).with_name("engine.cpp")
+    unit.write_text("".join(f'#include "{source}"\n' for source in sorted(sources)))
+    together = [*command]
+    together[command.index("-c") + 1] = str(unit)
+    if subprocess.call(together) == 0:
+        return [first]
+    print("The engine does not compile as one unit here, so each file is compiled alone.")
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        if any(pool.map(subprocess.call, compiles)):
-            return 1
-    # The linker keeps the first copy of each inline function, so the unoptimised ones go last.
-    return subprocess.call([word for word in command if word not in wrapper] + wrapper)
+        return None if any(pool.map(subprocess.call, compiles.values())) else list(compiles)
+
+
+def link(command: list[str]) -> int:
+    compiles = {word: json.loads(Path(word).read_text()) for word in command if word.endswith(".o")}
+    rest = [word for word in command if word not in compiles]
+    wrapper = next(word for word in compiles if Path(word).stem == WRAPPER)
+    with subprocess.Popen(compiles.pop(wrapper)) as wrapping:
+        engine = compile_engine(compiles)
+    if engine is None or wrapping.returncode:
+        return 1
+    # Objects go before the libraries that they need. The linker keeps the first copy of each
+    # inline function, so the unoptimised ones go last.
+    start = next(place for place, word in enumerate(command) if word.endswith(".o"))
+    return subprocess.call([*rest[:start], *engine, wrapper, *rest[start:]])
 
 
 def main() -> int:

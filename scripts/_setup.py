@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+# Little of what is installed is ever imported, and Python compiles that for itself if it may.
+INSTALL = [*PIP, "install", *([] if sys.dont_write_bytecode else ["--no-compile"])]
 PROGRESS_SECONDS = 15
 
 
@@ -57,9 +59,14 @@ def make_venv() -> None:
     home.write_text(str(ROOT))
 
 
-def quickfix_requirement() -> str:
+def requirements(extras: str) -> tuple[str, list[str]]:
+    """QuickFIX, and all the others."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    return str(next(line for line in project["dependencies"] if line.startswith("quickfix")))
+    lines: list[str] = project["dependencies"]
+    for extra in filter(None, extras.split(",")):
+        lines += project["optional-dependencies"].get(extra, [])
+    quickfix = next(line for line in lines if line.startswith("quickfix"))
+    return quickfix, [line for line in lines if line != quickfix]
 
 
 def find_compiler() -> str:
@@ -81,10 +88,10 @@ def find_compiler() -> str:
     return compiler
 
 
-def quickfix_wheels() -> Path:
+def quickfix_wheels(extras: str) -> Path:
     """The folder that holds a QuickFIX wheel for this Python, compiled now if need be."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fixgw")
-    requirement = quickfix_requirement()
+    requirement, others = requirements(extras)
     ask = [str(PYTHON), "-c", "import sysconfig; print(sysconfig.get_config_var('SOABI'))"]
     abi = subprocess.run(ask, capture_output=True, text=True, check=True).stdout.strip()
     folder = cache / f"{requirement.replace('==', '-')}-{abi}"
@@ -92,18 +99,22 @@ def quickfix_wheels() -> Path:
     with (folder / "lock").open("w") as lock:
         wait_for(lock.fileno(), "another checkout is compiling QuickFIX")
         if not any(folder.glob("*.whl")):
-            compile_quickfix(requirement, folder)
+            compile_quickfix(requirement, folder, others)
     return folder
 
 
-def compile_quickfix(requirement: str, folder: Path) -> None:
+def compile_quickfix(requirement: str, folder: Path, others: list[str]) -> None:
     stand_in = shlex.join([str(PYTHON), str(ROOT / "scripts" / "_cxx.py")])
     environment = os.environ | {"FIXGW_CXX": find_compiler(), "CC": stand_in, "CXX": stand_in}
     # Python's own link command has the platform's flags.
     flags = str(sysconfig.get_config_var("LDSHARED")).partition(" ")[2]
     environment |= dict.fromkeys(["LDSHARED", "LDCXXSHARED"], f"{stand_in} {flags}")
-    say("compiling QuickFIX, once for this machine. It takes about two minutes on two cores.")
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+    say("compiling QuickFIX, once for this machine. It takes a minute or two.")
+    # This is only a head start. If it fails, the installation that follows says why.
+    meanwhile = subprocess.Popen(
+        [*INSTALL, *others], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    with meanwhile, tempfile.TemporaryDirectory(dir=folder) as scratch:
         build = [*PIP, "wheel", "--no-deps", "--wheel-dir", scratch, requirement]
         run("compiling QuickFIX", build, environment)
         for wheel in Path(scratch).glob("*.whl"):
@@ -121,10 +132,14 @@ def wait_for(descriptor: int, why: str) -> None:
 def main(extras: str) -> None:
     wait_for(os.open(ROOT, os.O_RDONLY), "another script is setting up this checkout")
     make_venv()
-    wheel = next(quickfix_wheels().glob("*.whl"))
+    wheel = next(quickfix_wheels(extras).glob("*.whl"))
     say("installing fixgw and its dependencies")
     project = f"{ROOT}[{extras}]" if extras else str(ROOT)
-    run("installing", [*PIP, "install", str(wheel), "--editable", project])
+    # The wheel has 10 MB of message classes, which we never import.
+    run("installing", [*PIP, "install", "--no-compile", "--no-deps", str(wheel)])
+    run("installing", [*INSTALL, "--editable", project])
+    for module in VENV.glob("lib/*/site-packages/quickfix.py"):
+        run("installing", [str(PYTHON), "-m", "compileall", "-q", str(module)])
 
 
 if __name__ == "__main__":
