@@ -45,6 +45,8 @@ def split(text: str, start: int = 0, delimiter: str = SOH) -> Split:
             if data is not None:
                 value, following = data
                 pairs.append((tag, value))
+                if following is None:
+                    return Split(pairs, len(text))
                 tag, position = _tag(following), following.end()
                 continue
         if following is None:
@@ -92,7 +94,7 @@ def _length_tags() -> dict[str, str]:
 
 def _data(
     text: str, start: int, delimiter: str, stated: str, *, secret: bool
-) -> tuple[str, re.Match[str]] | None:
+) -> tuple[str, re.Match[str] | None] | None:
     """A data field can hold what looks like other fields. None if its length is wrong."""
     if not (stated.isascii() and stated.isdigit() and len(stated) < 10):
         return None
@@ -107,4 +109,4 @@ def _data(
             return text[start:position].replace(delimiter, SOH), following
         if size > int(stated):
             break
-    return None
+    return (text[start:], None) if secret else None

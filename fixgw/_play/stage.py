@@ -50,8 +50,8 @@ class Stage:
 
     def finish(self) -> None:
         """Messages may be left unread, but not bad news."""
-        self.listen()
         for client in self._clients.values():
+            client._catch_up(self.exchange.timeout)
             self._refuse_bad_news(list(client._link.inbox))
 
     # The steps that are a client's.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Self
 from .._decode.display import harmless
 from .._fix.versions import FIX42, FIX50, SP2
 from ._compose import compose
-from ._errors import ExchangeError, Refused, Unmet
-from ._link import ROUTINE, Link, now
+from ._errors import ExchangeError, Refused, Unmet, is_verdict
+from ._link import ROUTINE, Link, Send, now
 from ._message import Message
 from ._pattern import Pattern, difference, summary
 from ._vocabulary import Key, Part, gathered, version_of
@@ -24,6 +24,8 @@ _SLICE = 0.05
 _FIRST_PROBE, _PROBE_PERIOD = 0.25, 1.0
 # A session step is never what a test is timing, and a loaded machine can be slow.
 _SESSION_SECONDS = 30.0
+
+__tracebackhide__ = is_verdict
 
 
 class Client:
@@ -49,8 +51,8 @@ class Client:
         self.comp_id, self.timeout = comp_id, timeout
         self._address, self._password, self._tls = (host, port), password, tls
         self._link = Link(version_of(version), comp_id, target)
-        # Waits until the exchange has handled the message with this MsgSeqNum and SendingTime.
-        self._await_handling: Callable[[str, str], None] = lambda number, sent: None
+        # A handle has each send wait until the exchange has acted on it.
+        self._deliver: Callable[[Send], object] = lambda send: send()
 
     def __enter__(self) -> Self:
         return self if self._link.connected else self.logon()
@@ -114,13 +116,11 @@ class Client:
 
     def expect(self, *message: Part, timeout: float | None = None, **fields: object) -> Message:
         """Takes the next application message, and raises `Unmet` unless it has these fields."""
-        __tracebackhide__ = True
         pattern = Pattern.of(gathered(message, fields))
         return self._expect(pattern, self.timeout if timeout is None else timeout, patient=True)
 
     def expect_nothing(self, seconds: float | None = None) -> None:
         """Raises `Unmet` if a message is unread or on its way, or else comes within `seconds`."""
-        __tracebackhide__ = True
         inbox = self._link.inbox
         if seconds is None:
             self._settle()
@@ -140,7 +140,7 @@ class Client:
         kind, pairs = compose(fields, self._link.version, now())
         link = self._require_logon()
         resends = link.resends
-        self._await_handling(*link.send(kind, pairs))
+        self._deliver(lambda: link.send(kind, pairs))
         link.read(0)
         # The message was beyond a gap, and has only now had its turn.
         if link.resends > resends:
@@ -148,7 +148,6 @@ class Client:
 
     def _expect(self, pattern: Pattern, timeout: float, *, patient: bool) -> Message:
         """Where nothing moves unless it is told to, there is no need to be patient."""
-        __tracebackhide__ = True
         if pattern.types and ROUTINE.issuperset(pattern.types):
             message = self._next_routine(pattern.types, timeout)
         else:
@@ -190,14 +189,16 @@ class Client:
         return message
 
     def _settle(self) -> None:
-        __tracebackhide__ = True
+        if not self._catch_up(max(self.timeout, _SESSION_SECONDS)):
+            raise Unmet(f"the exchange did not answer a TestRequest from {self.comp_id}")
+
+    def _catch_up(self, seconds: float) -> bool:
+        """Reads all that the exchange has sent so far, unless a fault holds it for longer."""
         link = self._link
         if not self.logged_on:
-            return
+            return True
         link.probe()
-        answered = self._read_until(lambda: link.settled, max(self.timeout, _SESSION_SECONDS))
-        if not answered and link.connected:
-            raise Unmet(f"the exchange did not answer a TestRequest from {self.comp_id}")
+        return self._read_until(lambda: link.settled, seconds) or not link.connected
 
     def _read_until(self, done: Callable[[], bool], seconds: float) -> bool:
         link, deadline = self._link, monotonic() + seconds

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, Literal
 from urllib.parse import quote
 
-from ._errors import Refused
+from ._errors import Refused, is_verdict
 from ._message import Message
 from ._remote import Remote
 from ._rows import Finding, Instrument, Order, Session, Trade, row
@@ -25,6 +25,8 @@ FaultKind = Literal[
     "pending",
     "cancel_race",
 ]
+
+__tracebackhide__ = is_verdict
 
 
 def _part(name: object) -> str:

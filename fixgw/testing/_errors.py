@@ -1,3 +1,8 @@
+"""What the handle and the client raise."""
+
+from typing import Any
+
+
 class ExchangeError(Exception):
     """The exchange did not start, has died, or cannot be reached."""
 
@@ -16,3 +21,8 @@ class Refused(ExchangeError):
 
 class Unmet(AssertionError):
     """What was expected or waited for did not come. Its first line stands alone."""
+
+
+def is_verdict(failure: Any) -> bool:
+    """As `__tracebackhide__`, it has pytest show the test's own line, unless the fault is ours."""
+    return failure is not None and isinstance(failure.value, ExchangeError | Unmet)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 from .._decode.display import harmless
 from ._client import TIMEOUT, Client
 from ._controls import Controls
-from ._errors import ExchangeError, Unmet
+from ._errors import ExchangeError, Unmet, is_verdict
 from ._message import Message
 from ._pattern import Pattern
 from ._process import Launch, Process, Source
@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from ssl import SSLContext
 
 _EVERYWHERE = ("0.0.0.0", "::")
-_HANDLING_SECONDS = 30
 _SHOWN_IN_A_REPORT = 200
+
+__tracebackhide__ = is_verdict
 
 
 class Exchange(Controls):
@@ -57,7 +58,6 @@ class Exchange(Controls):
 
         It stops with the `with` block, at `stop()`, or at the latest when this process ends.
         """
-        __tracebackhide__ = True
         exchange = cls._on(Process(Launch.of(config, host=host, port=port)))
         exchange._owns_process = True
         return exchange
@@ -65,14 +65,12 @@ class Exchange(Controls):
     @classmethod
     def attach(cls, control_url: str, token: str | None = None) -> Self:
         """A handle on a running exchange. It neither resets nor stops it."""
-        __tracebackhide__ = True
         exchange = cls(Remote(control_url, token), token, None)
         exchange.forget_messages()
         return exchange
 
     @classmethod
     def _on(cls, process: Process) -> Self:
-        __tracebackhide__ = True
         remote = process.wait_ready()
         return cls(remote, process.token, process)
 
@@ -125,8 +123,7 @@ class Exchange(Controls):
             tls=tls,
             timeout=self.timeout,
         )
-        handled = self._transcript.await_handling
-        client._await_handling = partial(handled, comp_id, seconds=_HANDLING_SECONDS)
+        client._deliver = partial(self._transcript.deliver, comp_id)
         self._clients.append(client)
         self._transcript.own.add(comp_id)
         return client.logon() if logon else client
@@ -141,7 +138,6 @@ class Exchange(Controls):
         **fields: object,
     ) -> Message:
         """The oldest such message that no wait has yet taken, though it came before the call."""
-        __tracebackhide__ = True
         wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
         return self._transcript.wait(wanted, self._seconds(timeout))
 
@@ -153,13 +149,11 @@ class Exchange(Controls):
         **fields: object,
     ) -> Message:
         """The same for what the exchange sends. The client may have yet to read it."""
-        __tracebackhide__ = True
         wanted = Wanted(Pattern.of(gathered(message, fields)), False, session)
         return self._transcript.wait(wanted, self._seconds(timeout))
 
     def wait_logon(self, session: str | None = None, *, timeout: float | None = None) -> str:
         """Waits for a Logon to be accepted, and gives the client's CompID."""
-        __tracebackhide__ = True
         try:
             return self.wait_to_client("Logon", session=session, timeout=timeout).session
         except Unmet:
@@ -175,12 +169,10 @@ class Exchange(Controls):
 
     def wait_logout(self, session: str | None = None, *, timeout: float | None = None) -> Message:
         """Waits for the client to send a Logout: its own, or its answer to the exchange's."""
-        __tracebackhide__ = True
         return self.wait_from_client("Logout", session=session, timeout=timeout)
 
     def wait_disconnect(self, session: str, *, timeout: float | None = None) -> None:
         """Waits until a client that has logged on is no longer connected, however that came."""
-        __tracebackhide__ = True
         states: set[str] = set()
         for _ in polls(self._seconds(timeout)):
             states = {each.state for each in self.sessions() if each.comp_id == session}
@@ -193,7 +185,6 @@ class Exchange(Controls):
         self, *message: Part, session: str | None = None, seconds: float = 0.5, **fields: object
     ) -> None:
         """Raises `Unmet` if a wait for such a message would succeed within `seconds`."""
-        __tracebackhide__ = True
         wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
         self._transcript.forbid(wanted, seconds)
 

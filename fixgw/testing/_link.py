@@ -6,6 +6,7 @@ may be using that. It has no thread, so it reads only when it is asked to.
 
 import socket
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from time import monotonic
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 # A Reject or a Logout is news for the test, like an application message. These are not.
 ROUTINE = SESSION_TYPES - {"3", "5"}
+
+# Sends a message, and gives the MsgSeqNum and SendingTime that tell it from any other.
+Send = Callable[[], tuple[str, str]]
 
 _PROBE = "fixgw-probe-"
 _WRITE_SECONDS = 30
@@ -78,7 +82,6 @@ class Link:
         self._socket, self.logged_on = None, False
 
     def send(self, kind: str, pairs: Pairs) -> tuple[str, str]:
-        """Returns the MsgSeqNum and the SendingTime, which tell the message from any other."""
         given = dict(pairs)
         number, sent = given.get("34", str(self.next_out)), given.get("52") or now()
         if number == str(self.next_out) or (number.isdecimal() and int(number) > self.next_out):

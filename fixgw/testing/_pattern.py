@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
+from unicodedata import normalize
 
 from .._decode.display import Names, first, harmless, label, names_in, value_text
 from .._decode.groups import Field, count_tags
@@ -146,7 +147,8 @@ def _same(tag: str, wanted: str, got: str) -> bool:
         return _instant(wanted) == _instant(got)
     if kind.startswith("MULTIPLE"):
         return set(wanted.split()) == set(got.split())
-    return harmless(wanted) == harmless(got) and not got.isascii()
+    # The same letters may have been saved, or sent, in another encoding or form.
+    return not got.isascii() and len({normalize("NFC", harmless(t)) for t in (wanted, got)}) == 1
 
 
 def _instant(text: str) -> str:

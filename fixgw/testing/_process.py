@@ -13,7 +13,7 @@ from pathlib import Path
 from threading import Timer
 from typing import Any
 
-from ._errors import BadConfig, ExchangeError
+from ._errors import BadConfig, ExchangeError, is_verdict
 from ._remote import Remote, to_json
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
@@ -23,6 +23,8 @@ _STOP_SECONDS = 10
 _LOG_LINES = 30
 # Each holds about 100 MB.
 _MOST_KEPT = 6
+
+__tracebackhide__ = is_verdict
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ class Launch:
                 contents = (folder / config).read_bytes()
         elif config is not None and not isinstance(config, Mapping):
             kind = type(config).__name__
-            raise BadConfig(f"a config is a preset's name, a path or a dict, and this is a {kind}")
+            raise BadConfig(
+                f"a config is a preset's name, a path or a dict; this is of type {kind}"
+            )
         try:
             order = to_json({"config": config or {}, "host": host, "port": port, "tls": tls})
         except (TypeError, ValueError) as error:
@@ -96,7 +100,6 @@ class Process:
         return self._child.poll() is None
 
     def wait_ready(self) -> Remote:
-        __tracebackhide__ = True
         if self._remote is None:
             try:
                 answer = self._answer()
@@ -149,7 +152,6 @@ class Process:
         self._log.close()
 
     def _answer(self) -> Any:
-        __tracebackhide__ = True
         assert self._child.stdout
         watchdog = Timer(_START_SECONDS, self._child.kill)
         watchdog.daemon = True
@@ -190,7 +192,6 @@ class Pool:
 
     def fresh(self, launch: Launch) -> Process:
         """As if it had just been started."""
-        __tracebackhide__ = True
         process = self.prepare(launch)
         try:
             process.wait_ready().post("/api/reset", sessions=True)

@@ -9,12 +9,14 @@ from time import monotonic
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
-from ._errors import ExchangeError, Refused
+from ._errors import ExchangeError, Refused, is_verdict
 
 # The server closes a connection that idles for 5 s, and a POST cannot safely be tried twice.
 _IDLE_SECONDS = 2
 _CALL_SECONDS = 120
 _PAGE = 10_000
+
+__tracebackhide__ = is_verdict
 
 
 class Remote:
@@ -53,7 +55,6 @@ class Remote:
             following = page["next"]
 
     def call(self, method: str, path: str, body: Mapping[str, object] | None) -> Any:
-        __tracebackhide__ = True
         data = None if body is None else to_json(body).encode()
         status, text = self._exchange(method, path, data)
         try:
@@ -67,7 +68,6 @@ class Remote:
         raise Refused(detail, code)
 
     def _exchange(self, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:
-        __tracebackhide__ = True
         with self._lock:
             if monotonic() - self._used > _IDLE_SECONDS:
                 self.close()

@@ -10,13 +10,17 @@ from threading import RLock
 from time import monotonic, sleep
 
 from .._decode.display import harmless
-from ._errors import Unmet
+from ._errors import Unmet, is_verdict
+from ._link import Send
 from ._message import Message
 from ._pattern import Pattern, difference
 from ._remote import Remote
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
 _SHOWN_IN_A_FAILURE = 30
+_HANDLING_SECONDS = 30
+
+__tracebackhide__ = is_verdict
 
 
 def polls(seconds: float) -> Iterator[None]:
@@ -77,14 +81,12 @@ class Transcript:
             return self.messages
 
     def wait(self, wanted: Wanted, seconds: float) -> Message:
-        __tracebackhide__ = True
         if (found := self._find(wanted, seconds)) is not None:
             return found
         lines = [f"no message {wanted} came within {seconds:g} s", "", self._nearest(wanted)]
         raise Unmet("\n".join([*lines, self.text(_SHOWN_IN_A_FAILURE)]))
 
     def forbid(self, wanted: Wanted, seconds: float) -> None:
-        __tracebackhide__ = True
         earlier = len(self.update())
         if (found := self._find(wanted, seconds)) is None:
             return
@@ -93,15 +95,16 @@ class Transcript:
             lines.append("It came before this call. `forget_messages()` leaves earlier ones out.")
         raise Unmet("\n".join([*lines, "", self.text(_SHOWN_IN_A_FAILURE)]))
 
-    def await_handling(self, session: str, number: str, sent: str, seconds: float) -> None:
+    def deliver(self, session: str, send: Send) -> None:
         """Once the exchange lists a message, it has acted on it and sent what follows from it."""
-        __tracebackhide__ = True
+        start = len(self.messages)
+        number, sent = send()
 
         def is_it(message: Message) -> bool:
             theirs = message.from_client and message.session == session
             return theirs and (message.get(34), message.get(52)) == (number, sent)
 
-        if self._poll(is_it, len(self.messages), seconds) is None:
+        if self._poll(is_it, start, _HANDLING_SECONDS) is None:
             raise Unmet(f"the exchange did not read {session}'s message #{number}; is it garbled?")
 
     def text(self, most: int | None = None) -> str:
@@ -145,7 +148,9 @@ class Transcript:
             agreeing = [row.agrees for row in wanted.pattern.compare(message)]
             eligible = index >= self._forgotten and not self._objection(wanted, message)
             is_type = message.type in wanted.pattern.types
-            return is_type, eligible and (is_type or any(agreeing)), sum(agreeing), index
+            related = is_type or any(agreeing)
+            same_way = related and message.from_client == wanted.from_client
+            return is_type, same_way, related and eligible, sum(agreeing), index
 
         scores = [nearness(index) for index in range(len(self.messages))]
         if not any(any(score[:-1]) for score in scores):

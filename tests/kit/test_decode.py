@@ -1,0 +1,220 @@
+"""`fixgw decode`. The tests' own client frames the messages, and the names are the standard's."""
+
+import os
+import subprocess
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from typer.testing import CliRunner
+
+from fixgw._cli.main import app
+from fixgw._decode import display
+from fixgw._decode.logs import LogReader
+from tests.support.client import FIX42, FIX44, FIX50, wrap
+from tests.support.server import FIXGW
+
+ORDER = wrap(FIX44, "35=D|49=ME|56=EX|34=2|11=007|55=XYZ|54=1|44=1.10|58=caf\xe9 au lait|")
+ORDER_LINE = "ME -> EX #2 NewOrderSingle ClOrdID=007 Symbol=XYZ Side=1(BUY) Price=1.10 "
+ORDER_LINE += "Text=caf\xe9 au lait"
+BEAT = wrap(FIX42, "35=0|49=EX|56=ME|34=3|")
+BEAT_LINE = "EX -> ME #3 Heartbeat"
+
+
+def read(data, size=1 << 16):
+    reader = LogReader()
+    chunks = [data[start : start + size] for start in range(0, len(data), size)]
+    return [logged for chunk in [*chunks, b""] for logged in reader.feed(chunk)]
+
+
+def lines(data, size=1 << 16):
+    return [
+        " ! ".join([f"{each.prefix} {display.one_line(each.fields)}".strip(), *each.notes])
+        for each in read(data, size)
+    ]
+
+
+def with_bytes(begin_string, body):
+    """For bodies that hold a real |, which is written here as a broken bar."""
+    data = wrap(begin_string, body)[:-7].replace(b"\xa6", b"|")
+    return data + b"10=%03d\x01" % (sum(data) % 256)
+
+
+@pytest.mark.parametrize("size", [1, 1 << 16])
+@pytest.mark.parametrize(
+    "delimiter",
+    ["\x01", "|", "^A", r"\x01", r"\u0001", r"\001", "<SOH>", "[SOH]", " | ", ";", "\t", " ", "^"],
+)
+def test_any_delimiter(delimiter, size):
+    log = b"09:30:00.1 : %b\nan event\n[main] IN <%b> took 3ms\n" % (ORDER, BEAT)
+
+    assert lines(log.replace(b"\x01", delimiter.encode()), size) == [
+        f"09:30:00.1 {ORDER_LINE}",
+        f"[main] IN < {BEAT_LINE}",
+    ]
+
+
+@pytest.mark.parametrize("size", [3, 1 << 16])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "  \t\n\n", ""])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
+def test_any_encoding_and_line_end(encoding, end, size):
+    text = end.join([ORDER.decode("latin-1"), BEAT.decode(), ""])
+
+    assert lines(text.encode(encoding), size) == [ORDER_LINE, BEAT_LINE]
+
+
+def test_the_euro_sign_of_the_windows_code_page():
+    assert lines(wrap(FIX44, "35=5|58=\x805|")) == ["Logout Text=\u20ac5"]
+
+
+@pytest.mark.parametrize(
+    ("log", "expected"),
+    [
+        (b"09:30:00" + BEAT, [f"09:30:00 {BEAT_LINE}"]),
+        (BEAT[:-1].replace(b"\x01", b"|") * 2, [BEAT_LINE] * 2),
+        (b'{"m": "%b", "n": 1}' % BEAT.replace(b"\x01", rb"\u0001"), [f'{{"m": " {BEAT_LINE}']),
+        (b"sent 35=D|54=2|", ["sent NewOrderSingle Side=2(SELL)"]),
+        (ORDER[:30] + b"\n" + ORDER[30:], [ORDER_LINE]),
+        (wrap(FIX44, "35=5|58=two\r\nlines|"), [r"Logout Text=two\r\nlines"]),
+        (with_bytes(FIX44, "35=5|58=a\xa654=1\xa610=1|"), ["Logout Text=a|54=1|10=1"]),
+        (with_bytes(FIX44, "35=5|58=a\xa6b|").replace(b"\x01", b"|"), ["Logout Text=a|b"]),
+        (wrap(FIX44, "35=5|58=FIX.4.4|1=a=b|"), ["Logout Text=FIX.4.4 Account=a=b"]),
+        (wrap(FIX42, "35=8|32=5|"), ["ExecutionReport LastShares=5"]),
+        (
+            wrap(FIX50, "35=8|32=5|9730=A|"),
+            ["ExecutionReport LastQty=5 LiquidityIndicator=A(ADDED)"],
+        ),
+        (wrap("FIX.4.0", "35=U7|70001=x|"), ["35=U7 70001=x"]),
+    ],
+)
+def test_messages_as_they_are_logged(log, expected):
+    assert lines(log) == lines(log, 1) == expected
+
+
+@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A"])
+def test_a_data_field_is_read_by_its_length(delimiter):
+    log = wrap(FIX44, "35=5|354=10|355=a|10=000|b|58=c|").replace(b"\x01", delimiter)
+
+    assert lines(log) == lines(log, 1) == ["Logout EncodedTextLen=10 EncodedText=a|10=000|b Text=c"]
+
+
+def test_what_is_wrong_with_a_frame_is_noted():
+    right = BEAT[-4:-1].decode()
+    short = "the message is cut short: it has no CheckSum(10)"
+    log = [BEAT[:-4] + b"999\x01", BEAT.replace(b"9=22", b"9=13"), BEAT[:-7], BEAT[:-7] + BEAT]
+
+    assert lines(b"\n".join([*log, BEAT[:-8] + BEAT, BEAT[:-6]])) == [
+        f"{BEAT_LINE} ! CheckSum(10) is 999, and the bytes before it give {right}",
+        f"{BEAT_LINE} ! BodyLength(9) is 13, and the body has 22 bytes",
+        *[f"{BEAT_LINE} ! {short}"] * 2,
+        BEAT_LINE,
+        f"{BEAT_LINE} ! {short}",
+        BEAT_LINE,
+        f"{BEAT_LINE} ! {short}",
+    ]
+
+
+def test_groups_are_indented():
+    body = "35=i|296=1|302=s|295=2|299=1|55=A|70001=x|299=2|55=B|58=x|453=2|448=P|"
+    (logged,) = read(wrap(FIX42, body))
+
+    assert [line[8:].rsplit("  ", 1)[0].rstrip() for line in display.table(logged.fields)][3:] == [
+        "NoQuoteSets",
+        "  - QuoteSetID",
+        "    NoQuoteEntries",
+        "      - QuoteEntryID",
+        "        Symbol",
+        "        ?",
+        "      - QuoteEntryID",
+        "        Symbol",
+        "Text",
+        "NoPartyIDs",
+        "  - PartyID",
+        "CheckSum",
+    ]
+    assert logged.notes == ["NoPartyIDs(453) is 2, and the group has 1"]
+
+
+@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A"])
+@pytest.mark.parametrize(
+    "log",
+    [
+        wrap(FIX44, "35=A|554=hunter2|925=hunter2|"),
+        wrap(FIX44, "35=A|0554=a|hunter2|"),
+        wrap(FIX42, "35=A|95=11|96=a|1=hunter2|"),
+        wrap(FIX42, "35=A|95=3|96=a|1=hunter2|"),
+        wrap(FIX42, "35=A|95=99|96=a|1=hunter2|"),
+        wrap(FIX42, "35=A|95=11|96=a|1=hunter2|")[:-8],
+        wrap(FIX44, "35=A|554=hunter2|")[:-8],
+        wrap(FIX44, "35=5|58=bad logon 554=hunter2|"),
+        b"retrying 554=hunter2 " + BEAT,
+    ],
+)
+def test_passwords_are_masked(log, delimiter, tmp_path):
+    output = decode(tmp_path, log.replace(b"\x01", delimiter)).output
+
+    assert "***" in output
+    assert "hunter2" not in output
+
+
+def test_a_log_that_is_already_masked_loses_no_field():
+    log = wrap(FIX42, "35=A|95=7|96=hunter2|141=Y|").replace(b"hunter2", b"***")
+
+    assert lines(log) == ["Logon RawDataLength=7 RawData=*** ResetSeqNumFlag=Y"]
+
+
+PIECES = [b"8=FIX.4.4", b"\x01", b"|", b"9=5", b"35=", b"10=", b"95=3", b"96=", b"453=2", b"448="]
+PIECES += [b"\n", b"\x1b[2J", b"\x9b", "\u202e".encode(), b"1", b"=", b"49=", BEAT, ORDER[:40]]
+
+
+@settings(max_examples=100)
+@given(st.lists(st.sampled_from(PIECES), max_size=25).map(b"".join), st.integers(1, 50))
+def test_any_bytes_give_printable_lines(log, size):
+    for logged in read(log, size):
+        shown = [logged.prefix, display.one_line(logged.fields), *display.table(logged.fields)]
+
+        assert all(line.isprintable() for line in [*shown, *logged.notes])
+
+
+def decode(folder, data, *arguments):
+    (folder / "a.log").write_bytes(data)
+    return CliRunner().invoke(app, ["decode", *arguments, str(folder / "a.log")])
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "there is no FIX message"),
+        (b"nothing here\n", "there is no FIX message"),
+        (BEAT.replace(b"\x01", b""), "nothing between their fields"),
+        (b"\x1f\x8b\x08", "compressed"),
+    ],
+)
+def test_a_file_with_no_message_is_bad_input(data, cause, tmp_path):
+    done = decode(tmp_path, data)
+
+    assert done.exit_code == 2
+    assert "a.log: " in done.stderr
+    assert cause in done.stderr
+
+
+def test_a_missing_file_does_not_stop_the_others(tmp_path):
+    done = decode(tmp_path, BEAT, "--brief", "no-such.log", str(tmp_path))
+
+    assert (done.exit_code, done.stdout) == (2, f"{BEAT_LINE}\n")
+    assert "no-such.log: No such file" in done.stderr
+    assert "Is a directory" in done.stderr
+
+
+def test_it_follows_a_stream_until_its_reader_leaves():
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([*FIXGW, "decode", "--brief"], **pipes) as process:
+        for data in (BEAT + b"\n", BEAT):
+            os.write(process.stdin.fileno(), data)
+            assert process.stdout.readline().decode() == f"{BEAT_LINE}\n"
+        process.stdout.close()
+        os.write(process.stdin.fileno(), BEAT)
+
+        assert (process.wait(60), process.stderr.read()) == (0, b"")
