@@ -18,7 +18,7 @@ _CHUNK = 1 << 16
 def decode(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE]...", help="Logs to read. None, or -, is standard input."),
+        typer.Argument(metavar="FILE", help="Logs to read. None, or -, is standard input."),
     ] = None,
     brief: Annotated[bool, typer.Option("--brief", "-b", help="A line for each message.")] = False,
 ) -> None:

@@ -22,7 +22,7 @@ def play(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="SCENARIO...",
+            metavar="SCENARIO",
             help="YAML files, folders of them, or shipped scenarios: a name, a rulebook, or `all`.",
         ),
     ] = None,

@@ -18,14 +18,18 @@ _DELIMITER = (
 )
 # After a digit it could be Text(58), so there it takes a BodyLength to make a start.
 _START = re.compile(
-    rf"(?P<digit>(?<=[0-9]))?8=FIXT?\.[0-9]\.[0-9](?:SP[0-9])?{_DELIMITER}(?(digit)9|[0-9]+)=",
+    r"8=FIX(?:(?<![0-9]8=FIX)|(?=[^=]{1,32}9=))"
+    rf"T?\.[0-9]\.[0-9](?:SP[0-9])?{_DELIMITER}[0-9]+=",
     re.ASCII,
 )
 # People also paste a message from its MsgType on.
 _FRAGMENT = re.compile(rf"(?<![\w=])35=\w{{1,3}}{_DELIMITER}[0-9]+=", re.ASCII)
+_TRAILER = re.compile(r"10=[0-9]{3}")
 _LINE_END = re.compile(r"\r\n|\n|\r(?!\Z)")
 _LONGEST = 4 * 1024 * 1024
 _LONGEST_PREFIX = 200
+_LONGEST_TRAILER = 32
+_MOST_TRIES = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +48,13 @@ class _Unfinished:
     logged: Logged
     delimiter: str
     lines: list[str]
+    # How much more its BodyLength allows, and how often it has seemed to end.
     room: int
+    tries: int = 0
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self.room < 0 or self.tries >= _MOST_TRIES
 
 
 class LogReader:
@@ -59,7 +69,9 @@ class LogReader:
 
     def feed(self, data: bytes) -> Iterator[Logged]:
         """No data is the end of the log."""
-        *lines, self._rest = _LINE_END.split(self._rest + self._text(data))
+        text = self._text(data)
+        *lines, rest = _LINE_END.split(self._rest + text)
+        self._rest = rest[-_LONGEST:]
         if not data:
             lines.append(self._rest.removesuffix("\r"))
         for line in lines:
@@ -67,7 +79,7 @@ class LogReader:
             self._line += 1
         if not data:
             yield from self._give_up()
-        elif not self._unfinished:
+        elif not self._unfinished and "10=" in rest[-len(text) - _LONGEST_TRAILER :]:
             yield from self._read_rest()
 
     def _text(self, data: bytes) -> str:
@@ -97,7 +109,7 @@ class LogReader:
                 break
             yield self._logged(text[position : start.start()], pairs, notes)
             position = end
-        self._rest = text[max(position, len(text) - _LONGEST) :]
+        self._rest = text[position:]
 
     def _read_line(self, line: str) -> Iterator[Logged]:
         if self._unfinished:
@@ -105,7 +117,7 @@ class LogReader:
                 logged, line = joined
                 self._unfinished = None
                 yield logged
-            elif self._unfinished.room < 0 or _START.search(line):
+            elif self._unfinished.is_hopeless or _START.search(line):
                 yield from self._give_up()
             else:
                 return
@@ -125,8 +137,9 @@ class LogReader:
         """The whole message and the rest of the line, if its own checks show that they join."""
         held.lines.append(line)
         held.room -= len(line) // len(held.delimiter) + 1
-        if "10=" not in "".join(held.lines[-2:]):
+        if not _TRAILER.search(held.lines[-2][-_LONGEST_TRAILER:] + line):
             return None
+        held.tries += 1
         for line_end in ("\n", "\r\n", "\r", ""):
             text = line_end.join(held.lines)
             pairs, end = split(text, 0, held.delimiter)

@@ -98,6 +98,9 @@ def _data(
     """A data field can hold what looks like other fields. None if its length is wrong."""
     if not (stated.isascii() and stated.isdigit() and len(stated) < 10):
         return None
+    # A character is at most four bytes.
+    if not secret and int(stated) > 4 * (len(text) - start):
+        return None
     size, position = 0, start
     for following in _separator(delimiter).finditer(text, start):
         piece = text[position : following.start()]

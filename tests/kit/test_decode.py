@@ -75,6 +75,7 @@ def test_the_euro_sign_of_the_windows_code_page():
         (b"09:30:00" + BEAT, [f"09:30:00 {BEAT_LINE}"]),
         (BEAT[:-1].replace(b"\x01", b"|") * 2, [BEAT_LINE] * 2),
         (b'{"m": "%b", "n": 1}' % BEAT.replace(b"\x01", rb"\u0001"), [f'{{"m": " {BEAT_LINE}']),
+        (b"said 58=FIX.4.4|1=x", []),
         (b"sent 35=D|54=2|", ["sent NewOrderSingle Side=2(SELL)"]),
         (ORDER[:30] + b"\n" + ORDER[30:], [ORDER_LINE]),
         (wrap(FIX44, "35=5|58=two\r\nlines|"), [r"Logout Text=two\r\nlines"]),

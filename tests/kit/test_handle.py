@@ -10,7 +10,9 @@ import pytest
 
 from fixgw._wire.faults import Kind
 from fixgw.testing import BadConfig, Client, Exchange, ExchangeError, Refused, Unmet
+from fixgw.testing._child import _for_testing
 from fixgw.testing._controls import FaultKind
+from fixgw_config import load
 from tests.support.client import FIX42, VERSIONS
 from tests.support.client import Client as Theirs
 
@@ -258,7 +260,7 @@ def test_a_config_with_ports_secrets_and_a_real_clock(tmp_path, fixgw):
     path = tmp_path / "a config.toml"
     path.write_text(f"""
         fix = {{port = {fixgw.port}, comp_id = "VENUE", accept_any = false}}
-        control = {{host = "0.0.0.0", port = 1, token = "t0ken"}}
+        control = {{host = "localhost", port = 1, token = "t0ken"}}
         clock = {{mode = "real"}}
         market = {{auto_list = false}}
         sessions = [{{comp_id = "A", password = "hunter2", validation = "strict"}}]
@@ -285,6 +287,24 @@ def test_a_config_with_ports_secrets_and_a_real_clock(tmp_path, fixgw):
         exchange.halt("XYZ")
     with pytest.raises(ExchangeError, match="no exchange answers"):
         Exchange.attach(exchange.control_url)
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ({}, ("manual", False, True)),
+        ("sandbox", ("manual", False, True)),
+        ("bzx", ("manual", False, True)),
+        ({"clock": {"speed": 60}}, ("real", False, True)),
+        ({"market": {"simulate": True, "auto_list": False}}, ("manual", True, False)),
+    ],
+)
+def test_nothing_moves_by_itself_unless_the_users_own_config_says_so(source, expected):
+    order = {"host": "127.0.0.1", "tls": True}
+
+    config = _for_testing(load(source), order, is_preset=isinstance(source, str))
+
+    assert (config.clock.mode, config.market.simulate, config.market.auto_list) == expected
 
 
 @pytest.mark.parametrize(("config", "cause"), [("bxz", "did you mean 'bzx'"), (5, "of type int")])
