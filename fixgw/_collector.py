@@ -9,4 +9,12 @@ def tune() -> None:
     gc.freeze()
     # Orders and events form no cycles. With the default of 700 allocations, the collector walks
     # the whole book several times in a large opening, which doubles its time.
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(10_000, 10, 50)
+    gc.enable()
+
+
+def sweep() -> None:
+    """After a reset. Markets and sessions do form cycles, and a full collection is far off."""
+    # Nothing can have reached the oldest generation until this count has moved.
+    if gc.get_count()[2]:
+        gc.collect()

@@ -16,7 +16,7 @@ from fastapi import FastAPI
 
 from fixgw_config import Config
 
-from . import _dashboard, _simulation
+from . import _collector, _dashboard, _simulation
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
@@ -87,6 +87,8 @@ async def _run(
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
+    # Start-up makes much, and a restore far more, and next to none of it is garbage.
+    gc.disable()
     gateway = Gateway(config)
     keeper = _keep(state, gateway, config) if state else None
     if keeper:
@@ -99,8 +101,7 @@ async def _run(
         uvicorn.Config(app, lifespan="off", ws="none", access_log=False, log_level="error")
     )
     serving = asyncio.create_task(api.serve([control]))
-    # What start-up built lives for good, so the collector need not keep walking it.
-    gc.freeze()
+    _collector.tune()
     work = asyncio.create_task(errand(Running(gateway, app, *ports)))
     work.add_done_callback(lambda _: stopping.set())
 

@@ -113,6 +113,10 @@ class Exchange:
     def _next_order_id(self) -> int:
         return self._ledger.counters.order_id + 1
 
+    def _meanwhile(self, pulse: Callable[[], None]) -> None:
+        """`pulse` is called now and then during a long command. It may not touch the exchange."""
+        self._ledger.pulse = pulse
+
     def _open_orders(self, owner: str | None = None) -> int:
         """One owner's, or everyone's. Each side of a quote is one."""
         ledger = self._ledger

@@ -17,6 +17,7 @@ from .events import Event, OrderState
 
 _BROKER = Member()
 _EARLIER_IDS = 1_000
+_REPORTS_TO_A_PULSE = 1_024
 _TRANSIENT_ORDERS, _TRANSIENT_TRADES = 2_000, 10_000
 
 
@@ -72,6 +73,7 @@ class Ledger:
         self.to_purge: list[Exposure] = []
         # Pulls their quotes. It is called between orders, since it can reach any market.
         self.purge: Callable[[], None] = lambda: None
+        self.pulse: Callable[[], None] = lambda: None
 
     def begin(self) -> None:
         self.events = []
@@ -159,8 +161,10 @@ class Ledger:
     def state(self, order: Order) -> OrderState:
         """The order as a new report gives it."""
         counters = self.counters
-        counters.exec_id += 1
-        return OrderState.of(order, counters.exec_id, counters.now)
+        counters.exec_id = exec_id = counters.exec_id + 1
+        if not exec_id % _REPORTS_TO_A_PULSE:
+            self.pulse()
+        return OrderState.of(order, exec_id, counters.now)
 
     def finish(self, order: Order, status: Status) -> None:
         order.status = status

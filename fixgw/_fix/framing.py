@@ -1,6 +1,7 @@
 """Cuts a byte stream into messages, and wraps a message for the wire."""
 
 import re
+from zlib import adler32
 
 from fixgw_core._reasons import Code, Reason, because
 
@@ -15,6 +16,7 @@ _TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
 _RESTART = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
 _BLANKS = re.compile(rb"\s*")
 _TRAILER_SIZE = 7
+_TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 _TLS_HELLO = b"\x16\x03"
 
 
@@ -31,9 +33,16 @@ class TooLong(Garbled):
 
 def frame(begin_string: str, body: str) -> bytes:
     """`body` runs from MsgType to the last field before CheckSum."""
-    data = encode(body)
-    data = b"8=%b\x019=%d\x01%b" % (begin_string.encode(), len(data), data)
-    return b"%b10=%03d\x01" % (data, sum(data) & 0xFF)
+    length = len(body) if body.isascii() else len(encode(body))
+    data = f"8={begin_string}\x019={length}\x01{body}".encode("utf-8", "surrogateescape")
+    return data + _TRAILERS[checksum(data)]
+
+
+def checksum(data: bytes) -> int:
+    # Adler-32's low half is 1 plus the sum, modulo 65,521, which so few bytes cannot reach.
+    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
+        return (adler32(data) - 1) & 0xFF
+    return sum(data) & 0xFF
 
 
 class Framer:
@@ -58,13 +67,14 @@ class Framer:
         trailer = _TRAILER.match(buffer, end - 1)
         if trailer is None:
             raise self._wrong_length(body, length)
-        checksum = int(trailer[1])
         data = bytes(buffer[: end + _TRAILER_SIZE])
         del buffer[: end + _TRAILER_SIZE]
-        if (total := sum(data[:end]) & 0xFF) != checksum:
+        if not data.endswith(right := _TRAILERS[checksum(data[:end])]):
             template = "CheckSum(10) is {given}, and the bytes before it give {right}"
-            reason = because(Code.GARBLED, template, given=f"{checksum:03d}", right=f"{total:03d}")
-            raise Garbled(reason, data)
+            given = data[-4:-1].decode()
+            raise Garbled(
+                because(Code.GARBLED, template, given=given, right=right[3:6].decode()), data
+            )
         if not data.startswith(b"35=", body):
             raise Garbled(because(Code.GARBLED, "MsgType(35) must be the third field"), data)
         return data

@@ -22,6 +22,8 @@ _PLAIN_FIELD = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
 
 MOST_ENTRIES = 20_000
 
+# Without these, a message is "=" and SOH in turn, unless a value has "=" or is not ASCII.
+_NOT_MARKS = bytes(byte for byte in range(128) if byte not in b"=\x01")
 _FRAME = frozenset({"8", "35", "34"})
 
 
@@ -38,17 +40,17 @@ class Reader:
         }
 
     def read(self, data: bytes) -> Message:
-        text = decode(data)
-        parts = text.split(SOH)[:-1]
-        try:
-            fields = dict([part.split("=", 1) for part in parts])
-        except ValueError:
-            return self._read_slowly(data)
-        kind = fields["35"]
-        plain = self._plain.get(kind)
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
-        if plain and len(fields) == len(parts) and plain.issuperset(fields) and text.isascii():
-            return Message(kind, fields, {}, text, data)
+        marks = data.translate(None, _NOT_MARKS)
+        count = len(marks) // 2
+        if marks == b"=\x01" * count:
+            text = data.decode()
+            words = iter(text.replace(SOH, "=").split("="))
+            fields = dict(zip(words, words))  # noqa: B905
+            kind = fields["35"]
+            plain = self._plain.get(kind)
+            if plain and len(fields) == count and plain.issuperset(fields):
+                return Message(kind, fields, {}, text, data)
         return self._read_slowly(data)
 
     def _read_slowly(self, data: bytes) -> Message:

@@ -35,13 +35,18 @@ def field(tag: int | str, value: object) -> str:
 
 
 def timestamp(instant: int) -> str:
-    return _timestamp(instant // 1_000_000)
+    return millisecond(instant // 1_000_000)
 
 
 @lru_cache(maxsize=4)
-def _timestamp(milliseconds: int) -> str:
-    seconds, fraction = divmod(milliseconds, 1000)
-    return f"{strftime('%Y%m%d-%H:%M:%S', gmtime(seconds))}.{fraction:03d}"
+def millisecond(milliseconds: int) -> str:
+    """The timestamp of this many milliseconds since 1970."""
+    return f"{_second(milliseconds // 1000)}.{milliseconds % 1000:03d}"
+
+
+@lru_cache(maxsize=4)
+def _second(seconds: int) -> str:
+    return strftime("%Y%m%d-%H:%M:%S", gmtime(seconds))
 
 
 def parse_timestamp(text: str) -> int | None:
@@ -58,5 +63,7 @@ def parse_timestamp(text: str) -> int | None:
 
 def parse_count(text: str | None) -> int | None:
     """A whole number that fits QuickFIX's 32 bits."""
+    if text and len(text) < 10 and text.isdigit() and text.isascii():
+        return int(text)
     digits = (text or "").lstrip("0") or (text or "")[:1]
     return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 10 else None

@@ -13,6 +13,7 @@ from .venue import Request, Venue
 
 _log = structlog.get_logger()
 
+_MANY = 1_000
 # Routine events. At the debug level the messages themselves are logged instead.
 _QUIET = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
 
@@ -28,6 +29,8 @@ class EventLog:
                 continue
             if self._venue.acting is None or _concerns_clients(event):
                 _log_event(event)
+                if len(events) > _MANY:
+                    self._venue.pulse()
 
 
 def _concerns_clients(event: e.Event) -> bool:
@@ -45,12 +48,13 @@ def _concerns_clients(event: e.Event) -> bool:
 
 def _log_event(event: e.Event) -> None:
     match event:
-        case e.Cancelled(reason=None):
-            pass
-        case e.Traded(trade):
+        case e.Traded():
+            trade = event.trade
             _log.info(
                 "trade", symbol=trade.symbol, quantity=trade.quantity, price=dollars(trade.price)
             )
+        case e.Cancelled(reason=None):
+            pass
         case e.CancelRefused():
             what = "replace refused" if event.replace else "cancel refused"
             _decision(what, event.owner, event.cl_ord_id, event.reason)

@@ -1,5 +1,6 @@
 """Hands each application message to whoever serves it."""
 
+import asyncio
 from collections.abc import Callable
 
 import structlog
@@ -10,6 +11,7 @@ from fixgw_core import Code, Refused
 from fixgw_core._reasons import because
 from fixgw_core.commands import Admit, MassCancel
 
+from .. import _collector
 from .._fix.message import Message
 from .._translate import reports
 from .._wire import rejects
@@ -37,7 +39,7 @@ class Gateway:
         # Told whether the sessions went too.
         self.on_reset: Callable[[bool], None] = lambda sessions: None
         self.switchboard = Switchboard(config, self)
-        self.venue = venue = Venue(config, self.switchboard.flush)
+        self.venue = venue = Venue(config, self.switchboard.flush, self.switchboard.pulse)
         self._allowance, self._drop_copy = Allowance(venue, config.limits), DropCopy()
         desk, self._feed = Desk(venue, self._allowance), Feed(venue)
         self.house, self.findings = House(venue), self.switchboard.findings
@@ -121,6 +123,8 @@ class Gateway:
         switchboard.tap.clear()
         switchboard.refusals.clear()
         switchboard.findings.clear()
+        # Once this call's own references have gone.
+        asyncio.get_running_loop().call_soon(_collector.sweep)
         _log.info("reset", sessions=sessions)
 
     def _unsubscribe(self, session: Session) -> None:

@@ -86,7 +86,7 @@ class Keeper:
             raise Damaged("some of its records are missing")
         if why := misfit(config, found):
             raise self._no_fit(why)
-        venue.exchange = exchange = Exchange._restore(found, config._settings(), self._book)
+        venue.take_up(exchange := Exchange._restore(found, config._settings(), self._book))
         self._records = found["sessions"]
         self._ids = count(max((record.id for record in self._records.values()), default=0) + 1)
         # Until the sessions are ready, the clock stands where it stopped.

@@ -12,6 +12,8 @@ from .._translate.reports import EXECUTION_REPORTS
 from .._wire.session import Session
 from .venue import Request, Venue
 
+_SLICE = 1_024
+
 
 class Reporter:
     def __init__(self, venue: Venue, sessions: Mapping[str, Session]) -> None:
@@ -19,6 +21,11 @@ class Reporter:
         self._sessions = sessions
 
     def __call__(self, events: list[Event], request: Request | None) -> None:
+        if len(events) > _SLICE:
+            for start in range(0, len(events), _SLICE):
+                self(events[start : start + _SLICE], request)
+                self._venue.pulse()
+            return
         route = reply_route(request.message.fields) if request else ""
         event: Any
         for event in events:

@@ -43,7 +43,10 @@ class Actor(Protocol):
 
 
 class Venue:
-    def __init__(self, config: Config, flush: Callable[[], object]) -> None:
+    def __init__(
+        self, config: Config, flush: Callable[[], object], pulse: Callable[[], None]
+    ) -> None:
+        self.pulse = pulse
         self.clock = Clock(config.clock)
         self.listeners: list[Listener] = []
         self.actor: Actor | None = None
@@ -57,10 +60,14 @@ class Venue:
     def reset(self) -> None:
         self.clock.restart()
         listings = [instrument._listing() for instrument in self._config.instruments]
-        self.exchange = Exchange(self.clock.now(), listings, self._config._settings())
+        self.take_up(Exchange(self.clock.now(), listings, self._config._settings()))
         if self.actor:
             self.actor.reset()
         self.set_alarm()
+
+    def take_up(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        exchange._meanwhile(self.pulse)
 
     def submit(self, command: Command, request: Request | None = None) -> list[Event]:
         if self.acting is not None:

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from zlib import crc32
 
-from .codec import Damaged, checked
+from .codec import Damaged, checked, key_of, pack
 from .database import Database
 from .layout import NUMBERS
 
@@ -58,6 +58,25 @@ class StoredJournal:
         self._last = number
         if data:
             self._unsaved.append((self._base + number, data, crc32(data)))
+
+    @property
+    def settled(self) -> bool:
+        database = self._database
+        return not (self in self._marked or database.connection.in_transaction or database.failure)
+
+    def settle(self, next_out: int) -> bool:
+        self.record.next_out = next_out
+        try:
+            row = (key_of(self.owner), *pack(self.record))
+            self._database.connection.execute(
+                "REPLACE INTO records VALUES ('sessions', ?, ?, ?)", row
+            )
+        except sqlite3.Error as error:
+            self._database.fail(error)
+            return False
+        if self._void_from == NUMBERS:
+            self._marked.discard(self)
+        return True
 
     def mark(self) -> None:
         self._marked.add(self)

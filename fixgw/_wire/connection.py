@@ -8,6 +8,7 @@ import structlog
 
 from fixgw_core._reasons import Code, because
 
+from .. import _logs
 from .._fix.framing import Framer, Garbled, TooLong
 from . import limits
 from .findings import Mistake
@@ -96,8 +97,9 @@ class Connection(asyncio.Protocol):
 
     def _take_turn(self) -> None:
         started = monotonic()
+        _logs.start_batch()
         try:
-            delay = self._work()
+            delay = self._work(started + _TURN)
         except Exception:
             _log.exception("a connection failed", address=self.address)
             reason = because(Code.INTERNAL_ERROR, "fixgw has a fault; its log has the details")
@@ -105,6 +107,8 @@ class Connection(asyncio.Protocol):
             if self.session and self.session.line is self:
                 self.session.end(reason)
             self.hang_up()
+        # First, so that a client which has its answer can find the reason in the log.
+        _logs.end_batch()
         if self.session:
             self.session.journal.mark()
         self._switchboard.flush()
@@ -112,7 +116,8 @@ class Connection(asyncio.Protocol):
             # One huge message cannot be split over turns, so the others get as long after it.
             delay = min(took, _LONGEST_REST)
         if delay is None or self._closing:
-            self._resume()
+            if self._paused:
+                self._resume()
             return
         if not self._paused:
             self._paused = True
@@ -124,16 +129,16 @@ class Connection(asyncio.Protocol):
             self._paused = False
             self._transport.resume_reading()
 
-    def _work(self) -> float | None:
+    def _work(self, until: float) -> float | None:
         """Handles whole messages for one turn. If there is more to do, it says after how long."""
-        until = monotonic() + _TURN
-        while not self._closing:
+        framer = self._framer
+        while not self._closing and (framer.buffer or self._logon):
             try:
-                data = self._logon or self._framer.next()
+                data = self._logon or framer.next()
                 if data is None:
                     break
-                if self.session:
-                    self.session.receive(self.session.reader.read(data), data)
+                if session := self.session:
+                    session.receive(session.reader.read(data))
                 elif not self._log_on(data):
                     return _HANDOVER_STEP
             except Garbled as garbled:

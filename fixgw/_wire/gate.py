@@ -8,7 +8,7 @@ import structlog
 
 from .._fix.framing import frame
 from .._fix.requests import SESSION_TYPES
-from .._fix.text import decode, timestamp
+from .._fix.text import decode, millisecond, timestamp
 from .._fix.versions import Version
 from .faults import Faults
 from .journal import Journal
@@ -26,7 +26,7 @@ class Gate:
     ) -> None:
         self.outbox: Outbox | None = None
         self.faults = Faults()
-        self._version = version
+        self._version = str(version)
         self._theirs = theirs
         self._comp_ids = f"49={ours}\x0156={theirs}\x01"
         self._tap = tap
@@ -34,22 +34,23 @@ class Gate:
 
     def send(self, number: int, kind: str, body: str) -> bytes:
         """`body` may start with header fields. With no client there, it waits in the journal."""
-        data = self.frame(number, kind, body)
+        now = time_ns()
+        data = self._frame(number, kind, body, now)
         application = kind not in SESSION_TYPES
         self._journal.add(number, data if application else b"")
         if self.faults and application and self.outbox:
             for sent in self.faults.mangle(data, self.outbox, lambda: self._again(number, data)):
                 self._tap.record(self._theirs, False, sent)
             return data
-        self._tap.record(self._theirs, False, data)
+        self._tap.record(self._theirs, False, data, now)
         if self.outbox:
             self.outbox.put(data)
         return data
 
-    def frame(self, number: int, kind: str, body: str) -> bytes:
-        now = timestamp(time_ns())
+    def _frame(self, number: int, kind: str, body: str, now: int) -> bytes:
+        sent = millisecond(now // 1_000_000)
         return frame(
-            self._version, f"35={kind}\x01{self._comp_ids}34={number}\x0152={now}\x01{body}"
+            self._version, f"35={kind}\x01{self._comp_ids}34={number}\x0152={sent}\x01{body}"
         )
 
     def resend(self, begin: int, end: int) -> None:
@@ -87,4 +88,4 @@ class Gate:
         return self._duplicate(number, sent[1], sent[2], sent[3])
 
     def _duplicate(self, number: int, kind: str, first_sent: str, body: str) -> bytes:
-        return self.frame(number, kind, f"43=Y\x01122={first_sent}\x01{body}")
+        return self._frame(number, kind, f"43=Y\x01122={first_sent}\x01{body}", time_ns())

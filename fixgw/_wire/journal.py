@@ -20,6 +20,13 @@ class Journal(Protocol):
         A number that has been used before ends the meaning of all that is kept from there on.
         """
 
+    @property
+    def settled(self) -> bool:
+        """Whether nothing of this session's is waiting for a commit."""
+
+    def settle(self, next_out: int) -> bool:
+        """Commits the number of a session message by itself, if it can."""
+
     def mark(self) -> None:
         """The session's numbers, or whether it is connected, may have changed."""
 
@@ -28,6 +35,8 @@ class Journal(Protocol):
 
 
 class MemoryJournal:
+    settled = True
+
     def __init__(self, messages: int, size: int = limits.JOURNAL_BYTES) -> None:
         self.lost = 0
         self._numbers: deque[int] = deque()
@@ -50,6 +59,9 @@ class MemoryJournal:
             while len(numbers) > self._most_messages or self._size > self._most_bytes:
                 self.lost = numbers.popleft()
                 self._size -= len(messages.popleft())
+
+    def settle(self, next_out: int) -> bool:
+        return True
 
     def mark(self) -> None:
         """Memory has nothing to save."""

@@ -12,7 +12,7 @@ _SLICE = 256
 
 
 class Dispatch:
-    """Nothing reaches a socket but through `flush`, which first commits what it is to tell."""
+    """Messages reach their sockets through `flush`, which first commits what they tell."""
 
     def __init__(self) -> None:
         self.waiting: set[Outbox] = set()
@@ -121,7 +121,7 @@ class Outbox:
         self._write_later(0)
 
     def write(self) -> None:
-        """For the dispatch alone."""
+        """Only for what has been committed."""
         if self._ended or self._transport.is_closing():
             self.discard()
             return

@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from time import monotonic
 from typing import Protocol
 
 import structlog
@@ -104,6 +105,7 @@ class Session:
         self._conduct = Conduct(self.note, 1)
         # The operator has asked again for the messages below this number.
         self._rewound_from = 0
+        self._spoke_at = 0.0
         self._nothing_to_resend = self._spoke = self._leaving = self._said_logout = False
 
     def send(self, kind: str, body: str) -> None:
@@ -121,8 +123,8 @@ class Session:
         self._conduct = Conduct(self.note, self.layer.next_in)
         self.ended, self._leaving, self._said_logout = None, False, False
 
-    def receive(self, message: Message, data: bytes) -> None:
-        self._tap.record_in(self.comp_id, data)
+    def receive(self, message: Message) -> None:
+        self._tap.record_in(self.comp_id, message.data)
         fields = message.fields
         number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.
@@ -152,12 +154,23 @@ class Session:
 
     def run_timers(self) -> None:
         if self._spoke:
-            self._spoke = False
+            self._spoke, self._spoke_at = False, monotonic()
             self.layer.note_sent()
         if self.line and self.logged_on:
             reachable = not self.line.outbox.behind
             self._conduct.tick(self.heartbeat, self.layer.next_in, reachable=reachable)
         self.layer.run_timers()
+
+    def beat(self, now: float) -> None:
+        """A Heartbeat from the middle of a long command, a little early if need be."""
+        line, interval = self.line, self.heartbeat
+        if not (line and interval and self.logged_on) or self._leaving or line.outbox.behind:
+            return
+        if now - self._spoke_at >= max(interval - 1, interval / 2) and self.journal.settled:
+            self._spoke_at = now
+            self.send("0", "")
+            if self.journal.settle(self.layer.next_out):
+                line.outbox.write()
 
     @property
     def has_gap(self) -> bool:
@@ -332,7 +345,7 @@ class Session:
             if kind == "2":
                 facts = {"expected": int(fields["7"]), "received": self._number}
                 _log.warning("sequence gap; asking for a resend", session=self.comp_id, **facts)
-        sent = self.gate.send(number, kind, body)
+        sent, self._spoke_at = self.gate.send(number, kind, body), monotonic()
         if kind == "1":
             self._conduct.asked_for_heartbeat(fields["112"], sent, idle=True)
         elif kind == "2":

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from time import time_ns
+from time import monotonic, time_ns
 
 import structlog
 
@@ -65,6 +65,7 @@ class Switchboard:
         )
         # Those that have yet to log on, oldest first.
         self._strangers: dict[Connection, None] = {}
+        self._next_pulse = 0.0
         self._config = config
         self._profiles = {profile.comp_id: profile for profile in config.sessions}
 
@@ -117,6 +118,15 @@ class Switchboard:
                 session.line.outbox.release()
                 session.end(reason)
 
+    def pulse(self) -> None:
+        """Called often during a long command, which would otherwise hold up every heartbeat."""
+        now = monotonic()
+        if now >= self._next_pulse:
+            self._next_pulse = now + _TIMER_PERIOD
+            for connection in self.connections:
+                if connection.session and connection.session.line is connection:
+                    connection.session.beat(now)
+
     def welcome(self, connection: Connection) -> None:
         """The longest waiter makes room, so that idle sockets cannot keep a real client out."""
         self.connections.add(connection)
@@ -168,7 +178,7 @@ class Switchboard:
             del self._strangers[connection]
             connection.session = found
             found.attach(connection)
-            found.receive(found.reader.read(data), data)
+            found.receive(found.reader.read(data))
             if found.ended and not found.logged_on:
                 self._note_refusal(connection.address, found.ended, _identity(data))
         return True
@@ -240,7 +250,7 @@ class Switchboard:
         self._timer = self._loop.call_later(_TIMER_PERIOD, self._run_timers)
         # After a long command, clients' heartbeats are still unread: they get one turn first.
         self._stalled = now - self._last_tick > _STALL and not self._stalled
-        self._last_tick = now
+        self._last_tick, self._next_pulse = now, monotonic() + 2 * _TIMER_PERIOD
         if self._stalled:
             return
         for connection in list(self.connections):

@@ -25,9 +25,9 @@ class Tap:
         self._count = 0
         self._verbose = _log.is_enabled_for(logging.DEBUG)
 
-    def record(self, comp_id: str, inbound: bool, data: bytes) -> None:
+    def record(self, comp_id: str, inbound: bool, data: bytes, now: int = 0) -> None:
         self._count += 1
-        record = (time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])
+        record = (now or time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])
         self._records.append(record)
         for listener in self.listeners:
             listener(record)
