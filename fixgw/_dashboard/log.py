@@ -1,5 +1,6 @@
 """Searches the message log, a bounded stretch at a time."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import islice
@@ -82,9 +83,9 @@ def of_word(word: str) -> Test:
 
 
 def _has_any(fields: Iterable[str]) -> Test:
-    needles = [encode(f"{SOH}{field}{SOH}") for field in fields]
-    starts = tuple(needle[1:] for needle in needles)
-    return lambda record: record[3].startswith(starts) or any(n in record[3] for n in needles)
+    choices = b"|".join(re.escape(encode(field)) for field in fields)
+    search = re.compile(b"\x01(?:%b)\x01" % choices).search
+    return lambda record: search(b"\x01" + record[3]) is not None
 
 
 def _folded(name: str) -> str:

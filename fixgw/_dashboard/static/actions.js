@@ -2,6 +2,7 @@
 
 import { explain, post } from "./api.js";
 import { CONTROLS } from "./controls.js";
+import { hurryDetail } from "./detail.js";
 import { ask } from "./dialog.js";
 import { words } from "./format.js";
 import { notice } from "./header.js";
@@ -27,6 +28,7 @@ export function perform(name, given) {
     const answer = await post(...(control.call?.(values) ?? [control.path, { ...control.body, ...values }]));
     notice(`${control.title}: ${outcome(answer)}`);
     rereadTrades();
+    hurryDetail();
     refresh();
   };
   if (control.verb) ask({ ...control, send });
