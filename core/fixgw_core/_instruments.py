@@ -163,3 +163,5 @@ class Instrument:
     last_nbb: int | None = None
     # Policies' own state, emptied whenever the stage changes.
     notes: dict[str, int] = field(default_factory=dict)
+    # Its first use listed it.
+    auto_listed: bool = False

@@ -69,7 +69,9 @@ class Listings:
             and self._by_folded.get(symbol.casefold(), symbol) == symbol
             and len(self.markets) < _MOST_AUTO_LISTED
         ):
-            return self.add(Listing(symbol))
+            market = self.add(Listing(symbol))
+            market.instrument.auto_listed = True
+            return market
         return self.unknown(symbol)
 
     def family(self, symbol: str) -> list[Market]:

@@ -131,6 +131,9 @@ class Watch:
         """By the last command."""
         return self._ledger.changed_orders
 
+    def is_member(self, owner: str) -> bool:
+        return owner in self._ledger.members
+
     def book(self, symbol: str) -> BookView | None:
         market = self._markets.get(symbol)
         return BookView(market) if market else None

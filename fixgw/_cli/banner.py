@@ -12,11 +12,12 @@ def banner(config: Config, source: str, fix_port: int, control_port: int) -> str
     fix = config.fix
     client = "CLIENT" if fix.accept_any else config.sessions[0].comp_id
     logon = "any SenderCompID" if fix.accept_any else "the configured sessions only"
+    tls = "; TLS only" if fix.tls else ""
     control = _EVERYWHERE.get(config.control.host, config.control.host)
     return f"""\
 fixgw is ready ({source})
 
-  FIX       {_address(fix.host, fix_port)}  FIX.4.2, FIX.4.4 and FIXT.1.1 (5.0 SP2); {logon}
+  FIX       {_address(fix.host, fix_port)}  FIX.4.2, FIX.4.4 and FIXT.1.1 (5.0 SP2); {logon}{tls}
   Control   http://{_address(control, control_port)}
   Dashboard http://{_address(control, control_port)}/
   Symbols   {_symbols(config)}
@@ -33,7 +34,7 @@ HeartBtInt=30
 ReconnectInterval=2
 StartTime=00:00:00
 EndTime=00:00:00
-ResetOnLogon=Y
+{_tls_hint(config)}ResetOnLogon=Y
 FileStorePath=store
 DataDictionary={path_of("FIX44").resolve()}
 
@@ -59,6 +60,14 @@ def _clock(config: Config) -> str:
         if clock.mode == "manual"
         else f"real{start}{speed}"
     )
+
+
+def _tls_hint(config: Config) -> str:
+    if not config.fix.tls:
+        return ""
+    hint = "# Turn on TLS: SocketUseSSL=Y in QuickFIX/J and /Go, or SSLEnable=Y in QuickFIX/n.\n"
+    own = "# Give it a client certificate too.\n" if config.fix.tls.client_ca else ""
+    return hint + own
 
 
 def _market(config: Config) -> str:

@@ -3,7 +3,7 @@
 from itertools import islice
 from statistics import median_low
 
-from fixgw_core import Exchange, Listing, Reason
+from fixgw_core import Exchange, Reason
 from fixgw_core._instruments import OptionSymbol, Outside
 from fixgw_core._prices import DOLLAR
 from fixgw_core._watch import BookView, Watch
@@ -26,7 +26,7 @@ class Roster:
         self._favourites: dict[str, BookView] = {}
         self._walks: dict[str, Walk] = {}
         self._options: dict[str, tuple[Option, float]] = {}
-        self._seen: int | None = None
+        self._seen = 0
 
     def refresh(self) -> None:
         """Takes on new listings, but for those that a first use listed."""
@@ -35,7 +35,7 @@ class Roster:
             return
         for symbol in islice(symbols, self._seen, None):
             market = self.watch.book(symbol)
-            if market and not self._is_quiet(market):
+            if market and not market.instrument.auto_listed:
                 self.markets[symbol] = market
                 self._in_order.append(market)
                 if market.instrument.underlying != symbol:
@@ -82,10 +82,6 @@ class Roster:
             self._options[market.symbol] = self._option(market, spot, now)
         option, volatility = self._options[market.symbol]
         return staged_value(market.away) or option.value(spot, volatility, now)
-
-    def _is_quiet(self, market: BookView) -> bool:
-        bare = market.instrument.listing == Listing(market.symbol)
-        return bare and self._seen is not None and self.watch.exchange._settings.auto_list
 
     def _first_value(self, underlying: str) -> float:
         market = self.watch.book(underlying)

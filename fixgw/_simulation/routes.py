@@ -6,7 +6,8 @@ import structlog
 from fastapi import FastAPI, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
-from fixgw_config._schema import Name, Table
+from fixgw_config._schema import Name
+from fixgw_config._table import Table
 from fixgw_core import Reason, Refused
 from fixgw_core._instruments import canonical
 

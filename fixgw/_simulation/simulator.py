@@ -38,8 +38,10 @@ class Simulator:
         self.roster = Roster(exchange, self._config.seed, exchange.now)
         self._queued: dict[str, dict[bool, str]] = {}
         self._halts: set[Halt] = set()
-        self._admitted = False
-        self.next_due: int | None = exchange.now
+        self._admitted = all(map(self.roster.watch.is_member, crowd.OWNERS))
+        # An exchange that was restored has had its step at this instant.
+        now = exchange.now
+        self.next_due: int | None = self._pace.after(now, now) if self._admitted else now
 
     @property
     def paused(self) -> bool:

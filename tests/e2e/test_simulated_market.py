@@ -6,11 +6,12 @@ from itertools import groupby
 import pytest
 
 from fixgw_config._loader import preset_text
-from tests.support.server import serving
+from tests.support.server import Server, serving
 
 BUY = 1
 # The sandbox, on a clock that the tests move.
-shared_server = serving(preset_text("sandbox").replace('mode = "real"', 'mode = "manual"'))
+MANUAL = preset_text("sandbox").replace('mode = "real"', 'mode = "manual"')
+shared_server = serving(MANUAL)
 
 
 def tape(server):
@@ -54,7 +55,7 @@ def test_a_reset_gives_the_same_market_and_the_log_is_spared(server):
 
 def test_a_symbol_is_simulated_if_it_is_added_and_quiet_if_it_is_only_used(server, connect):
     connect().rest("mine", BUY, 100, "999.00", symbol="MINE")
-    server.post("/api/instruments", symbol="ADDED", previous_close="10.00")
+    server.post("/api/instruments", symbol="ADDED")
     server.post("/api/clock", advance=5)
 
     assert [order["cl_ord_id"] for order in server.instrument("MINE")["orders"]] == ["mine"]
@@ -77,6 +78,23 @@ def test_a_bad_call_says_why_and_changes_nothing(server, body, status, cause):
     assert response.status_code == status
     assert cause in response.json()["detail"]
     assert server.get("/api/simulation") == before
+
+
+def test_a_restart_keeps_the_book_and_the_market_goes_on(launch, dial, tmp_path):
+    first = Server(tmp_path, MANUAL, "--state", "state")
+    try:
+        dial(first).logon().rest("mine", BUY, 100, "1.00", symbol="MINE")
+        first.post("/api/clock", advance=30)
+        before = first.instrument("XYZ"), tape(first)
+    finally:
+        first.stop()
+
+    second = launch(MANUAL, "--state", str(tmp_path / "state"))
+    assert (second.instrument("XYZ"), tape(second)) == before
+    second.post("/api/clock", advance=10)
+    assert len(tape(second)) > len(before[1])
+    assert len(second.instrument("XYZ")["orders"]) <= 10
+    assert len(second.instrument("MINE")["orders"]) == 1
 
 
 def test_the_day_preset_plays_a_whole_day_by_itself(launch):

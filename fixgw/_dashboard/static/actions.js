@@ -12,8 +12,10 @@ import { rereadTrades } from "./trades.js";
 
 const applies = (name) => Boolean(state.frame && (CONTROLS[name].applies?.() ?? true));
 
-// An order can be taken, and then end at once.
-function outcome({ order_id: id, status, reason }) {
+// An order can be taken and then end at once, and a resumed instrument may go on queuing.
+function outcome(answer) {
+  if (answer[0]?.phase) return answer.slice(0, 4).map(({ symbol, phase }) => `${symbol} is ${phase}`).join(", ");
+  const { order_id: id, status, reason } = answer;
   if (!id || !status) return "done";
   return `order ${id} is ${words(status)}${reason ? `. ${reason.text}` : ""}`;
 }

@@ -40,11 +40,11 @@ const FAULTS = {
 };
 
 const phase = (verb, about, fields = []) => () => ({
-  title: `${verb} ${book().symbol}`,
+  title: verb,
   about: `${about} An underlying stands for all of its series.`,
   verb,
-  fields,
-  path: `instruments/${segment(book().symbol)}/${verb.toLowerCase()}`,
+  fields: [whichSymbol(), ...fields],
+  call: ({ symbol = "", ...body }) => [`instruments/${segment(symbol)}/${verb.toLowerCase()}`, body],
 });
 const auctionPrice = [text("price", "Auction price", "", "the rulebook's")];
 const step = (title, body) => () => ({ title, path: "clock", body });

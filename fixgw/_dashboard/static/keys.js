@@ -33,13 +33,14 @@ function filter() {
   $(FILTERS[below ? tab : "instruments"])?.select();
 }
 
-function actionFor({ key, target }) {
+function actionFor({ key, target, repeat }) {
   if (target.type === "search") {
     const panel = Object.keys(FILTERS).find((name) => FILTERS[name] === target.id);
     return ["Escape", "Enter", "ArrowDown"].includes(key) && (() => goTo(panel));
   }
   const control = Object.keys(CONTROLS).find((name) => CONTROLS[name].key === key.toLowerCase());
-  if (control) return () => perform(control);
+  // A key that is held down must not run the clock away.
+  if (control) return () => repeat || perform(control);
   if (/^[1-8]$/.test(key)) return () => goTo(PANELS[key - 1]);
   return { "/": filter, "?": help }[key];
 }
