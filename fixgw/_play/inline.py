@@ -9,6 +9,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 import fixgw_config
 from fixgw_config._problems import dotted
+from fixgw_config._values import folded
 
 from ..testing._process import Launch
 from .document import Problem, is_empty, is_null, pairs, scalar
@@ -18,8 +19,6 @@ Place = tuple[str | int, ...]
 
 _COMPLAINT = re.compile(r"config: (.*?): (.*)")
 _PART = re.compile(r"\[([0-9]+)\]|([^.\[]+)")
-# Their keys are underlyings, whose case matters.
-_BY_SYMBOL = frozenset({"arm_percent", "arm_period"})
 # What a preset means does not depend on where the scenario is, so its exchange can be shared.
 _ANYWHERE = Path(__file__).parent
 
@@ -60,10 +59,10 @@ def _typed(root: MappingNode) -> dict[str, Any]:
             complaints = [_complaint(line) for line in str(error).split("\n")]
         else:
             return data
-        for place, sentence in complaints:
-            if not _convert(data, place, sentence):
-                nearest = next(place[:n] for n in range(len(place), -1, -1) if place[:n] in nodes)
-                raise Problem(nodes[nearest], f"{dotted(['config', *place])}: {_in_yaml(sentence)}")
+        if not any(_convert(data, place, sentence) for place, sentence in complaints):
+            place, sentence = complaints[0]
+            nearest = next(place[:n] for n in range(len(place), -1, -1) if place[:n] in nodes)
+            raise Problem(nodes[nearest], f"{dotted(['config', *place])}: {_in_yaml(sentence)}")
 
 
 def _as_text(node: Node, place: Place, nodes: dict[Place, Node]) -> Any:
@@ -74,10 +73,10 @@ def _as_text(node: Node, place: Place, nodes: dict[Place, Node]) -> Any:
         return scalar(node)
     table = {}
     for key, value in pairs(node, "config"):
-        name = scalar(key) if _BY_SYMBOL.intersection(place) else scalar(key).lower()
-        nodes[*place, name] = key
+        inner = (*place, folded(scalar(key)))
+        nodes[inner] = key
         if not is_null(value):
-            table[name] = _as_text(value, (*place, name), nodes)
+            table[scalar(key)] = _as_text(value, inner, nodes)
     return table
 
 
@@ -85,20 +84,24 @@ def _complaint(line: str) -> tuple[Place, str]:
     found = _COMPLAINT.match(line)
     if found is None:
         return (), line
-    return tuple(name or int(index) - 1 for index, name in _PART.findall(found[1])), found[2]
+    parts = _PART.findall(found[1])
+    return tuple(folded(name) if name else int(index) - 1 for index, name in parts), found[2]
 
 
 def _convert(data: Any, place: Place, sentence: str) -> bool:
+    table, key, value = None, None, data
     try:
-        for part in place[:-1]:
-            data = data[part]
-        word = data[place[-1]].strip().lower()
+        for part in place:
+            key = part if isinstance(part, int) else {folded(k): k for k in value}[part]
+            table, value = value, value[key]
+        word = value.strip().lower()
     except (LookupError, TypeError, AttributeError):
         return False
+    assert table is not None
     if "true or false" in sentence and word in FLAGS:
-        data[place[-1]] = FLAGS[word]
+        table[key] = FLAGS[word]
     elif "whole number" in sentence and re.fullmatch("-?[0-9]{1,18}", word):
-        data[place[-1]] = int(word)
+        table[key] = int(word)
     else:
         return False
     return True

@@ -71,6 +71,7 @@ def _serve(config: "Config", port: int) -> None:
             passwords={
                 s.comp_id: s.password.get_secret_value() for s in config.sessions if s.password
             },
+            tls=config.fix.tls is not None,
             moves=config.clock.mode != "manual",
         )
         await asyncio.Future()

@@ -1,8 +1,9 @@
 """A small FIX client: a scenario's, or a counterparty for the client that is being tested."""
 
 from collections.abc import Callable, Iterable
+from ssl import SSLContext
 from time import monotonic
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from .._decode.display import harmless
 from .._fix.versions import FIX42, FIX50, SP2
@@ -12,9 +13,6 @@ from ._link import ROUTINE, Link, Send, now
 from ._message import Message
 from ._pattern import Pattern, difference, summary
 from ._vocabulary import Key, Part, gathered, version_of
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
 
 TIMEOUT = 5.0
 
@@ -43,7 +41,7 @@ class Client:
         target: str = "FIXGW",
         version: str = "4.4",
         password: str | None = None,
-        tls: "SSLContext | None" = None,
+        tls: SSLContext | None = None,
         timeout: float = TIMEOUT,
     ) -> None:
         if not comp_id.strip() or not comp_id.isprintable():
@@ -93,7 +91,8 @@ class Client:
         link.hang_up()
         link.next_in, link.next_out = numbers
         if len(link.inbox) == earlier:
-            raise ExchangeError(f"the Logon of {self.comp_id} was not answered")
+            hint = "does it need a client certificate?" if self._tls else "does the port use TLS?"
+            raise ExchangeError(f"the Logon of {self.comp_id} was not answered; {hint}")
         why = harmless(link.inbox.pop().get(58) or "no reason was given")
         raise Refused(f"the Logon of {self.comp_id} was refused: {why}", why.partition(":")[0])
 

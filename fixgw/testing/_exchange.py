@@ -1,8 +1,9 @@
 """The handle on one exchange."""
 
+import ssl
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from .._decode.display import harmless
 from ._client import TIMEOUT, Client
@@ -14,9 +15,6 @@ from ._process import Launch, Process, Source
 from ._remote import Remote
 from ._transcript import Transcript, Wanted, polls
 from ._vocabulary import Part, gathered
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
 
 _EVERYWHERE = ("0.0.0.0", "::")
 _SHOWN_IN_A_REPORT = 200
@@ -107,12 +105,16 @@ class Exchange(Controls):
         *,
         version: str = "4.4",
         password: str | None = None,
-        tls: "SSLContext | None" = None,
+        tls: ssl.SSLContext | None = None,
         logon: bool = True,
     ) -> Client:
         """A client that is logged on. Its `send` returns once the exchange has acted."""
         if password is None and self._process:
             password = self._process.passwords.get(comp_id)
+        if tls is None and self._process and self._process.uses_tls:
+            # The peer is the handle's own child, whatever name its certificate has.
+            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+            tls.check_hostname, tls.verify_mode = False, ssl.CERT_NONE
         client = Client(
             self.host,
             self.port,

@@ -9,8 +9,8 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
+from ssl import SSLContext, SSLWantReadError
 from time import monotonic
-from typing import TYPE_CHECKING
 
 from .._decode.splitting import SOH, Pairs
 from .._fix.requests import SESSION_TYPES
@@ -18,9 +18,6 @@ from .._fix.versions import Version
 from ._errors import ExchangeError
 from ._message import Message
 from ._vocabulary import as_text
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
 
 # A Reject or a Logout is news for the test, like an application message. These are not.
 ROUTINE = SESSION_TYPES - {"3", "5"}
@@ -63,7 +60,7 @@ class Link:
         """Whether all that the exchange sent before the last probe has been read."""
         return self._answered == self._probes and not self._early
 
-    def connect(self, host: str, port: int, tls: "SSLContext | None", timeout: float) -> None:
+    def connect(self, host: str, port: int, tls: SSLContext | None, timeout: float) -> None:
         # The framer brings in the core, which a test that makes no client has no need of.
         from .._fix.framing import Framer
 
@@ -114,8 +111,6 @@ class Link:
                     self._sequence(Message(text, session=self.sender))
 
     def _receive(self, seconds: float) -> bytes:
-        from ssl import SSLWantReadError
-
         if self._socket is None:
             return b""
         try:

@@ -72,6 +72,7 @@ class Process:
         self.passwords: dict[str, str] = {}
         # Whether its clock runs by itself.
         self.moves = False
+        self.uses_tls = False
         self._remote: Remote | None = None
         # A file, since a full pipe would block the exchange; unnamed, so that none is left behind.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
@@ -107,7 +108,7 @@ class Process:
                 self.stop()
                 raise
             self.token, self.passwords = answer["token"], answer["passwords"]
-            self.moves = answer["moves"]
+            self.moves, self.uses_tls = answer["moves"], answer["tls"]
             self._remote = Remote(answer["url"], self.token, self.obituary)
         return self._remote
 

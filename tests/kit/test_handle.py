@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import get_args
 
 import pytest
+import trustme
 
 from fixgw._wire.faults import Kind
 from fixgw.testing import BadConfig, Client, Exchange, ExchangeError, Refused, Unmet
@@ -256,10 +257,13 @@ def test_a_reject_satisfies_only_an_expectation_that_names_it(fixgw):
     client.expect("Reject", RefTagID=110)
 
 
-def test_a_config_with_ports_secrets_and_a_real_clock(tmp_path, fixgw):
+def test_a_config_with_ports_secrets_tls_and_a_real_clock(tmp_path, fixgw):
     path = tmp_path / "a config.toml"
+    trustme.CA().issue_cert("venue.test").private_key_and_cert_chain_pem.write_to_path(
+        tmp_path / "v.pem"
+    )
     path.write_text(f"""
-        fix = {{port = {fixgw.port}, comp_id = "VENUE", accept_any = false}}
+        fix = {{port = {fixgw.port}, comp_id = "VENUE", tls = {{certificate = "v.pem"}}}}
         control = {{host = "localhost", port = 1, token = "t0ken"}}
         clock = {{mode = "real"}}
         market = {{auto_list = false}}
@@ -271,6 +275,8 @@ def test_a_config_with_ports_secrets_and_a_real_clock(tmp_path, fixgw):
         assert abs(exchange.now - datetime.now(UTC)) < timedelta(minutes=2)
         with pytest.raises(Refused, match="WRONG_PASSWORD"):
             exchange.client("A", password="hunter3")
+        with pytest.raises(ExchangeError, match="does the port use TLS"):
+            Client(exchange.host, exchange.port, "A").logon()
         for version in ("4.2", "4.4"):
             client = exchange.client("A", version=version)
             client.send("D", ORDER, ClOrdID="1")

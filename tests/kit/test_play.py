@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+import trustme
 from junitparser import JUnitXml
 from typer.testing import CliRunner
 
@@ -214,14 +215,18 @@ def test_what_must_not_pass(play, steps, line, cause):
     assert cause in case.message
 
 
-def test_an_inline_config_keeps_text_as_text_and_still_has_numbers_and_flags(play):
+def test_an_inline_config_keeps_text_as_text_and_still_has_numbers_and_flags(play, tmp_path):
+    certificate = trustme.CA().issue_cert("venue.test").private_key_and_cert_chain_pem
+    certificate.write_to_path(tmp_path / "v.pem")
+
     case = play("""
 Config:
-  fix: {port: 0, comp_id: 007, accept_any: No}
+  fix: {port: 0, comp_id: 007, accept_any: No, tls: {certificate: v.pem, client_ca: v.pem}}
+  limits: {Open-Orders: 010}
   clock: {START: 09:30}
   instruments: [{symbol: NO, rulebook: Generic, scheduled: true, tick: 0.10, previous_close: 1.10}]
   sessions: [{comp_id: 1.10, password: 0123, dialect: extended, cancel_on_halt: null}]
-  rules: {bzx: {valid_price_inclusive: false}, miax: {eqr: {0: 0.10, 5.00: 0.25}}}
+  rules: {bzx: {Valid Price Inclusive: false}, miax: {eqr: {0: 0.10, 5.00: 0.25}}}
 steps:
   - logon: {client: 1.10, password: 123, refused: wrong_password}
   - send: {from: 1.10, 35: D, 11: 007, 55: NO, 54: 1, 38: 1, 40: 2, 44: 1.10, 1: 09:30}

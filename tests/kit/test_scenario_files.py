@@ -12,6 +12,7 @@ from fixgw._cli.main import app
 from fixgw._fix.versions import FIX44
 from fixgw._play.scenario import Invalid, read_scenarios
 from fixgw.testing._compose import compose
+from fixgw_config import load
 
 PLAIN = """\
 name: Caf\xe9 \u20ac
@@ -81,8 +82,8 @@ def test_a_file_means_the_same_however_it_was_saved(form, tmp_path):
         ],
     )
     assert str(expect.keys["pattern"]) == "ExecType(150)=0 (NEW)"
-    (instrument,) = json.loads(scenario.launch.order)["config"]["instruments"]
-    assert (instrument["symbol"], instrument["tick"]) == ("NO", "0.10")
+    (instrument,) = load(json.loads(scenario.launch.order)["config"]).instruments
+    assert (instrument.symbol, instrument.scheduled, instrument.tick) == ("NO", True, 1_000)
 
 
 def test_groups_go_in_the_dictionarys_order_and_header_fields_first(tmp_path):
