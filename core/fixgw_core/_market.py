@@ -212,9 +212,10 @@ class Market:
         if order.ranked is not None:
             ladder = self.bids if order.buys else self.asks
             ladder.show(order, min(order.shown, display_size(order)))
-            if order.capped:
-                # The replace that shrinks it may also have marked it short.
-                self.capped.file(order)
+            # The replace that shrinks it may also have marked it short.
+            for groups in (self.capped, self.slid[order.buys]):
+                if order in groups:
+                    groups.file(order)
         self.ledger.changed_orders.add(order.id)
 
     def refill(self, order: Order) -> None:
@@ -382,7 +383,7 @@ def display_size(order: Order) -> int:
 
 
 def _slid_alike(order: Order) -> Hashable:
-    return order.ranked, order.displayed, order.yielded is None
+    return order.terms.side, order.ranked, order.displayed, order.yielded is None
 
 
 def _capped_alike(order: Order) -> Hashable:

@@ -83,6 +83,15 @@ def held_short_sales(count):
     return lambda: x.away("9.00", "9.50") + x.away("8.95", "9.50")
 
 
+def slid_in_a_short_sale_period(count):
+    x = opened("nyse")
+    x.away("8.90", "9.50")
+    x.away_print("9.00")
+    fill(x, count, "sell", "8.00")
+    x.away("9.00", "9.50")
+    return lambda: x.away("9.01", "9.50")
+
+
 def indication(count):
     x = Floor(start="09:00", close="10.00", rulebook="nyse")
     x.away_print("9.00")
@@ -108,6 +117,7 @@ CASES = [
     standing_their_ground,
     uncrossing,
     held_short_sales,
+    slid_in_a_short_sale_period,
     indication,
     held_by_the_collar,
 ]

@@ -136,7 +136,7 @@ class PriceLimits(Handler):
         """A displayed short sale stands when the NBB rises to it, but one that is hidden cannot."""
         bands = market.instrument.bands
         due = {o.id: o for o in market.capped.where(partial(self._loosened, market))}
-        due |= {o.id: o for o in market.slid[False] if short_sale_floor(market, o)}
+        due |= {o.id: o for o in market.slid[False].where(partial(short_sale_floor, market))}
         for buys, ladder in ((True, market.bids), (False, market.asks)) if bands else ():
             beyond = bands[1] + 1 if buys else bands[0] - 1
             due |= {o.id: o for o in market.slid[buys] if o.accepts(beyond)}
