@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,6 +15,7 @@ from .exits import CHECK_FAILED, fail
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from ssl import SSLContext
 
     from .._load import Result
 
@@ -78,6 +80,10 @@ def load(
         str | None,
         Option(envvar="FIXGW_LOAD_PASSWORD", help="Logon 554, or 96 on FIX 4.2."),
     ] = None,
+    tls: Annotated[bool, Option("--tls", help="Use TLS. The next three imply it.")] = False,
+    ca: Annotated[Path | None, Option(help="Trust this PEM file, not the system's.")] = None,
+    certificate: Annotated[Path | None, Option(help="The client's PEM certificate.")] = None,
+    key: Annotated[Path | None, Option(help="Its key, if that is in another file.")] = None,
     timeout: Annotated[float, Option(help="Give up after this many seconds unanswered.")] = 10,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
@@ -133,6 +139,7 @@ def load(
         levels=levels,
         fields=tuple(map(_field, field or ())),
         timeout=timeout,
+        tls=_tls(ca, certificate, key) if tls or ca or certificate or key else None,
     )
     with _progress(orders, quiet) as progress:
         result = drive(plan, progress)
@@ -149,6 +156,24 @@ def _value(flag: str, text: str) -> str:
     if not text or "\x01" in text:
         fail(f"{flag} needs a value that is not empty, and has no SOH (byte 1) in it")
     return text
+
+
+def _tls(ca: Path | None, certificate: Path | None, key: Path | None) -> "SSLContext":
+    import ssl
+
+    if key and not certificate:
+        fail("--key needs --certificate")
+    try:
+        context = ssl.create_default_context(cafile=ca)
+    except OSError as error:
+        fail(f"--ca {ca}: {error.strerror}; it should be a PEM certificate")
+    if certificate:
+        try:
+            context.load_cert_chain(certificate, key, password="")
+        except OSError as error:
+            mend = "it should be a PEM certificate, with its unencrypted key there or in --key"
+            fail(f"--certificate {certificate}: {error.strerror}; {mend}")
+    return context
 
 
 def _field(text: str) -> tuple[int, str]:

@@ -8,6 +8,7 @@ import socket
 from bisect import bisect_left
 from collections.abc import Iterable
 from enum import Enum, auto
+from ssl import SSLWantReadError, SSLWantWriteError
 from time import perf_counter, time_ns
 from zlib import adler32
 
@@ -26,6 +27,7 @@ _ADLER_EXACT = 256
 # Texts that name each order would otherwise grow with the run.
 _MOST_REASONS = 100
 _LAST_REQUEST = b"load-end"
+_NOT_NOW = BlockingIOError, SSLWantReadError, SSLWantWriteError
 
 Fields = dict[bytes, bytes]
 
@@ -99,7 +101,7 @@ class Client:
     def write(self) -> None:
         try:
             del self.unsent[: self.line.send(self.unsent)]
-        except BlockingIOError:
+        except _NOT_NOW:
             pass
         except OSError:
             # The read that follows finds the acceptor's last words, and then the end.
@@ -108,7 +110,7 @@ class Client:
     def read(self) -> None:
         try:
             data = self.line.recv(1 << 16)
-        except BlockingIOError:
+        except _NOT_NOW:
             return
         except OSError:
             data = b""
@@ -194,7 +196,7 @@ class Client:
             raise Failed(
                 f"the acceptor closed the connection at the logon of {self.comp_id} to "
                 f"{self._plan.target} on {self._plan.version}{self._last_words}; check --sender, "
-                "--target and --fix, and that the session is not in use"
+                "--target, --fix and the TLS options, and that the session is not in use"
             )
         if stage not in (Stage.LOGGING_OUT, Stage.CLOSED):
             raise Failed(f"the acceptor closed the connection of {self.comp_id}{self._last_words}")

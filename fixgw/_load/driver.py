@@ -63,7 +63,7 @@ class _Run:
             if not self._wait_for([client], Stage.SENDING, plan.timeout):
                 raise Failed(
                     f"{plan.address} did not answer the logon of {client.comp_id} within "
-                    f"{plan.timeout:g} s; is it a FIX port, without TLS?"
+                    f"{plan.timeout:g} s; is it a FIX port, and does it need --tls?"
                 )
 
     def measure(self) -> None:
@@ -200,6 +200,15 @@ class _Run:
             raise Failed(f"cannot connect to {plan.address} ({cause}); {mend}") from None
         self._closing.enter_context(line)
         line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if plan.tls:
+            try:
+                secure = plan.tls.wrap_socket(line, server_hostname=plan.host)
+            except OSError as error:
+                mend = (
+                    "check that it serves TLS, and that --ca signed its certificate for this host"
+                )
+                raise Failed(f"TLS with {plan.address} failed ({error}); {mend}") from None
+            line = self._closing.enter_context(secure)
         line.setblocking(False)
         return line
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from ssl import SSLContext
 
 from fixgw_core._prices import CENT, DOLLAR, dollars
 
@@ -42,6 +43,7 @@ class Plan:
     # Tags and values for every order. They replace ours.
     fields: tuple[tuple[int, str], ...] = ()
     timeout: float = 10.0
+    tls: SSLContext | None = None
 
     @property
     def address(self) -> str:

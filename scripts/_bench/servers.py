@@ -28,6 +28,8 @@ SCRIPTS = Path(__file__).parents[1]
 PEER = Path("/usr/share/doc/libquickfix-doc/examples/ordermatch/.libs/ordermatch.gz")
 
 _INSTALL = "Debian: apt install libquickfix-doc libquickfix17"
+# Any symbol trades, as in the sandbox, but there is no simulated market.
+_QUIET = "[market]\nauto_list = true\nsimulate = false\n"
 # Nothing else is in the namespace.
 _PEER_PORT = 5001
 # Its screen log is off, which is its fastest. Its file store cannot be.
@@ -89,8 +91,8 @@ class Server:
 
 
 @contextmanager
-def fixgw(config: str | None = None, *, state: bool = False) -> Iterator[Server]:
-    """As `scripts/run` gives it, with its log going to a file."""
+def fixgw(config: str | None = _QUIET, *, state: bool = False) -> Iterator[Server]:
+    """As `scripts/run` gives it, with its log going to a file. None is its own default config."""
     with TemporaryDirectory(prefix="fixgw-bench-") as folder:
         command = [str(SCRIPTS / "run"), "--port", "0", "--control-port", "0"]
         if config:

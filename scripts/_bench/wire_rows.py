@@ -87,8 +87,8 @@ def start(options: Options) -> Iterator[Figure]:
     samples = []
     for _ in options.repeats(5):
         started = time.perf_counter()
-        with fixgw() as server:
-            server.load(1, flow=Flow.REST)
+        with fixgw(None) as server:
+            server.load(1, flow=Flow.REST, symbols=("UNSIMULATED",))
             samples.append(time.perf_counter() - started)
     yield Figure("warm start", samples, "s", at_most=1.5)
 

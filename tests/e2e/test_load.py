@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import simplefix
+import trustme
 from typer.testing import CliRunner
 
 from fixgw._cli.main import app
@@ -106,6 +107,25 @@ def test_the_manuals_commands_work(server):
         done = load(server.port, *shlex.split(command), "-n", "40")
         assert done.exit_code == 0, done.output
         assert "40 sent, 40 answered, 0 rejected" in done.stdout or "--json" in command
+
+
+def test_over_tls_with_a_client_certificate(launch, tmp_path):
+    ca, files = (
+        trustme.CA(),
+        {name: tmp_path / f"{name}.pem" for name in ("ca", "server", "client")},
+    )
+    ca.cert_pem.write_to_path(files["ca"])
+    for name, host in (("server", "127.0.0.1"), ("client", "load.test")):
+        ca.issue_cert(host).private_key_and_cert_chain_pem.write_to_path(files[name])
+    keys = 'certificate = "{server}", key = "{server}", client_ca = "{ca}"'.format(**files)
+    server = launch(f"[market]\nauto_list = true\n[fix]\ntls = {{ {keys} }}")
+    trusting = ["--ca", str(files["ca"])]
+
+    found = report(server.port, "-n", "600", *trusting, "--certificate", str(files["client"]))
+
+    assert found["filled"] == 600
+    assert "certificate verify failed" in load(server.port, "--tls").stderr
+    assert load(server.port, *trusting).exit_code == 1
 
 
 def test_rejects_are_counted_by_their_reason(server):
@@ -243,6 +263,8 @@ def test_with_nothing_listening_it_says_so():
         (["--field", "Account=x"], "a number for the tag"),
         (["--symbol", "A,"], "--symbol needs a value"),
         (["-n", "2", "-c", "3"], "too few"),
+        (["--ca", "absent.pem"], "--ca absent.pem: No such file"),
+        (["--certificate", __file__], "it should be a PEM certificate"),
     ],
 )
 def test_bad_usage_is_refused(server, arguments, said):

@@ -82,5 +82,6 @@ def _slid_in_the_way(market: Market, terms: Terms, price: int) -> list[Order]:
         contra, slides = market.bids, market.away.bid is not None and price <= market.away.bid
     if slides or contra.best != price or terms.time_in_force not in RESTING:
         return []
-    orders = (contra.level(price) or {}).values()
-    return [] if any(order.displayed == price for order in orders) else list(orders)
+    level = contra.level(price)
+    assert level is not None
+    return [] if any(order.displayed == price for order in level.values()) else [*level.values()]
