@@ -67,7 +67,8 @@ class SessionLayer:
         return number
 
     def receive(self, text: str) -> None:
-        self._give_back()
+        if self._borrowed:
+            self._give_back()
         try:
             self._session.next(text, _ANY_TIME)
         finally:

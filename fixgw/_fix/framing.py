@@ -61,20 +61,16 @@ class Framer:
             template = "BodyLength(9) is {length}, and the limit is {limit} bytes"
             reason = because(Code.OVER_LIMIT, template, length=length, limit=self.longest)
             raise TooLong(reason, self._skip())
-        body, end = start.end(), start.end() + length
+        body = start.end()
+        end = body + length
         if len(buffer) < end + _TRAILER_SIZE:
             return None
-        trailer = _TRAILER.match(buffer, end - 1)
-        if trailer is None:
-            raise self._wrong_length(body, length)
-        data = bytes(buffer[: end + _TRAILER_SIZE])
+        data = bytes(buffer[:end])
+        trailer = _TRAILERS[checksum(data)]
+        if buffer[end - 1] != 1 or not buffer.startswith(trailer, end):
+            raise self._wrong_end(body, length, trailer)
+        data += trailer
         del buffer[: end + _TRAILER_SIZE]
-        if not data.endswith(right := _TRAILERS[checksum(data[:end])]):
-            template = "CheckSum(10) is {given}, and the bytes before it give {right}"
-            given = data[-4:-1].decode()
-            raise Garbled(
-                because(Code.GARBLED, template, given=given, right=right[3:6].decode()), data
-            )
         if not data.startswith(b"35=", body):
             raise Garbled(because(Code.GARBLED, "MsgType(35) must be the third field"), data)
         return data
@@ -93,6 +89,16 @@ class Framer:
             template += "; the client is starting TLS, so turn that off, or set tls under [fix]"
         start = repr(decode(masked(data[:16])))
         raise Garbled(because(Code.GARBLED, template, start=start), data)
+
+    def _wrong_end(self, body: int, length: int, right: bytes) -> Garbled:
+        found = _TRAILER.match(self.buffer, body + length - 1)
+        if found is None:
+            return self._wrong_length(body, length)
+        template = "CheckSum(10) is {given}, and the bytes before it give {right}"
+        reason = because(Code.GARBLED, template, given=found[1].decode(), right=right[3:6].decode())
+        data = bytes(self.buffer[: found.end()])
+        del self.buffer[: len(data)]
+        return Garbled(reason, data)
 
     def _wrong_length(self, body: int, length: int) -> Garbled:
         if trailer := _TRAILER.search(self.buffer, body - 1):

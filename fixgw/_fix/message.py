@@ -51,3 +51,5 @@ class Message:
     data: bytes = b""
     # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
     malformed: Malformed | None = None
+    # It has only tags that we read, and no password.
+    plain: bool = False

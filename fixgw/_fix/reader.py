@@ -24,6 +24,7 @@ MOST_ENTRIES = 20_000
 
 # Without these, a message is "=" and SOH in turn, unless a value has "=" or is not ASCII.
 _NOT_MARKS = bytes(byte for byte in range(128) if byte not in b"=\x01")
+_SECRET = "554"
 _FRAME = frozenset({"8", "35", "34"})
 
 
@@ -50,7 +51,7 @@ class Reader:
             kind = fields["35"]
             plain = self._plain.get(kind)
             if plain and len(fields) == count and plain.issuperset(fields):
-                return Message(kind, fields, {}, text, data)
+                return Message(kind, fields, {}, text, data, None, _SECRET not in fields)
         return self._read_slowly(data)
 
     def _read_slowly(self, data: bytes) -> Message:

@@ -11,6 +11,6 @@ _TAGS = frozenset(_MIRROR)
 
 
 def reply_route(fields: Fields) -> str:
-    if _TAGS.isdisjoint(fields):
+    if fields.keys().isdisjoint(_TAGS):
         return ""
     return "".join(f"{ours}={fields[tag]}{SOH}" for tag, ours in _MIRROR.items() if fields.get(tag))

@@ -29,7 +29,7 @@ class Named(NamedTuple):
 def instrument(fields: Fields, version: Version) -> Named:
     given = fields["55"]
     echo = f"55={given}\x01"
-    if _PARTS.isdisjoint(fields) or not _in_parts(fields):
+    if fields.keys().isdisjoint(_PARTS) or not _in_parts(fields):
         return Named(canonical(given), echo)
     if whole := OptionSymbol.parse(given.upper()):
         return Named(canonical(given), echo, _contradiction(fields, whole))

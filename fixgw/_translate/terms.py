@@ -82,6 +82,9 @@ SIDE_CODES = {side: code for code, side in SIDES.items()}
 _TYPE_CODES = {kind: code for code, kind in reversed(_TYPES.items())}
 _TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
 
+_MOST_MEMOS = 1_024
+_memos: dict[tuple[str, ...], tuple[str, ...]] = {}
+
 
 def read_terms(
     fields: Fields, named: Named, version: Version, capacity: Capacity, old: Terms | None = None
@@ -97,8 +100,17 @@ def read_terms(
     except Flawed as flawed:
         memo = (route, account, named.echo, _as_sent(fields))
         return Terms(named.symbol, SIDES.get(fields["54"], Side.BUY), 0, memo=memo), flawed.reason
-    terms.memo = (route, account, named.echo, _fixed(fields, terms, version, old))
+    terms.memo = _shared((route, account, named.echo, _fixed(fields, terms, version, old)))
     return terms, None
+
+
+def _shared(memo: tuple[str, ...]) -> tuple[str, ...]:
+    """Most of a client's orders have the same few, and a long book need hold each only once."""
+    if (known := _memos.get(memo)) is None:
+        if len(_memos) >= _MOST_MEMOS:
+            _memos.clear()
+        known = _memos[memo] = memo
+    return known
 
 
 def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -> Terms:
@@ -124,7 +136,7 @@ def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -
         terms.stop_price = values.price(fields, "99", "stop price")
     if time_in_force is TimeInForce.GTD:
         terms.expires = _expiry(fields, old.expires if old else None)
-    if not _HANDLING.isdisjoint(fields):
+    if not fields.keys().isdisjoint(_HANDLING):
         _read_handling(fields, terms)
     return terms
 

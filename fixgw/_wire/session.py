@@ -15,6 +15,7 @@ from .._acceptor import SessionLayer
 from .._fix.message import Fault, Malformed, Message
 from .._fix.reader import Reader
 from .._fix.requests import SESSION_TYPES
+from .._fix.secrets import masked
 from .._fix.text import SOH, field, parse_count
 from . import admission, explain, rejects
 from .conduct import Conduct
@@ -124,7 +125,9 @@ class Session:
         self.ended, self._leaving, self._said_logout = None, False, False
 
     def receive(self, message: Message) -> None:
-        self._tap.record_in(self.comp_id, message.data)
+        self._tap.record(
+            self.comp_id, True, message.data if message.plain else masked(message.data)
+        )
         fields = message.fields
         number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.
