@@ -3,7 +3,7 @@
 import logging
 import sys
 import warnings
-from functools import lru_cache
+from functools import cache, lru_cache
 from time import localtime, strftime, time_ns
 from typing import Any
 
@@ -83,7 +83,7 @@ class _Text:
 
         self._levels = {name: f"[{paint(code, f'{name:<9}')}]" for name, code in _COLOURS.items()}
         self._levels["exception"] = self._levels["error"]
-        self._key = " " + paint(36, "{}") + "="
+        self._key = cache(lambda key: f" {paint(36, key)}=")
 
     def __call__(self, logger: object, method: str, event: EventDict) -> str:
         seconds, micros = divmod(time_ns() // 1000, 1_000_000)
@@ -95,9 +95,7 @@ class _Text:
             )
         for key, value in event.items():
             if value is not None:
-                line += (
-                    f"{self._key.format(key)}{_shown(value) if isinstance(value, str) else value}"
-                )
+                line += f"{self._key(key)}{_shown(value) if isinstance(value, str) else value}"
         return line.rstrip() + trace
 
 

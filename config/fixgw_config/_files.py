@@ -11,7 +11,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 # Windows itself reads the five bytes that its code page leaves out as Latin-1.
-_WINDOWS = {n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0xA0)}
+_WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(128, 256)}
 
 
 def declared_encoding(start: bytes) -> str | None:
@@ -34,8 +34,6 @@ def decode_text(data: bytes) -> str:
     if encoding := declared_encoding(data):
         text = data.decode(encoding)
     else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("latin-1").translate(_WINDOWS)
+        # Byte by byte, so that one pasted character does not change how the rest is read.
+        text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

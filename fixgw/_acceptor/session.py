@@ -41,13 +41,19 @@ class SessionLayer:
             self._callbacks, dictionary.version, _for_binding(ours), _for_binding(theirs)
         )
         self._session.setDataDictionaryProvider(provider(dictionary))
+        # Every order makes these calls, and the binding's Python wrappers would double their cost.
+        this, native = self._session.this, quickfix._quickfix
+        self._next = partial(native.Session_next, this)
+        self._expected_in: Callable[[], int] = partial(native.Session_getExpectedTargetNum, this)
+        self._expected_out: Callable[[], int] = partial(native.Session_getExpectedSenderNum, this)
+        self._set_next_out = partial(native.Session_setNextSenderMsgSeqNum, this)
         self._borrowed: int | None = None
         # QuickFIX is in mid-step during these callbacks, so they are passed on after it.
         self._deferred: list[Callable[[], None]] = []
 
     @property
     def next_in(self) -> int:
-        return int(self._session.getExpectedTargetNum())
+        return self._expected_in()
 
     @next_in.setter
     def next_in(self, number: int) -> None:
@@ -55,14 +61,14 @@ class SessionLayer:
 
     @property
     def next_out(self) -> int:
-        return self._borrowed or int(self._session.getExpectedSenderNum())
+        return self._borrowed or self._expected_out()
 
     @next_out.setter
     def next_out(self, number: int) -> None:
         self._borrowed = number
 
     def take_number(self) -> int:
-        number = self._borrowed or self._session.getExpectedSenderNum()
+        number = self._borrowed or self._expected_out()
         self._borrowed = number + 1
         return number
 
@@ -70,21 +76,21 @@ class SessionLayer:
         if self._borrowed:
             self._give_back()
         try:
-            self._session.next(text, _ANY_TIME)
+            self._next(text, _ANY_TIME)
         finally:
             if self._deferred:
                 self._pass_on()
 
     def run_timers(self) -> None:
         self._give_back()
-        self._session.next(_ANY_TIME)
+        self._next(_ANY_TIME)
         self._pass_on()
 
     def note_sent(self) -> None:
         """Restarts the heartbeat interval, which only a send can do. It takes no number."""
         number, self._borrowed = self.next_out, None
         self._session.send(_PLACEHOLDER)
-        self._session.setNextSenderMsgSeqNum(number)
+        self._set_next_out(number)
 
     def log_out(self) -> None:
         """Sends a Logout, and waits for the client's."""
@@ -106,19 +112,21 @@ class SessionLayer:
 
     def release(self) -> None:
         """Frees QuickFIX's session, which the collector could otherwise free after its parts."""
+        # These would reach freed memory.
+        del self._next, self._expected_in, self._expected_out, self._set_next_out
         self._session = self._acceptor = None
 
     def _turn(self) -> None:
         if self._deferred:
             self._pass_on()
         try:
-            self._listener.on_turn(self._session.getExpectedTargetNum())
+            self._listener.on_turn(self._expected_in())
         finally:
             self._give_back()
 
     def _give_back(self) -> None:
         if self._borrowed:
-            self._session.setNextSenderMsgSeqNum(self._borrowed)
+            self._set_next_out(self._borrowed)
             self._borrowed = None
 
     def _pass_on(self) -> None:
@@ -158,5 +166,5 @@ def _for_binding(text: str) -> str:
 
 
 # A non-stop session reads the wall clock for itself, and ignores the time that it is passed.
-_ANY_TIME = quickfix.UtcTimeStamp()
+_ANY_TIME = quickfix.UtcTimeStamp().this
 _PLACEHOLDER = quickfix.Message("35=8\x01", False)

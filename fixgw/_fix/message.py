@@ -53,3 +53,5 @@ class Message:
     malformed: Malformed | None = None
     # It has only tags that we read, and no password.
     plain: bool = False
+    # The header fields that its replies mirror.
+    route: str = ""

@@ -11,6 +11,7 @@ from .formats import fault_in
 from .framing import Garbled
 from .layout import Layout
 from .message import Entry, Fault, Fields, Malformed, Message
+from .routing import ROUTE_TAGS, reply_route
 from .stock import message_types
 from .text import SOH, decode, encode, parse_count
 from .versions import FIX50, SP2
@@ -24,7 +25,6 @@ MOST_ENTRIES = 20_000
 
 # Without these, a message is "=" and SOH in turn, unless a value has "=" or is not ASCII.
 _NOT_MARKS = bytes(byte for byte in range(128) if byte not in b"=\x01")
-_SECRET = "554"
 _FRAME = frozenset({"8", "35", "34"})
 
 
@@ -34,11 +34,12 @@ class Reader:
         self._most_entries = most_entries
         self._layouts = {k: dictionary.header.merged(v) for k, v in dictionary.messages.items()}
         self._known = {kind: layout.every_tag() for kind, layout in self._layouts.items()}
-        intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), "1128"}
+        intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), "554", "1128"}
         self._plain = {
             kind: frozenset(layout.tags.keys() - layout.groups.keys() - intricate)
             for kind, layout in self._layouts.items()
         }
+        self._unrouted = {kind: tags - ROUTE_TAGS for kind, tags in self._plain.items()}
 
     def read(self, data: bytes) -> Message:
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
@@ -50,8 +51,11 @@ class Reader:
             fields = dict(zip(words, words))  # noqa: B905
             kind = fields["35"]
             plain = self._plain.get(kind)
-            if plain and len(fields) == count and plain.issuperset(fields):
-                return Message(kind, fields, {}, text, data, None, _SECRET not in fields)
+            if plain and len(fields) == count:
+                if self._unrouted[kind].issuperset(fields):
+                    return Message(kind, fields, {}, text, data, None, True)
+                if plain.issuperset(fields):
+                    return Message(kind, fields, {}, text, data, None, True, reply_route(fields))
         return self._read_slowly(data)
 
     def _read_slowly(self, data: bytes) -> Message:
@@ -68,7 +72,7 @@ class Reader:
         outer = self._nest(pairs, self._layouts[served], message)
         # The first of a repeated tag is the one that framing and sequencing went by.
         message.fields = dict(reversed(outer))
-        first = message.fields
+        first, message.route = message.fields, reply_route(message.fields)
         if served == UNSERVED and (kind.startswith("U") or kind in message_types()):
             first = first | {"35": UNSERVED}
         # QuickFIX could go by any of them, so it is shown that value each time.

@@ -7,10 +7,10 @@ _MIRROR = {"50": "57", "57": "50", "115": "128", "128": "115", "116": "129", "12
     "142": "143",
     "143": "142",
 }
-_TAGS = frozenset(_MIRROR)
+ROUTE_TAGS = frozenset(_MIRROR)
 
 
 def reply_route(fields: Fields) -> str:
-    if fields.keys().isdisjoint(_TAGS):
+    if fields.keys().isdisjoint(ROUTE_TAGS):
         return ""
     return "".join(f"{ours}={fields[tag]}{SOH}" for tag, ours in _MIRROR.items() if fields.get(tag))

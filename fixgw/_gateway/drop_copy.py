@@ -23,7 +23,7 @@ class DropCopy:
         # A reader that is away has its copies wait in its journal.
         self.readers: dict[str, Session] = {}
 
-    def __call__(self, events: list[Event], request: Request | None) -> None:
+    def hear(self, events: list[Event], request: Request | None) -> None:
         event: Any
         for event in events if self.readers else ():
             write = EXECUTION_REPORTS.get(type(event))

@@ -22,15 +22,21 @@ class EventLog:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
         self._wanted = _log.is_enabled_for(logging.INFO)
+        self._info = _log.bind().info
 
-    def __call__(self, events: list[e.Event], request: Request | None) -> None:
+    def hear(self, events: list[e.Event], request: Request | None) -> None:
         for event in events:
             if type(event) in _QUIET or not self._wanted:
                 continue
-            if self._venue.acting is None or _concerns_clients(event):
+            if self._venue.acting is not None and not _concerns_clients(event):
+                continue
+            if type(event) is e.Traded:
+                trade, price = event.trade, dollars(event.trade.price)
+                self._info("trade", symbol=trade.symbol, quantity=trade.quantity, price=price)
+            else:
                 _log_event(event)
-                if len(events) > _MANY:
-                    self._venue.pulse()
+            if len(events) > _MANY:
+                self._venue.pulse()
 
 
 def _concerns_clients(event: e.Event) -> bool:
@@ -48,11 +54,6 @@ def _concerns_clients(event: e.Event) -> bool:
 
 def _log_event(event: e.Event) -> None:
     match event:
-        case e.Traded():
-            trade = event.trade
-            _log.info(
-                "trade", symbol=trade.symbol, quantity=trade.quantity, price=dollars(trade.price)
-            )
         case e.Cancelled(reason=None):
             pass
         case e.CancelRefused():

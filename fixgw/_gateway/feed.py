@@ -39,7 +39,7 @@ class Feed:
         # Dicts, as sets that keep their order.
         self._by_symbol: dict[str, dict[Subscription, None]] = {}
 
-    def __call__(self, events: list[Event], request: Request | None) -> None:
+    def hear(self, events: list[Event], request: Request | None) -> None:
         if not self._by_symbol:
             return
         exchange = self._venue.exchange

@@ -46,9 +46,10 @@ class Gateway:
         self._surveillance = Surveillance(venue, self.switchboard.sessions)
         self._status = StatusDesk(venue, self._feed, self._surveillance)
         reporter = Reporter(venue, self.switchboard.sessions)
-        venue.listeners += [reporter, self._feed, self._status, self._surveillance, EventLog(venue)]
+        hearers = reporter, self._feed, self._status, self._surveillance, EventLog(venue)
+        venue.listeners += [hearer.hear for hearer in hearers]
         if any(session.role == DROP_COPY for session in config.sessions):
-            venue.listeners.append(self._drop_copy)
+            venue.listeners.append(self._drop_copy.hear)
         self._handlers: dict[str, Callable[[Request], None]] = {
             "D": desk.order,
             "F": desk.cancel,

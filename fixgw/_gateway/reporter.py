@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fixgw_core.events import CancelRefused, Event, MassCancelled, QuotesAnswered
+from fixgw_core.events import CancelRefused, Event, MassCancelled, QuotesAnswered, Traded
 
-from .._fix.routing import reply_route
 from .._fix.versions import FIX42
 from .._translate import quotes, reports
 from .._translate.reports import EXECUTION_REPORTS
@@ -20,13 +19,13 @@ class Reporter:
         self._venue = venue
         self._sessions = sessions
 
-    def __call__(self, events: list[Event], request: Request | None) -> None:
+    def hear(self, events: list[Event], request: Request | None) -> None:
         if len(events) > _SLICE:
             for start in range(0, len(events), _SLICE):
-                self(events[start : start + _SLICE], request)
+                self.hear(events[start : start + _SLICE], request)
                 self._venue.pulse()
             return
-        route = reply_route(request.message.fields) if request else ""
+        route = request.message.route if request else ""
         event: Any
         for event in events:
             if write := EXECUTION_REPORTS.get(type(event)):
@@ -37,7 +36,7 @@ class Reporter:
                 if session := self._sessions.get(event.owner):
                     now = self._venue.exchange.now
                     session.send("9", reports.cancel_reject(session, event, route, now))
-            elif request:
+            elif request and type(event) is not Traded:
                 self._answer(event, request, route)
 
     def _answer(self, event: Event, request: Request, route: str) -> None:

@@ -31,7 +31,7 @@ class StatusDesk:
         # Book subscribers who have heard of an auction, and so must hear of its end.
         self._told_of_auction: dict[str, dict[Session, str]] = {}
 
-    def __call__(self, events: list[Event], request: Request | None) -> None:
+    def hear(self, events: list[Event], request: Request | None) -> None:
         if not (self._of_symbol or self._of_market or self._feed.active or self._told_of_auction):
             return
         exchange = self._venue.exchange

@@ -27,7 +27,7 @@ class Surveillance:
         # For each halted symbol, when each session was told; None once it has had its finding.
         self._told: dict[str, dict[Session, int | None]] = {}
 
-    def __call__(self, events: list[e.Event], request: Request | None) -> None:
+    def hear(self, events: list[e.Event], request: Request | None) -> None:
         if self._told and request:
             self._check_halts(events, request)
         for event in events:

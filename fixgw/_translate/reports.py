@@ -11,7 +11,7 @@ from fixgw_core._prices import average_price, dollars
 
 from .._fix.message import Fields
 from .._fix.routing import reply_route
-from .._fix.text import field, timestamp
+from .._fix.text import field, millisecond, timestamp
 from .._fix.versions import FIX42, FIX50, Version
 from . import codes
 from .symbols import instrument
@@ -65,11 +65,14 @@ def _report(
     if to.extended and order.ranked is not None:
         displayed = None if order.displayed is None else dollars(order.displayed)
         extra += field(9690, dollars(order.ranked)) + field(9691, displayed)
+    if not status:
+        status = _status(order) if order.pending else _STATUS[order.status]
+    average = average_price(order.notional, order.filled) if order.filled else "0"
     return (
         f"{route or own_route}37={order.id}\x0111={order.cl_ord_id}\x0117={order.exec_id}\x01"
-        f"150={exec_type}\x0139={status or _status(order)}\x01{account}{named}{fixed}{extra}"
-        f"151={order.leaves}\x0114={order.filled}\x01"
-        f"6={average_price(order.notional, order.filled)}\x0160={timestamp(order.time)}\x01"
+        f"150={exec_type}\x0139={status}\x01{account}{named}{fixed}{extra}"
+        f"151={order.leaves}\x0114={order.filled}\x016={average}\x01"
+        f"60={millisecond(order.time // 1_000_000)}\x01"
     )
 
 

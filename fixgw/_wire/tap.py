@@ -29,8 +29,9 @@ class Tap:
         self._count += 1
         record = (now or time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])
         self._records.append(record)
-        for listener in self.listeners:
-            listener(record)
+        if self.listeners:
+            for listener in self.listeners:
+                listener(record)
         if self._verbose:
             _log.debug("in" if inbound else "out", session=comp_id, message=as_text(data))
 

@@ -88,6 +88,12 @@ def test_a_time_of_day_quoted_or_bare(read, written):
     assert str(read(f"[clock]\nstart = {written}").clock.start) == "09:30:00"
 
 
+def test_a_stray_byte_does_not_change_how_the_rest_is_read(read, tmp_path):
+    (tmp_path / "mixed.toml").write_bytes(b"# \x92\n" + PLAIN.encode())
+
+    assert load(tmp_path / "mixed.toml") == read(PLAIN)
+
+
 def test_mending_leaves_strings_alone(read):
     config = read(
         '[fix]\naccept_any = True\n[[sessions]]\ncomp_id = "A"\npassword = "TRUE, 9:30 #\xa0"'
