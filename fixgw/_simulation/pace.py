@@ -7,8 +7,8 @@ from fixgw_core._calendar import HOUR, MINUTE, SECOND, next_at
 # A move of the clock that would take more turns is sampled, but for its last steps.
 _MOST_TURNS = 7200
 _LAST_STEPS = 30
-# Each sample goes this part of the way that is left, so a year takes about a hundred.
-_STRIDES = 8
+# A sample goes no more than these parts of the whole way, and of the way that is left.
+_PARTS_OF_ALL, _PARTS_OF_REST = 48, 4
 _STEPS_A_WALL_SECOND = 4
 _DAY = 24 * HOUR
 
@@ -36,7 +36,7 @@ class Pace:
         start, end = self._sampled
         if instant >= end and (target - instant) * turns > _MOST_TURNS * self.period:
             start, end = self._sampled = instant, target - _LAST_STEPS * self.period
-        stride = max((end - instant) // _STRIDES, 0)
+        stride = max(min((end - start) // _PARTS_OF_ALL, (end - instant) // _PARTS_OF_REST), 0)
         step = self.origin + (self.number(instant + stride) + 1) * self.period
         if start + _DAY < instant < end - _DAY:
             # Only a jump's first and last days have their openings and closes played.

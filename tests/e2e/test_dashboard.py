@@ -115,6 +115,11 @@ def test_an_opening_is_staged_from_the_keyboard(page, server):
 
 
 def test_a_refused_control_says_why_and_keeps_what_was_typed(page, server):
+    expect(page.get_by_role("button", name="Resume…")).to_be_disabled()
+    for key in "fxsi":
+        page.keyboard.press(key)
+    expect(page.locator("#notice")).to_have_text("Inject a fault does not apply now.")
+
     use(page, "n", quantity="100", price="10.001")
     expect(page.locator("dialog [role=alert]")).to_contain_text("OFF_TICK: the price 10.001")
     expect(page.locator("dialog [name=price]")).to_have_value("10.001")

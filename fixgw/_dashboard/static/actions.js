@@ -10,7 +10,7 @@ import { refresh } from "./poller.js";
 import { state } from "./state.js";
 import { rereadTrades } from "./trades.js";
 
-const applies = (name) => Boolean(state.frame && (CONTROLS[name].applies?.() ?? true));
+const applies = (name) => Boolean(state.frame && (!CONTROLS[name].applies || CONTROLS[name].applies()));
 
 // An order can be taken and then end at once, and a resumed instrument may go on queuing.
 function outcome(answer) {

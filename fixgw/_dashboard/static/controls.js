@@ -71,7 +71,7 @@ export const CONTROLS = {
   },
   simulation: {
     key: "s",
-    name: "Pause or resume the simulation",
+    name: "Pause the simulation",
     applies: () => state.frame.simulation,
     make() {
       const { paused } = state.frame.simulation;
@@ -104,8 +104,8 @@ export const CONTROLS = {
   },
   halt: { key: "h", name: "Halt", applies: book, make: phase("Halt", "Stops trading until it is resumed.", [box("regulatory", "Regulatory", true)]) },
   resume: { key: "r", name: "Resume", applies: () => book()?.halted, make: phase("Resume", "Lifts the halt, by the rulebook's reopening.") },
-  queue: { key: "q", name: "Queue", applies: unless("queuing"), make: phase("Queue", "Stops trading, and queues orders for an opening.") },
-  open: { key: "o", name: "Open", applies: unless("open"), make: phase("Open", "Opens now, skipping triggers and width checks.", auctionPrice) },
+  queue: { key: "q", name: "Queue", applies: unless("queuing", "halted"), make: phase("Queue", "Stops trading, and queues orders for an opening.") },
+  open: { key: "o", name: "Open", applies: unless("open", "halted"), make: phase("Open", "Opens now, skipping triggers and width checks.", auctionPrice) },
   close: { key: "c", name: "Close", applies: unless("closed"), make: phase("Close", "Runs the closing auction, and expires day orders.", auctionPrice) },
   away: {
     key: "a",

@@ -11,7 +11,7 @@ const FILTERS = { instruments: "find-symbol", messages: "find-message", orders: 
 const MOVING = [
   ["1–8", "Go to a panel"],
   ["↑ ↓", "Select a row"],
-  ["Enter", "Story, messages, or an order here"],
+  ["Enter", "Open the selected row"],
   ["/", "Filter the panel"],
   ["Esc", "Leave a filter or a form"],
   ["?", "These keys"],
