@@ -56,11 +56,13 @@ def _says(names: dict[str, Named], pairs: list[tuple[str, str]], first: dict[str
         first["11"],
         "(resent)" if first.get("43") == "Y" else "",
         word("150") and f"{word('150')}:",
+        # A reason comes first, where a narrow column still shows it.
+        f"{first['58']};" if "150" in first and "58" in first else "",
         f"{word('54')} {quantity} {first.get('55', '')}",
         f"at {price}" if price else word("40"),
         word("59") if first.get("59", "0") != "0" else "",
         f"({first['151']} left)" if traded and "151" in first else "",
-        first.get("58", ""),
+        "" if "150" in first else first.get("58", ""),
     )
     return " ".join(filter(None, parts))
 

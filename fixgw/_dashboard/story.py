@@ -169,7 +169,7 @@ def _why_filled(fill: e.Filled, contra: Party | None) -> str:
     if fill.liquidity is Liquidity.ADDED:
         return f"it was resting, and {other} came in to take it"
     if fill.liquidity is Liquidity.REMOVED:
-        return f"it took {other}, which was resting"
+        return f"it took resting {other}"
     return f"an auction or a cross paired it with {other}"
 
 

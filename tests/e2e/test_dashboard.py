@@ -148,7 +148,7 @@ def test_a_clients_order_from_its_message_to_its_story_and_its_fill(page, server
     page.keyboard.press("5")
     page.keyboard.press("/")
     page.keyboard.type("ExecType=Restated")
-    expect(rows(page, "messages")).to_have_text([re.compile("ord-1 restated: buy 100 XYZ.*SLID")])
+    expect(rows(page, "messages")).to_have_text([re.compile("ord-1 restated: SLID.*buy 100 XYZ")])
     page.keyboard.press("Enter")
     page.keyboard.press("ArrowDown")
     expect(page.locator("#detail .fields")).to_contain_text("54Side1 BUY")

@@ -162,6 +162,17 @@ def test_the_house_does_not_pile_up_orders_in_a_long_queue_or_a_long_day():
         assert len(list(x.market("XYZ").orders())) <= 12
 
 
+def test_the_houses_old_orders_are_forgotten_and_a_clients_are_not():
+    x = Simulated(STOCK)
+    mine = x.order("XYZ", "buy", 1, price("60.00"))
+    x.advance(3000)
+
+    kept = list(x.exchange._orders())
+    assert len(x.seen(events.Filled)) > 3000
+    assert mine in kept
+    assert len(kept) <= 2000 + 10 + 1
+
+
 def test_black_and_scholes_as_in_a_textbook():
     # Hull's form with no interest: at the money, S (2 N(v sqrt(T) / 2) - 1), and N(0.1) = 0.539828.
     year = 365 * DAY * SECOND

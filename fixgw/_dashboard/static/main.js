@@ -68,7 +68,7 @@ function showTrouble(error) {
     if (!isOpen()) askForToken();
     return;
   }
-  const cause = error instanceof Refusal ? `The exchange refuses this page: ${error.message}.` : "The exchange is not answering.";
+  const cause = error instanceof Refusal ? `The exchange says: ${error.message}.` : "The exchange is not answering.";
   const since = lastHeard ? ` This is how it stood at ${lastHeard.toLocaleTimeString()}.` : "";
   showLink("lost", `${cause}${since} Trying again…`);
 }

@@ -51,7 +51,7 @@ function drawStep(step) {
       "p",
       step.time && el("span.dim.mono", `${milliseconds(step.time)} `),
       el("b", step.what),
-      !step.reported && el("span.dim", " · no report"),
+      !step.reported && step.time && el("span.dim", " · no report"),
       step.exec_id && [button("Bust…", () => perform("bust", step)), button("Correct…", () => perform("correct", step))],
     ),
     el(step.reason ? "p.note" : "p.dim", step.why),

@@ -73,6 +73,8 @@ export class Table {
     node.id = `row-${++made}`;
     // Not a click: a row that moves or is redrawn between the press and the release would get none.
     node.onpointerdown = (event) => event.button === 0 && this.select(key);
+    // A double click opens the row, and should not select a word of it.
+    node.onmousedown = (event) => event.detail < 2;
     node.ondblclick = () => this.onEnter?.(this.rows.get(key).item);
     return node;
   }
