@@ -75,6 +75,8 @@ class Simulator:
                 self.roster.favour(symbol)
 
     def act(self, now: int, until: int) -> None:
+        # A move of the clock can have thousands of steps.
+        self._venue.pulse()
         self.roster.refresh()
         turns = min(len(self.roster.markets), TURNS_A_STEP) or 1
         self.next_due = self._pace.after(now, until, turns)

@@ -27,7 +27,7 @@ class Simulated:
         self.start(load(config))
 
     def start(self, config):
-        self.venue = Venue(config, lambda: None)
+        self.venue = Venue(config, lambda: None, lambda: None)
         self.venue.actor = self.simulator = Simulator(self.venue, config.market)
         self.events = []
         self.venue.listeners += [lambda events, _: self.events.extend(events), self.simulator.hear]
