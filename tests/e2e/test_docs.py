@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -14,7 +15,9 @@ from fixgw._cli.ctl import ctl
 from fixgw_config import Config, load, presets
 from fixgw_core import Code
 from fixgw_core.rulebooks import PARAMETERS
+from tests.clients.stock_quickfix import StockQuickFix
 from tests.support.floor import Floor
+from tests.support.stock import dictionary_path
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -139,3 +142,38 @@ def test_the_generic_sliding_example():
     for bid, ask, limit, ranked, displayed in rows:
         events = x.away(bid, ask) + (x.buy("b", 1, limit) if limit else [])
         assert events[-1] == ("repriced", "b", ranked, displayed)
+
+
+def test_the_commands_page_is_what_the_code_gives():
+    assert (
+        runpy.run_path(ROOT / "scripts/commands_page.py")["page"]() == PAGES["commands"].read_text()
+    )
+
+
+def test_every_page_is_in_the_readmes_manual():
+    listed = re.findall(r"docs/([\w-]+)\.md", section("README", "Manual"))
+
+    assert sorted([*listed, "README"]) == sorted(PAGES)
+
+
+def test_every_refusal_of_a_logon_has_its_mend():
+    codes = first_column(section("reasons", "A message or logon is refused, or a session is ended"))
+    later = {"UNSUPPORTED_MESSAGE", "DUPLICATE_REQUEST", "UNKNOWN_REQUEST", "READ_ONLY"}
+
+    mended = first_column(section("troubleshooting", "A logon is refused"))
+    assert set(mended) == set(codes) - later - {"SHUTDOWN", "RESET", "INTERNAL_ERROR"}
+
+
+@pytest.mark.parametrize("ending", [0, 1, 2])
+def test_the_settings_for_each_version_log_on_and_trade(server, tmp_path, ending):
+    whole, *endings = blocks("connecting", "ini")
+    text = whole.partition("BeginString")[0] + endings[ending - 1] if ending else whole
+    text = text.replace("9878", str(server.port))
+    text = re.sub(r"(\w+)\.xml", lambda found: str(dictionary_path(found[1])), text)
+    client = StockQuickFix(tmp_path, text, "CLIENT", re.search(r"BeginString=(.*)", text)[1])
+    try:
+        client.logon()
+        client.rest("1", 1, 10, "1.00")
+        client.logout()
+    finally:
+        client.close()

@@ -100,6 +100,7 @@ def test_many_clients_share_the_orders_out(server, pace):
 
 
 def test_the_manuals_commands_work(server):
+    server.post("/api/instruments", symbol="LOAD")
     commands = re.findall(r"^fixgw load 127.0.0.1:9878(.*?)(?:#.*)?$", PAGE.read_text(), re.M)
 
     assert len(commands) >= 3
