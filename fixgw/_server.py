@@ -16,7 +16,7 @@ from fastapi import FastAPI
 
 from fixgw_config import Config
 
-from . import _collector, _dashboard, _simulation
+from . import _dashboard, _simulation, _tuning
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
@@ -101,7 +101,7 @@ async def _run(
         uvicorn.Config(app, lifespan="off", ws="none", access_log=False, log_level="error")
     )
     serving = asyncio.create_task(api.serve([control]))
-    _collector.tune()
+    _tuning.tune()
     work = asyncio.create_task(errand(Running(gateway, app, *ports)))
     work.add_done_callback(lambda _: stopping.set())
 

@@ -1,5 +1,6 @@
 """Writes docs/commands.md from the commands' own help."""
 
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -52,8 +53,8 @@ def _usage(parameter: Any) -> str:
 
 def _meaning(parameter: Any) -> str:
     text = " ".join((parameter.help or "").split()).replace("|", "\\|")
-    if choices := getattr(parameter.type, "choices", None):
-        text = f"{text} One of {', '.join(map(str, choices))}.".strip()
+    if isinstance(parameter.default, Enum):
+        text += f" One of {', '.join(choice.value for choice in type(parameter.default))}."
     if parameter.envvar:
         text += f" Or set `{parameter.envvar}`."
     default = parameter.default

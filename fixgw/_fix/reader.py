@@ -12,6 +12,7 @@ from .framing import Garbled
 from .layout import Layout
 from .message import Entry, Fault, Fields, Malformed, Message
 from .routing import ROUTE_TAGS, reply_route
+from .secrets import SECRET_TAGS
 from .stock import message_types
 from .text import SOH, decode, encode, parse_count
 from .versions import FIX50, SP2
@@ -34,7 +35,7 @@ class Reader:
         self._most_entries = most_entries
         self._layouts = {k: dictionary.header.merged(v) for k, v in dictionary.messages.items()}
         self._known = {kind: layout.every_tag() for kind, layout in self._layouts.items()}
-        intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), "554", "1128"}
+        intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), *SECRET_TAGS, "1128"}
         self._plain = {
             kind: frozenset(layout.tags.keys() - layout.groups.keys() - intricate)
             for kind, layout in self._layouts.items()

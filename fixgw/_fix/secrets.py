@@ -2,6 +2,8 @@
 
 import re
 
+SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
+
 _HINT = re.compile(rb"(?:554|925|96|140[24])=")
 # Whatever stands before the tag, since a confused client may use anything in place of SOH.
 _SECRET = re.compile(

@@ -11,7 +11,7 @@ from fixgw_core import Code, Refused
 from fixgw_core._reasons import because
 from fixgw_core.commands import Admit, MassCancel
 
-from .. import _collector
+from .. import _tuning
 from .._fix.message import Message
 from .._translate import reports
 from .._wire import rejects
@@ -125,7 +125,7 @@ class Gateway:
         switchboard.refusals.clear()
         switchboard.findings.clear()
         # Once this call's own references have gone.
-        asyncio.get_running_loop().call_soon(_collector.sweep)
+        asyncio.get_running_loop().call_soon(_tuning.sweep)
         _log.info("reset", sessions=sessions)
 
     def _unsubscribe(self, session: Session) -> None:

@@ -9,6 +9,7 @@ from fixgw_core._reasons import Code, Reason, because
 from .._fix.dictionary import Dictionary
 from .._fix.formats import DECIMAL_TYPES
 from .._fix.message import Fault, Fields, Malformed
+from .._fix.secrets import SECRET_TAGS
 from .._fix.text import parse_timestamp, timestamp
 
 TOO_LOW = "MsgSeqNum too low"
@@ -34,13 +35,12 @@ _FORMS = {
     "CHAR": "one character",
     "BOOLEAN": "Y or N",
 }
-_SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
 _EXPECTING = re.compile(r"(\w+ too \w+), expecting (\d+) but received (\d+)")
 
 
 def malformed(dictionary: Dictionary, problem: Malformed, fields: Fields) -> Reason:
     tag = problem.tag
-    value = "***" if tag in _SECRET_TAGS else problem.value or fields.get(tag, "")
+    value = "***" if tag in SECRET_TAGS else problem.value or fields.get(tag, "")
     about = dictionary.fields.get(tag)
     template = _TEMPLATES[problem.fault]
     facts = {

@@ -7,7 +7,7 @@ from datetime import datetime
 from time import process_time
 from typing import Any, ParamSpec, TypeVar
 
-from fixgw._collector import tune
+from fixgw._tuning import tune
 from fixgw_core import Exchange, Listing, Member, Phase, Reason, Role, Side, Terms
 from fixgw_core import commands as c
 from fixgw_core._calendar import NEW_YORK, SECOND, to_instant

@@ -1,6 +1,7 @@
-"""The garbage collector's settings, for a process that holds long books."""
+"""The interpreter's settings, for a process of our own that holds long books."""
 
 import gc
+from enum import EnumType
 
 
 def tune() -> None:
@@ -11,6 +12,10 @@ def tune() -> None:
     # the whole book several times in a large opening, which doubles its time.
     gc.set_threshold(10_000, 10, 50)
     gc.enable()
+    # Python 3.11 has a fallback here that members no longer need, and that 3.12 dropped. Its mere
+    # presence makes every `Side.BUY` four times as slow, which is a twentieth of an order's time.
+    if "__getattr__" in vars(EnumType):
+        del EnumType.__getattr__
 
 
 def sweep() -> None:
