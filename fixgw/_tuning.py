@@ -15,7 +15,7 @@ def tune() -> None:
     # Python 3.11 has a fallback here that members no longer need, and that 3.12 dropped. Its mere
     # presence makes every `Side.BUY` four times as slow, which is a twentieth of an order's time.
     if "__getattr__" in vars(EnumType):
-        del EnumType.__getattr__
+        delattr(EnumType, "__getattr__")
 
 
 def sweep() -> None:
