@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import re
 import signal
 import subprocess
 from collections.abc import Callable, Mapping
@@ -11,6 +10,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import IO
 
+from .._decode.display import without_secret_settings
 from .._fix.secrets import masked
 from .._fix.text import decode, encode, legible
 from .driver import Json
@@ -23,11 +23,6 @@ _SHOWN = 120
 _GRACE, _LAST_GRACE = 1.0, 0.5
 # What a shell exits with when it cannot run a command.
 _NOT_STARTED = (126, 127)
-_SETTING = re.compile(
-    r"""((?:passw(?:or)?d|secret|token)["']? ?[=:] ?|-(?:passw(?:or)?d|secret|token) )"""
-    r"""(?:"[^"\n]*"|'[^'\n]*'|\S+)""",
-    re.IGNORECASE,
-)
 
 
 class Program:
@@ -174,7 +169,7 @@ def without_passwords(text: str) -> str:
     """For a command line or a log, where one may be a FIX field or a setting."""
     # A line at a time, since the mask runs to the end of a message that has no SOH.
     lines = (decode(masked(encode(line))) for line in text.split("\n"))
-    return _SETTING.sub(r"\1***", "\n".join(lines))
+    return without_secret_settings("\n".join(lines))
 
 
 def _signal(process: subprocess.Popen[bytes], number: int) -> None:

@@ -1,5 +1,6 @@
 """Messages in words. All that leaves here is printable, and has no password in it."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from .._fix.names import Named, names_for
@@ -13,6 +14,16 @@ Names = dict[str, Named]
 # A line's heading gives these, or they say nothing about what the message means.
 _ENVELOPE = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0x100)}
+_SETTING = re.compile(
+    r"""((?:passw(?:or)?d|secret|token)["']? ?[=:] ?|-(?:passw(?:or)?d|secret|token) )"""
+    r"""(?:"[^"\n]*"|'[^'\n]*'|\S+)""",
+    re.IGNORECASE,
+)
+
+
+def without_secret_settings(text: str) -> str:
+    """For a program's own words, such as password=x or --token x."""
+    return _SETTING.sub(r"\1***", text)
 
 
 def harmless(text: str) -> str:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from fixgw_config._files import declared_encoding
 
-from .display import harmless, label, names_in
+from .display import harmless, label, names_in, without_secret_settings
 from .groups import Field, nest, walk
 from .splitting import SECRET_TAGS, SOH, Pairs, is_masked, raw, split
 
 _DELIMITER = (
     r"(?P<delimiter>[ \t]{0,8}(?:\\{1,2}(?i:x01|u0001|001)|[<\[{](?i:soh)[>\]}]|\^A|&#(?:x0?)?1;"
-    r"|[^\w\s=.]{1,3})[ \t]{0,8}|[ \t]{1,8})"
+    r"|#001|[^\w\s=.]{1,3})[ \t]{0,8}|[ \t]{1,8})"
 )
 # After a digit it could be Text(58), so there it takes a BodyLength to make a start.
 _START = re.compile(
@@ -24,6 +24,7 @@ _START = re.compile(
 )
 # People also paste a message from its MsgType on.
 _FRAGMENT = re.compile(rf"(?<![\w=])35=\w{{1,3}}{_DELIMITER}[0-9]+=", re.ASCII)
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,32}m")
 _TRAILER = re.compile(r"10=[0-9]{3}")
 _LINE_END = re.compile(r"\r\n|\n|\r(?!\Z)")
 _LONGEST = 4 * 1024 * 1024
@@ -155,7 +156,8 @@ class LogReader:
 
     def _logged(self, prefix: str, pairs: Pairs, notes: list[str], line: int = 0) -> Logged:
         fields = nest(pairs)
-        prefix = harmless(" ".join(prefix.split())).strip(" :|")[:_LONGEST_PREFIX]
+        words = without_secret_settings(" ".join(_COLOUR.sub("", prefix).split()))
+        prefix = harmless(words).strip(" :|")[:_LONGEST_PREFIX]
         return Logged(line or self._line, prefix, fields, notes + _field_notes(fields))
 
 

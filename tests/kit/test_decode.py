@@ -43,7 +43,7 @@ def with_bytes(begin_string, body):
 @pytest.mark.parametrize("size", [1, 1 << 16])
 @pytest.mark.parametrize(
     "delimiter",
-    ["\x01", "|", "^A", r"\x01", r"\u0001", r"\001", "<SOH>", "[SOH]", " | ", ";", "\t", " ", "^"],
+    ["\x01", " | ", "\t", " ", *r"| ^A \x01 \u0001 \001 #001 <SOH> [SOH] ; ^".split()],  # noqa: SIM905
 )
 def test_any_delimiter(delimiter, size):
     log = b"09:30:00.1 : %b\nan event\n[main] IN <%b> took 3ms\n" % (ORDER, BEAT)
@@ -75,6 +75,7 @@ def test_the_euro_sign_of_the_windows_code_page():
         (b"09:30:00" + BEAT, [f"09:30:00 {BEAT_LINE}"]),
         (BEAT[:-1].replace(b"\x01", b"|") * 2, [BEAT_LINE] * 2),
         (b'{"m": "%b", "n": 1}' % BEAT.replace(b"\x01", rb"\u0001"), [f'{{"m": " {BEAT_LINE}']),
+        (b"\x1b[1;32mINFO\x1b[0m " + BEAT, [f"INFO {BEAT_LINE}"]),
         (b"said 58=FIX.4.4|1=x", []),
         (b"sent 35=D|54=2|", ["sent NewOrderSingle Side=2(SELL)"]),
         (ORDER[:30] + b"\n" + ORDER[30:], [ORDER_LINE]),
@@ -138,7 +139,7 @@ def test_groups_are_indented():
     assert logged.notes == ["NoPartyIDs(453) is 2, and the group has 1"]
 
 
-@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A"])
+@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A", b"#001"])
 @pytest.mark.parametrize(
     "log",
     [
@@ -150,6 +151,7 @@ def test_groups_are_indented():
         wrap(FIX42, "35=A|95=11|96=a|1=hunter2|")[:-8],
         wrap(FIX44, "35=A|554=hunter2|")[:-8],
         wrap(FIX44, "35=5|58=bad logon 554=hunter2|"),
+        b"password=hunter2 " + BEAT,
         b"retrying 554=hunter2 " + BEAT,
     ],
 )
