@@ -40,7 +40,7 @@ def book(stage: Stage, symbol: str, **wanted: list[Level]) -> None:
 
 
 def findings(stage: Stage, codes: list[str], client: str | None = None) -> None:
-    found = stage.exchange.findings(client)
+    found = [each for each in stage.exchange.findings() if client in (None, each.session)]
     got = [finding.code for finding in found]
     rows = [Row("codes", ", ".join(codes) or "none", ", ".join(got) or "none", got == codes)]
     _judge("the findings", rows, *(harmless(f"  {f.session}: {f.code}: {f.text}") for f in found))

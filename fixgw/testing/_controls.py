@@ -215,7 +215,11 @@ class Controls:
 
     def findings(self, session: str | None = None) -> list[Finding]:
         """Clients' mistakes so far. A correct client has none."""
-        return [row(Finding, each) for each in self._remote.pages("/api/findings", session=session)]
+        found = list(self._remote.pages("/api/findings", session=session))
+        # A slip in the name must not pass for a clean record.
+        if session and not found and all(each.comp_id != session for each in self.sessions()):
+            raise Refused(f"no session has logged on as {session}", "UNKNOWN_SESSION")
+        return [row(Finding, each) for each in found]
 
     def _operate(self, symbol: str, action: str, **body: object) -> None:
         self._remote.post(f"/api/instruments/{_part(symbol)}/{action}", **body)

@@ -189,6 +189,14 @@ class Exchange(Controls):
         """Raises `Unmet` if a wait for such a message would succeed within `seconds`."""
         wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
         self._transcript.forbid(wanted, seconds)
+        # Only a Logon can be missing for a reason, from a client that was never there.
+        if not wanted.pattern.types or "A" in wanted.pattern.types:
+            return
+        known = {each.comp_id for each in self.sessions() if each.state != "refused"}
+        if not (session in known if session else known - self._transcript.own):
+            hint = f"; did you mean session={min(known)!r}?" if known else ""
+            whom = f"{session} has never" if session else "no client under test has"
+            raise Unmet(harmless(f"{whom} logged on, so nothing could have come{hint}"))
 
     def forget_messages(self) -> None:
         """Later waits count only the messages that come from now on."""

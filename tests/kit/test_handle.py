@@ -139,6 +139,17 @@ def test_the_handles_own_client_is_not_taken_for_the_one_under_test(fixgw):
     assert "did not log on" in failure(fixgw.wait_logon, timeout=0)
     assert "pass session='MINE'" in failure(fixgw.wait_from_client, "D", timeout=0)
     assert fixgw.wait_from_client("D", session="MINE", timeout=0)["ClOrdID"] == "1"
+    assert "session='MINE'" in failure(fixgw.expect_none_from_client, "D", seconds=0)
+
+
+def test_a_client_that_was_never_there_cannot_pass_for_a_good_one(fixgw, theirs):
+    assert "AA has never" in failure(fixgw.expect_none_from_client, "D", session="AA", seconds=0)
+    with pytest.raises(Refused, match="no session has logged on as AA"):
+        fixgw.findings("AA")
+
+    assert fixgw.findings("A") == []
+    fixgw.expect_none_from_client("D", session="A", seconds=0)
+    fixgw.expect_none_from_client("Logon", session="AA", seconds=0)
 
 
 def test_logon_logout_and_disconnect(fixgw, theirs):
