@@ -18,6 +18,8 @@ from .verdicts import Aborted, Failed, Missed, Unsupported
 _CLOSING, _NOTICING = 1.0, 0.1
 # A session in good order answers far sooner, and one that is stuck is not worth a whole timeout.
 _CHECKING, _TRIES = 3.0, 3
+# Seconds after which a `logon` that has brought nothing is given once more.
+_DIALLING = 3.0
 
 
 class Identity(NamedTuple):
@@ -57,6 +59,9 @@ class Attendance:
             refused = line.last_refusal
             await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
             answered = transcript.mark()
+            if line.session and not line.driver.human and not await self._has_dialled(refused):
+                # It may have been slow to see the last connection end, and so had nothing to do.
+                await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
             await self._await_logon(refused, last_resort=reset)
             logon = self._admit()
             self.heartbeat, self.reset = heartbeat, reset
@@ -135,6 +140,14 @@ class Attendance:
                     proof is None or line.session.layer.next_in > proof.number
                 )
         return False
+
+    async def _has_dialled(self, refused: Refusal | None) -> bool:
+        line = self._line
+
+        def dialled() -> bool:
+            return line.logged_on or line.last_refusal is not refused
+
+        return bool(await line.within(min(line.patience / 2, _DIALLING), dialled))
 
     async def _await_logon(self, refused: Refusal | None, *, last_resort: bool) -> None:
         line = self._line

@@ -84,6 +84,14 @@ class Line:
             m.inbound and m.get("112").startswith(TEST_ID) for m in self.transcript.messages[-1:]
         )
 
+    def let_go(self) -> object:
+        """From here the connection may end without failing the step. It gives the connection."""
+        connection, self.connection = self.connection, None
+        return connection
+
+    def has_lost(self, connection: object) -> bool:
+        return self.session is None or self.session.line is not connection
+
     def send(self, kind: str, body: str = "") -> None:
         assert self.session
         self.session.send(kind, body)
@@ -237,7 +245,7 @@ class Line:
                 )
 
     def _check_connection(self) -> None:
-        if self.connection is None or (self.session and self.session.line is self.connection):
+        if self.connection is None or not self.has_lost(self.connection):
             return
         self.connection = None
         logout = next((m for m in reversed(self.transcript.messages) if m.type == "5"), None)

@@ -25,8 +25,8 @@ from .verdicts import Failed, Missed
 _TRADING = ("D", "F", "G", "q", "s", "S", "i", "Z")
 # After this many of one prompt in a row have come to nothing, the next is not waited for.
 _MISSES = 3
-# An application may be a moment behind the engine that answered our TestRequest.
-_SECOND_THOUGHTS = (0.05, 0.25)
+# An application may be behind the engine that answered our TestRequest.
+_SECOND_THOUGHTS = (0.05, 0.2, 0.5, 1.25)
 
 
 class Trial:

@@ -2,7 +2,7 @@
 
 It is unlike the example broker wherever a client may be. It answers before it acts, reconnects only
 when prompted, gives numbers as strings, drops what comes beyond a gap, and spells things otherwise.
-An argument names one bug.
+It also follows the symbol's status from its Logon on. An argument names one bug, or is `slow`.
 """
 
 import json
@@ -24,11 +24,14 @@ STATUS |= {"8": "rejected", "C": "expired", "6": "pending_cancel", "E": "pending
 class Client:
     socket = None
     next_out = next_in = 1
+    noticed = 0
 
     def __init__(self):
-        self.sent, self.orders, self.by_id = {}, {}, {}
+        self.sent, self.orders, self.by_id, self.exec_ids = {}, {}, {}, set()
 
     def logon(self, reset, heartbeat, **_):
+        if self.socket or time.monotonic() < self.noticed:
+            return
         if reset:
             self.next_out = self.next_in = 1
             self.sent = {}
@@ -49,7 +52,7 @@ class Client:
         terms |= {59: 3} if time_in_force == "ioc" else {}
         terms |= {9303: "P"} if more.get("post_only") else {}
         terms |= {1: "<img src=x onerror=document.title='run'>\x1b[2J"}
-        self.orders[ref] = {"terms": terms}
+        self.orders[ref] = {"terms": terms, "states": [(0, {"status": "pending_new"})]}
         self.orders[ref]["id"] = self.request("D", ref, {})
         if BUG == "sends-twice":
             self.request("D", ref, {})
@@ -93,6 +96,8 @@ class Client:
     def read(self):
         data = self.socket.recv(65536)
         self.buffer += data
+        if BUG == "needs-whole-messages":
+            self.buffer = b"".join(data.partition(b"8=FIX")[1:])
         while self.socket and (end := self.buffer.find(b"\x0110=")) >= 0:
             if len(self.buffer) < end + 8:
                 break
@@ -106,31 +111,48 @@ class Client:
 
     def close(self):
         self.socket = self.socket and self.socket.close()
+        self.noticed = time.monotonic() + (BUG == "slow")
 
     def on_message(self, fields):
         kind, number = fields[35], int(fields[34])
         if number > self.next_in and self.asked != self.next_in:
             self.asked = self.next_in
             self.send("2", {7: self.next_in, 16: 0})
+        if number > self.next_in and kind == "8" and BUG == "acts-beyond-a-gap":
+            self.on_report(fields)
         if number != self.next_in:
             return
         self.next_in = int(fields[36]) if kind == "4" else number + 1
-        if kind == "1" and BUG != "deaf":
+        if kind == "A":
+            self.send("e", {324: uuid.uuid4(), 55: "ZVZZT", 263: 1})
+        elif kind == "1" and BUG != "deaf":
             self.send("0", {112: fields[112]})
         elif kind == "2":
             self.resend(int(fields[7]))
         elif kind == "5":
-            if not self.leaving:
+            if not self.leaving and BUG != "leaves-silently":
                 self.send("5", {})
             self.close()
         elif kind == "8":
-            order = self.by_id[fields[11]]
-            order["state"] = {"status": STATUS.get(fields[39]), "filled": fields[14]}
-            order["state"]["leaves"] = fields[151]
-            if fields[150] == "5":
-                order["id"] = fields[11]
+            self.on_report(fields)
             if fields[150] == "D" and BUG == "rejects-restatements":
                 self.send("3", {45: number, 371: 378, 58: "<script>no such tag</script>\x1b[2J"})
+
+    def on_report(self, fields):
+        if fields[17] in self.exec_ids:
+            return
+        self.exec_ids.add(fields[17])
+        order = self.by_id[fields[11]]
+        state = {"status": STATUS.get(fields[39]), "filled": fields[14], "leaves": fields[151]}
+        if fields[150] == "E" and BUG == "takes-pending-for-replaced":
+            state["leaves"] = "200"
+        order["states"].append((time.monotonic() + 0.5 * (BUG == "slow"), state))
+        if fields[150] == "5":
+            order["id"] = fields[11]
+
+    def state(self, ref):
+        """A slow application is half a second behind its engine."""
+        return [state for due, state in self.orders[ref]["states"] if due <= time.monotonic()][-1]
 
     def resend(self, begin):
         for number in range(begin, self.next_out):
@@ -152,7 +174,7 @@ def answer(client, prompt):
     known = prompt.get("type", "limit") in ("market", "limit")
     known = known and prompt.get("time_in_force", "day") in ("day", "ioc")
     if prompt["do"] == "order_state":
-        print(json.dumps(client.orders[prompt["ref"]]["state"]), flush=True)
+        print(json.dumps(client.state(prompt["ref"])), flush=True)
     elif known and prompt["do"] in ("logon", "logout", "order", "replace", "cancel"):
         print("{}", flush=True)
         time.sleep(0.01)

@@ -30,6 +30,16 @@ BEYOND_PLAIN = {
     "market-states.limit-on-close",
     "market-states.good-till-cancelled",
 }
+SNAPSHOT_FIRST = """cd scripts; python -c '
+from example_broker import Broker, run
+
+class SnapshotFirst(Broker):
+    def do_subscribe(self, prompt):
+        self.subscriptions[prompt["symbol"]] = self.new_id()
+        self.request_book(prompt["symbol"], "0")
+        super().do_subscribe(prompt)
+
+run(SnapshotFirst())'"""
 
 
 def test_sound_clients_pass_every_step_that_they_support(tmp_path):
@@ -38,9 +48,13 @@ def test_sound_clients_pass_every_step_that_they_support(tmp_path):
     runs = {v: ["all", "--fix-version", v, "--client", BROKER, *PATIENT] for v in versions}
     runs["4.4"][4] = f"tee {shlex.quote(str(heard))} | {BROKER}"
     runs["plain"] = ["all", "--fix-version", "4.2", "--client", PLAIN, *PATIENT]
+    runs["slow"] = ["session.resume", "orders.market", "--client", f"{PLAIN} slow", *PATIENT]
+    runs["snapshot first"] = ["market-data.trade", "--client", SNAPSHOT_FIRST, *PATIENT]
 
-    done = certify_each(tmp_path, runs, 4)
+    done = certify_each(tmp_path, runs)
 
+    for name in ("slow", "snapshot first"):
+        assert done[name].status == 0, done[name].output
     for version in versions:
         run = done[version]
         assert (run.status, run.steps("passed")) == (0, STEPS), run.output
@@ -94,8 +108,13 @@ CAUSES = {
     "PutsBuyerFirst": "Side(54) is buy, and should be sell",
     "KeepsDeletedLevels": "ask is 10.10, and should be 10.15",
 }
+MANY_BUGS = "python tests/clients/many_bugs.py"
 PLAIN_BUGS = {
     "resends-heartbeats": ("session.resend", "send a gap fill in its place"),
+    "acts-beyond-a-gap": ("session.out-of-order", "filled is 30, and should be 50"),
+    "needs-whole-messages": ("session.fragments", "lost the report that came in pieces"),
+    "leaves-silently": ("session.exchange-logout", "did not answer the exchange's Logout"),
+    "takes-pending-for-replaced": ("orders.pending-replace", "leaves is 200, and should be 100"),
     "skewed": ("session.logon", "CLOCK_SKEW"),
     "sends-twice": ("orders.limit", "NewOrderSingle (35=D) unasked"),
 }
@@ -106,20 +125,28 @@ def test_each_bug_fails_its_step_and_leaves_the_next_alone(tmp_path):
     listed = subprocess.run(script, capture_output=True, text=True, check=True).stdout
     steps = dict(line.split()[:2] for line in listed.splitlines())
     assert steps.keys() == CAUSES.keys()
+    # The others are bugs of the application alone, and so can share a few processes.
+    alone = [n for n, step in steps.items() if step.startswith("session") or n == "ForgetsBusts"]
     later = "market-data.status"
     runs = {
-        name: [step, later, "--client", f"python scripts/buggy_brokers.py {name}", *PATIENT]
-        for name, step in steps.items()
+        name: [steps[name], later, "--client", f"python scripts/buggy_brokers.py {name}", *PATIENT]
+        for name in alone
     }
+    shared = [name for name in steps if name not in alone]
+    shares = [tuple(shared[start::3]) for start in range(3)]
+    for names in shares:
+        runs[names] = [*map(steps.get, names), later, "--client", MANY_BUGS, *PATIENT]
     for bug, (step, _) in PLAIN_BUGS.items():
         runs[bug] = [step, "--client", f"{PLAIN} {bug}", *PATIENT]
 
-    done = certify_each(tmp_path, runs, 4)
+    done = certify_each(tmp_path, runs)
 
-    for name, step in steps.items():
-        run = done[name]
-        assert (run.status, run.outcomes) == (1, {step: "failed", later: "passed"}), run.output
-        assert CAUSES[name] in run.causes[step], name
+    for key in [*alone, *shares]:
+        run, names = done[key], [key] if key in alone else key
+        outcomes = {steps[name]: "failed" for name in names} | {later: "passed"}
+        assert (run.status, run.outcomes) == (1, outcomes), run.output
+        for name in names:
+            assert CAUSES[name] in run.causes[steps[name]].replace(f"@{steps[name]}", ""), name
     for bug, (step, cause) in PLAIN_BUGS.items():
         assert done[bug].status == 1
         assert cause in done[bug].causes[step], bug
@@ -172,7 +199,7 @@ def test_a_broken_program_fails_promptly_with_the_cause(tmp_path):
     causes["wrong name"] = "logged on as ME to FIXGW"
     causes["refused"] = "the Logon was refused: WRONG_VERSION"
 
-    done = certify_each(tmp_path, slow | runs, 5)
+    done = certify_each(tmp_path, slow | runs)
 
     for name, cause in causes.items():
         run = done[name]
@@ -199,7 +226,7 @@ def test_a_broken_program_fails_promptly_with_the_cause(tmp_path):
 def test_the_report_decodes_the_messages_and_keeps_a_clients_text_as_text(tmp_path):
     command = f"echo '</pre><script>document.title=1</script>' >&2; {PLAIN} rejects-restatements"
     steps = ["orders.limit", "orders.fok", "post-only.slides"]
-    (run,) = certify_each(tmp_path, {1: [*steps, "--client", command, *PATIENT]}, 1).values()
+    (run,) = certify_each(tmp_path, {1: [*steps, "--client", command, *PATIENT]}).values()
     assert list(run.outcomes.values()) == ["passed", "skipped", "failed"]
     assert "\x1b" not in run.output
     assert "hunter2" not in run.html.read_text()

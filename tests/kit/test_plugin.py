@@ -112,6 +112,8 @@ def test_a_users_run_under_xdist(tmp_path):
         (tmp_path / name).write_text(text)
 
     arguments = ["-n2", "--dist=loadfile", "--strict-markers", "--junitxml=out.xml"]
+    # Each of three processes would otherwise load and rewrite plugins that play no part.
+    arguments += ["--assert=plain", "-pno:hypothesispytest", "-pno:anyio", "-pno:timeout"]
     done = subprocess.run(
         [sys.executable, "-P", "-m", "pytest", *arguments],
         cwd=tmp_path,

@@ -1,14 +1,15 @@
-"""Runs `fixgw certify` many times over in a few processes, since a start costs more than a step."""
+"""Runs `fixgw certify` many times in forked processes, since a start costs more than a step."""
 
 import contextlib
 import io
-import json
+import multiprocessing
 import os
-import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
+
+import pytest
 
 ROOT = Path(__file__).parents[2]
 ENVIRONMENT = os.environ | {
@@ -38,41 +39,25 @@ def reports(stem):
     return ["--junit", str(stem.with_suffix(".xml")), "--html", str(stem.with_suffix(".html"))]
 
 
-def certify_each(folder, runs, processes):
+def certify_each(folder, runs):
     """`runs` has each run's arguments, by a name."""
     stems = {name: folder / f"run{number}" for number, name in enumerate(runs)}
-
-    def work(names):
-        batch = json.dumps([["certify", *runs[name], *reports(stems[name])] for name in names])
-        done = subprocess.run(
-            [sys.executable, "-m", "tests.support.certify"],
-            input=batch,
-            capture_output=True,
-            text=True,
-            cwd=ROOT,
-            env=ENVIRONMENT,
-        )
-        assert (done.returncode, done.stderr) == (0, "")
-        ends = zip(names, json.loads(done.stdout), strict=True)
-        return {name: Run(stems[name], *end) for name, end in ends}
-
-    with ThreadPoolExecutor(processes) as pool:
-        shares = pool.map(work, [list(runs)[start::processes] for start in range(processes)])
-        return {name: run for share in shares for name, run in share.items()}
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.support.warm"])
+    # A run mostly waits.
+    with ProcessPoolExecutor(6, context) as pool:
+        ends = list(pool.map(certify, runs.values(), stems.values()))
+    return {name: Run(stems[name], *end) for name, end in zip(runs, ends, strict=True)}
 
 
-def main():
+def certify(arguments, stem):
     from fixgw._cli.main import app
 
-    ends = []
-    for arguments in json.load(sys.stdin):
-        try:
-            with contextlib.redirect_stdout(io.StringIO()) as output:
-                app(arguments)
-        except SystemExit as ending:
-            ends.append([ending.code, output.getvalue()])
-    print(json.dumps(ends))
-
-
-if __name__ == "__main__":
-    main()
+    os.chdir(ROOT)
+    os.environ.update(ENVIRONMENT)
+    with stem.with_suffix(".err").open("w") as errors:
+        os.dup2(errors.fileno(), 2)
+    with contextlib.redirect_stdout(io.StringIO()) as output, pytest.raises(SystemExit) as ending:
+        app(["certify", *arguments, *reports(stem)])
+    assert stem.with_suffix(".err").read_text() == ""
+    return ending.value.code, output.getvalue()

@@ -7,6 +7,10 @@ from ..verdicts import Failed
 
 suite = Suite("market-data", "Keeping a true book, and an instrument's status")
 
+_SUBSCRIBE, _UNSUBSCRIBE = "1", "2"
+# Seconds for the request that was asked for, once another has come.
+_FOLLOW_UP = 2
+
 
 @suite.step
 async def snapshot(t: Trial) -> None:
@@ -58,9 +62,8 @@ async def unsubscribe(t: Trial) -> None:
     """Ends a subscription by its MDReqID."""
     request_id = await _subscribe(t)
     text = f"End your subscription to the book of {t.symbol}."
-    sent = await t.request("unsubscribe", text, "V", symbol=t.symbol)
-    kind = ("SubscriptionRequestType(263)", sent.get("263"), "2")
-    require(sent, [kind, ("MDReqID(262)", sent.get("262"), request_id)])
+    sent = await _request(t, "unsubscribe", text, "V", _UNSUBSCRIBE)
+    require(sent, [("MDReqID(262)", sent.get("262"), request_id)])
     t.subscription = None
     t.checked(f"The request ends subscription {request_id}.")
 
@@ -69,8 +72,7 @@ async def unsubscribe(t: Trial) -> None:
 async def status(t: Trial) -> None:
     """Subscribes to an instrument's status, and follows it through a halt."""
     text = f"Subscribe to the trading status of {t.symbol}."
-    sent = await t.request("subscribe_status", text, "e", symbol=t.symbol)
-    await t.line.settle()
+    sent = await _request(t, "subscribe_status", text, "e", _SUBSCRIBE)
     _check_request(t, sent, [instrument(t.read(sent).fields, t.version).symbol])
     for change, phase in ((t.stage.halt, "halted"), (t.stage.resume, "open")):
         change()
@@ -88,10 +90,10 @@ async def _subscribe(t: Trial) -> str:
     if t.subscription and t.subscription[0] is t.line.connection:
         return t.subscription[1]
     text = f"Subscribe to the book of {t.symbol}: bids and offers, with updates."
-    sent = await t.request("subscribe", text, "V", symbol=t.symbol)
-    await t.line.settle()
+    sent = await _request(t, "subscribe", text, "V", _SUBSCRIBE)
     for refusal in t.transcript.sent("Y"):
-        raise Failed(f"the request was refused: {refusal.get('58')}", refusal)
+        if refusal.get("262") == sent.get("262"):
+            raise Failed(f"the request was refused: {refusal.get('58')}", refusal)
     groups = t.read(sent).groups
     _check_request(t, sent, [instrument(e.fields, t.version).symbol for e in groups.get("146", [])])
     types = {entry.fields["269"] for entry in groups.get("267", [])}
@@ -101,9 +103,23 @@ async def _subscribe(t: Trial) -> str:
     return sent.get("262")
 
 
+async def _request(t: Trial, do: str, text: str, kind: str, wanted: str) -> Seen:
+    """A client may first take a snapshot, or end an old subscription."""
+    first = await t.request(do, text, kind, symbol=t.symbol)
+    since = t.transcript.messages.index(first)
+
+    def right() -> Seen | None:
+        requests = t.transcript.received(kind, since=since)
+        return next((request for request in requests if request.get("263") == wanted), None)
+
+    sent = await t.line.within(_FOLLOW_UP, right) or first
+    await t.line.settle()
+    require(sent, [("SubscriptionRequestType(263)", sent.get("263"), wanted)])
+    return sent
+
+
 def _check_request(t: Trial, sent: Seen, symbols: list[str]) -> None:
-    kind = ("SubscriptionRequestType(263)", sent.get("263"), "1")
-    require(sent, [kind, ("Symbol(55)", " ".join(symbols), t.symbol)])
+    require(sent, [("Symbol(55)", " ".join(symbols), t.symbol)])
     t.checked("The request subscribes, as asked.")
 
 

@@ -1,3 +1,4 @@
+from ..._wire.findings import Mistake
 from ..steps import Suite
 from ..trial import Trial
 
@@ -53,6 +54,8 @@ async def halt(t: Trial) -> None:
     await t.cancel(resting)
     await t.believes(resting, "cancelled", 0, 0, "after the cancel")
     ticket = await t.order("buy", 100, "10.00", "ioc", answer="8")
+    # A client that follows the status knew of the halt, and only did as it was asked.
+    t.line.excuse(Mistake.SENT_INTO_HALT)
     await t.believes(ticket, "rejected", 0, 0, "after the reject")
 
 

@@ -135,8 +135,9 @@ async def pending_cancel(t: Trial) -> None:
     ticket = await t.order("buy", 100, "10.00")
     t.stage.hold_next_request()
     await t.cancel(ticket, answer="6")
+    await t.believes(ticket, "new", 0, 100, "with the cancel pending", pending=True)
     t.stage.fill(ticket, 40)
-    await t.believes(ticket, "partially_filled", 40, 60, "with the cancel pending", pending=True)
+    await t.believes(ticket, "partially_filled", 40, 60, "after a fill meanwhile", pending=True)
     t.stage.release()
     await t.believes(ticket, "cancelled", 40, 0, "after the cancel")
 
@@ -147,8 +148,9 @@ async def pending_replace(t: Trial) -> None:
     ticket = await t.order("buy", 100, "10.00")
     t.stage.hold_next_request()
     replaced = await t.replace(ticket, 200, "10.05", answer="E")
+    await t.believes(ticket, "new", 0, 100, "with the replace pending", pending=True)
     t.stage.fill(ticket, 40)
-    await t.believes(ticket, "partially_filled", 40, 60, "with the replace pending", pending=True)
+    await t.believes(ticket, "partially_filled", 40, 60, "after a fill meanwhile", pending=True)
     t.stage.release()
     await t.believes(replaced, "partially_filled", 40, 160, "after the replace")
 

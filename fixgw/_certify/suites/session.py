@@ -40,6 +40,18 @@ async def gap(t: Trial) -> None:
 
 
 @suite.step
+async def out_of_order(t: Trial) -> None:
+    """Takes a fill that came beyond a gap once, and after the one that was lost."""
+    ticket = await t.order("buy", 100, "10.00")
+    await t.line.settle()
+    t.stage.fault("drop", "The next report is lost.")
+    start, lost = t.transcript.mark(), t.stage.fill(ticket, 30)
+    t.stage.fill(ticket, 20)
+    await _asks_for(t, lost, start)
+    await t.believes(ticket, "partially_filled", 50, 50, "after the resend")
+
+
+@suite.step
 async def resend(t: Trial) -> None:
     """Answers a ResendRequest: orders again with PossDupFlag, and gap fills for the rest."""
     t.stage.lose_message_before_order()
@@ -59,6 +71,9 @@ async def duplicates(t: Trial) -> None:
     await t.believes(ticket, "partially_filled", 30, 70, "after a copy with PossDupFlag(43)")
     t.stage.send_again(report)
     await t.believes(ticket, "partially_filled", 30, 70, "after a copy with PossResend(97)")
+    # An application that had yet to see the copies would have answered rightly so far.
+    t.stage.fill(ticket, 20)
+    await t.believes(ticket, "partially_filled", 50, 50, "after the copies and another fill")
 
 
 @suite.step
@@ -72,8 +87,11 @@ async def fragments(t: Trial) -> None:
     """Reads a message that arrives a few bytes at a time."""
     ticket = await t.order("buy", 100, "10.00")
     t.stage.fault("fragment", "The next report leaves a few bytes at a time.")
+    start = t.transcript.mark()
     t.stage.fill(ticket, 100)
     await t.believes(ticket, "filled", 100, 0, "after a fill in pieces")
+    if requests := t.transcript.received("2", since=start):
+        raise Failed("the client lost the report that came in pieces, and asked again", requests[0])
 
 
 @suite.step
@@ -111,11 +129,13 @@ async def reconnect(t: Trial) -> None:
 async def exchange_logout(t: Trial) -> None:
     """Answers the exchange's Logout with its own, and can log on again."""
     await _keep_numbers(t)
-    start = t.transcript.mark()
+    start, connection = t.transcript.mark(), t.line.let_go()
     t.stage.fault("logout", "The exchange logs the client out.")
-    await t.line.receive("5", "a Logout in answer to ours", start)
+    await t.line.expect(lambda: t.line.has_lost(connection), "a Logout in answer to ours")
+    if not t.transcript.received("5", since=start):
+        cause = "the client did not answer the exchange's Logout with its own"
+        raise Failed(cause, t.transcript.sent("5", since=start)[0])
     t.checked("The client answered with a Logout.")
-    t.line.connection = None
     await t.attendance.parted()
     await _return(t)
 
@@ -147,16 +167,12 @@ async def heartbeat(t: Trial) -> None:
 async def silence(t: Trial) -> None:
     """Notices that the exchange has gone quiet, and sends a TestRequest or disconnects."""
     _check_interval(t)
-    start, connection = t.transcript.mark(), t.line.connection
+    start, connection = t.transcript.mark(), t.line.let_go()
     t.stage.fault("silence", "The exchange goes silent.", seconds=_PATIENCE + 1)
-    t.line.connection = None
 
     def noticed() -> bool:
-        assert t.line.session
-        gone = t.line.session.line is not connection
-        return (gone and not t.transcript.sent("5", since=start)) or bool(
-            t.transcript.received("1", "5", since=start)
-        )
+        hung_up = t.line.has_lost(connection) and not t.transcript.sent("5", since=start)
+        return hung_up or bool(t.transcript.received("1", "5", since=start))
 
     await t.line.expect(noticed, "a TestRequest from the client", _PATIENCE)
     t.checked("The client did not take the silence for granted.")
