@@ -192,7 +192,7 @@ class Exchange(Controls):
         # Only a Logon can be missing for a reason, from a client that was never there.
         if not wanted.pattern.types or "A" in wanted.pattern.types:
             return
-        known = {each.comp_id for each in self.sessions() if each.state != "refused"}
+        known = {str(each.comp_id) for each in self.sessions() if each.state != "refused"}
         if not (session in known if session else known - self._transcript.own):
             hint = f"; did you mean session={min(known)!r}?" if known else ""
             whom = f"{session} has never" if session else "no client under test has"
