@@ -1,8 +1,10 @@
 """Scenarios that run. They share exchanges, as those of one `fixgw play` do."""
 
 import re
+import subprocess
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import trustme
@@ -14,6 +16,7 @@ from fixgw._play import library, runner
 from fixgw._play.scenario import KEYS, read_scenarios
 from fixgw._play.steps import FORMS, NAMES
 from fixgw.testing._process import Pool
+from tests.support.forked import ForkedExchange
 
 PAGE = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text()
 LIFTED, LOST_FILL = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
@@ -84,6 +87,13 @@ EVERY_STEP = """\
   - expect: {to: A, ExecType: new, MsgSeqNum: 2}
   - expect_nothing: {client: A, seconds: 0.01}
 """
+
+
+@pytest.fixture(autouse=True)
+def forked(monkeypatch):
+    """A dozen exchanges are needed here. The handle's and the plugin's tests start real ones."""
+    module = SimpleNamespace(**vars(subprocess) | {"Popen": ForkedExchange})
+    monkeypatch.setattr("fixgw.testing._process.subprocess", module)
 
 
 @pytest.fixture(scope="module")

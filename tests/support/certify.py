@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import multiprocessing
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -10,6 +9,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+
+from .forked import CONTEXT
 
 ROOT = Path(__file__).parents[2]
 ENVIRONMENT = os.environ | {
@@ -42,10 +43,8 @@ def reports(stem):
 def certify_each(folder, runs):
     """`runs` has each run's arguments, by a name."""
     stems = {name: folder / f"run{number}" for number, name in enumerate(runs)}
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["tests.support.warm"])
     # A run mostly waits.
-    with ProcessPoolExecutor(6, context) as pool:
+    with ProcessPoolExecutor(6, CONTEXT) as pool:
         ends = list(pool.map(certify, runs.values(), stems.values()))
     return {name: Run(stems[name], *end) for name, end in zip(runs, ends, strict=True)}
 
