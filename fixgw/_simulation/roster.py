@@ -95,7 +95,7 @@ class Roster:
         )
 
     def _option(self, market: BookView, spot: float, now: int) -> tuple[Option, float]:
-        option, instrument = Option.of(_terms(market)), market.instrument
+        option, instrument = Option.of(_terms(market), self._origin), market.instrument
         if known := market.away.last or instrument.previous_close:
             return option, option.implied_volatility(known, spot, now)
         return option, Dice(self._seed, instrument.underlying, "volatility").between(20, 45) / 100

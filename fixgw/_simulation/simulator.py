@@ -37,7 +37,12 @@ class Simulator:
         self._pace = Pace(exchange.now, self._venue.clock.speed, landmarks)
         self.roster = Roster(exchange, self._config.seed, exchange.now)
         self._queued: dict[str, dict[bool, str]] = {}
-        self._halts: set[Halt] = set()
+        # After a restart, its last away quotes tell which of its halts it had called.
+        self._halts = {
+            halt
+            for halt in self._config.halts
+            if (quoted := self.roster.outside(halt.symbol).quoted_at) and _covers(halt, quoted)
+        }
         self._admitted = all(map(self.roster.watch.is_member, crowd.OWNERS))
         # An exchange that was restored has had its step at this instant.
         now = exchange.now
@@ -158,11 +163,7 @@ class Simulator:
 
     def _scripted_halts(self, now: int) -> Iterator[c.Command]:
         """Lifting comes first, so that one halt may start as another ends."""
-        wanted = [
-            halt
-            for halt in self._config.halts
-            if today_at(_of_day(halt.at), now) <= now < today_at(_of_day(halt.until), now)
-        ]
+        wanted = [halt for halt in self._config.halts if _covers(halt, now)]
         for halt in self._config.halts:
             if halt in self._halts and halt not in wanted:
                 self._halts.remove(halt)
@@ -185,6 +186,10 @@ def _away_quote(symbol: str, spread: Spread, margin: int, lot: int, dice: Dice) 
     bid, ask = (spread.level(buys=buys, behind=margin) for buys in (True, False))
     sizes = dice.between(2, 12) * lot, dice.between(2, 12) * lot
     return c.AwayQuote(symbol, bid, ask, *sizes, prices.VENUE)
+
+
+def _covers(halt: Halt, instant: int) -> bool:
+    return today_at(_of_day(halt.at), instant) <= instant < today_at(_of_day(halt.until), instant)
 
 
 def _of_day(moment: time) -> int:

@@ -14,6 +14,7 @@ from fixgw_core._instruments import OptionSymbol
 from fixgw_core._rulebook import Hours
 
 _YEAR = 365 * 24 * HOUR
+_NEW_LIFE = 30 * 24 * HOUR
 # Waves of these lengths, in seconds, add up to something like a random walk. With none longer, a
 # stock stays within 9% of where it began, and so clear of a short sale period.
 _WAVES = tuple(3 * 4**n for n in range(7))
@@ -78,8 +79,10 @@ class Option:
     expires: int
 
     @classmethod
-    def of(cls, symbol: OptionSymbol) -> "Option":
-        return cls(symbol.call, symbol.strike, on_day(symbol.expiry, Hours().close))
+    def of(cls, symbol: OptionSymbol, start: int) -> "Option":
+        """A config outlives its options' dates, so one that is past at `start` gets a new life."""
+        expires = on_day(symbol.expiry, Hours().close)
+        return cls(symbol.call, symbol.strike, expires if expires > start else start + _NEW_LIFE)
 
     def value(self, spot: float, volatility: float, now: int) -> float:
         """Black and Scholes, with no interest or dividends. Past its date, the intrinsic value."""

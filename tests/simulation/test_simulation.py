@@ -184,8 +184,8 @@ def test_black_and_scholes_as_in_a_textbook():
 
 
 def test_options_follow_their_underlying():
-    deep, expired, worthless = "XYZ270115C00030000", "XYZ261218P00060000", "XYZ261218C00060000"
-    others = ({"symbol": symbol} for symbol in (PUT, deep, expired, worthless))
+    deep, expiring, worthless = "XYZ270115C00030000", "XYZ270104P00060000", "XYZ270104C00060000"
+    others = ({"symbol": symbol} for symbol in (PUT, deep, expiring, worthless))
     x = Simulated(STOCK, {"symbol": CALL, "previous_close": "1.50"}, *others)
     assert x.middle(CALL) == pytest.approx(price("1.50"), abs=200)
     call, put = x.middle(CALL), x.middle(PUT)
@@ -196,9 +196,20 @@ def test_options_follow_their_underlying():
     assert call + price("1.00") < x.middle(CALL) < call + price("2.00")
     assert put - price("1.00") < x.middle(PUT) < put
     assert x.middle(deep) == pytest.approx(price("22.00"), abs=200)
-    assert x.middle(expired) == pytest.approx(price("8.00"), abs=200)
+    assert x.middle(expiring) == pytest.approx(price("8.00"), abs=200)
     assert x.best(worthless)[0] is None
     assert x.best(worthless)[1] <= price("0.02")
+
+
+def test_an_option_whose_date_has_passed_keeps_a_market():
+    """A config outlives its options' dates, and the exchange does not expire them."""
+    x = Simulated(STOCK, {"symbol": CALL, "previous_close": "1.50"}, start="2031-06-02T10:00:00")
+    assert x.middle(CALL) == pytest.approx(price("1.50"), abs=200)
+
+    x.venue.operate(commands.AwayQuote("XYZ", price("48.99"), price("49.01")))
+    x.advance(1)
+
+    assert price("0.90") < x.middle(CALL) < price("1.20")
 
 
 @pytest.mark.parametrize(
@@ -274,6 +285,25 @@ def test_scripted_halts_come_each_day():
         (DAY + 10.5, Phase.HALTED),
         (DAY + 30, Phase.OPEN),
     ]
+
+
+@pytest.mark.parametrize(
+    ("stopped", "phase"), [("10:00:10", Phase.OPEN), ("10:01:10", Phase.HALTED)]
+)
+def test_a_restart_lifts_a_scripted_halt_that_ended_meanwhile_and_no_other(stopped, phase):
+    x = Simulated(STOCK, halts=[{"symbol": "XYZ", "at": "10:00:01", "until": "10:01"}])
+    x.go_to(stopped)
+    x.venue.operate(commands.Halt("XYZ", True))
+
+    # A restored exchange catches up with the wall clock before its simulation starts.
+    x.venue.actor = None
+    x.go_to("12:00")
+    x.venue.actor = x.simulator
+    x.simulator.reset()
+    x.venue.set_alarm()
+    x.advance(1)
+
+    assert x.market("XYZ").instrument.phase is phase
 
 
 def test_it_starts_afresh_beside_a_restored_exchange():
