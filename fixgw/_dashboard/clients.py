@@ -87,6 +87,7 @@ def _order(order: Order) -> View:
         "symbol": text(order.terms.symbol),
         "side": order.terms.side,
         "status": order.status,
+        "filled": order.filled,
         "leaves": order.leaves,
         "price": price(order.terms.price),
         "ranked": price(order.ranked),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import islice
 
+from fixgw_core import Exchange
 from fixgw_core._orders import Order
 
 from .._fix.names import names
@@ -22,7 +23,7 @@ _LATEST_IDS = 10
 Test = Callable[[Record], bool]
 
 
-def page(tap: Tap, tests: list[Test], after: int, before: int | None) -> View:
+def page(tap: Tap, exchange: Exchange, tests: list[Test], after: int, before: int | None) -> View:
     """Newest first. `oldest` is the last number that was looked at."""
     top = tap.count if before is None else max(min(before - 1, tap.count), 0)
     skipped, oldest = tap.count - top, top + 1
@@ -33,7 +34,7 @@ def page(tap: Tap, tests: list[Test], after: int, before: int | None) -> View:
             if not test(record):
                 break
         else:
-            items.append(decoding.line(oldest, record))
+            items.append(decoding.line(oldest, record, exchange))
             if len(items) == _PAGE:
                 break
     first_kept = next(tap.after(0), (oldest,))[0]
@@ -60,7 +61,8 @@ def of_order(order: Order | None) -> Test:
 
 
 def no_heartbeat(record: Record) -> bool:
-    return b"\x0135=0\x01" not in record[3]
+    """Nor a TestRequest, which would look unanswered without one."""
+    return b"\x0135=0\x01" not in record[3] and b"\x0135=1\x01" not in record[3]
 
 
 @lru_cache(maxsize=64)

@@ -119,11 +119,11 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         tests += [] if order is None else [log.of_order(order_of(order))]
         tests += map(log.of_word, find.split()[:_MOST_WORDS])
         tests += [] if heartbeats else [log.no_heartbeat]
-        return JSONResponse(log.page(tap, tests, after, before))
+        return JSONResponse(log.page(tap, venue.exchange, tests, after, before))
 
     @app.get("/api/dashboard/message", include_in_schema=False)
     async def message(number: Number) -> JSONResponse:
         await load_names()
         if record := log.find(tap, number):
-            return JSONResponse(decoding.in_full(number, record))
+            return JSONResponse(decoding.in_full(number, record, venue.exchange))
         raise HTTPException(410, "this message is no longer kept")

@@ -47,7 +47,7 @@ def visit(browser):
     trouble, visited = [], []
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("dialog", lambda dialog: trouble.append(dialog.message))
-    page.on("console", lambda line: "Failed to" in line.text or trouble.append(line.text))
+    page.on("console", lambda line: "Failed to load" in line.text or trouble.append(line.text))
     page.on("request", lambda call: call.url.startswith(visited[0]) or trouble.append(call.url))
 
     def open_page(server):
@@ -102,7 +102,7 @@ def test_an_opening_is_staged_from_the_keyboard(page, server):
     page.keyboard.press(">")
     expect(page.locator("#clock")).to_have_text("09:30:00.000")
     expect(page.locator("#waiting")).to_contain_text("opens on the first trade in XYZ")
-    done(page, "p", price="50.00", symbol="XYZ")
+    done(page, "p", price="50.00")
     expect(page.locator("#phase")).to_have_text("open")
     expect(rows(page, "trades").locator("span")).to_have_text(["09:30:00", "1.05", "10", "A"])
     expect(page.get_by_role("img", name=f"{OPTION} last traded at 1.05")).to_be_visible()
@@ -123,6 +123,10 @@ def test_a_refused_control_says_why_and_keeps_what_was_typed(page, server):
     use(page, "n", quantity="100", price="10.001")
     expect(page.locator("dialog [role=alert]")).to_contain_text("OFF_TICK: the price 10.001")
     expect(page.locator("dialog [name=price]")).to_have_value("10.001")
+    page.locator("dialog [name=quantity]").fill("")
+    page.locator("dialog [name=price]").press("Enter")
+    expect(page.locator("dialog [role=alert]")).to_have_text("Quantity: it is required")
+    expect(page.locator("dialog [name=quantity]")).to_be_focused()
     page.keyboard.press("Escape")
 
     use(page, "t", set="08:00")
@@ -148,7 +152,7 @@ def test_a_clients_order_from_its_message_to_its_story_and_its_fill(page, server
     page.keyboard.press("5")
     page.keyboard.press("/")
     page.keyboard.type("ExecType=Restated")
-    expect(rows(page, "messages")).to_have_text([re.compile("ord-1 restated: SLID.*buy 100 XYZ")])
+    expect(rows(page, "messages")).to_have_text([re.compile("ord-1restated: buy 100 XYZ.*SLID")])
     page.keyboard.press("Enter")
     page.keyboard.press("ArrowDown")
     expect(page.locator("#detail .fields")).to_contain_text("54Side1 BUY")
@@ -186,7 +190,7 @@ def test_clients_text_stays_text(page, server, dial):
     for key, table, text in (
         ("4", "sessions", "<i>NO</i>"),
         ("4", "sessions", MARKUP),
-        ("5", "messages", f"{shown} buy 1 <b>X</b>"),
+        ("5", "messages", f"{shown}buy 1 <b>X</b>"),
         ("7", "findings", "REUSED_CL_ORD_ID"),
         ("6", "orders", shown),
     ):
@@ -264,12 +268,17 @@ def test_it_asks_for_the_token_and_outlives_a_restart(visit, launch, dial, tmp_p
 def test_a_reset_clears_the_page_and_it_fits_the_screen(page, server, connect):
     connect().rest("ord-1", BUY, 100, "10.00", symbol="GONE")
     rows(page, "instruments", "GONE").click()
-    rows(page, "messages", "ord-1 new").dblclick()
+    rows(page, "messages", "NewOrderSingle").dblclick()
     expect(page.locator("#detail")).to_contain_text("first by price and time")
     for width, height in ((1280, 720), (1920, 1080)):
         page.set_viewport_size({"width": width, "height": height})
         size = "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
         assert page.evaluate(size) == [width, height]
+    spills = "[...document.querySelectorAll('html, section, .row')].filter(node =>"
+    spills += " node.scrollWidth > node.clientWidth).map(node => node.id || node.tagName)"
+    for width in (1200, 1199, 940, 780, 620):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(spills) == [], width
 
     page.get_by_role("button", name="Reset…").click()
     page.get_by_role("button", name="Reset", exact=True).click()

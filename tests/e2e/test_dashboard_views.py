@@ -280,6 +280,25 @@ def test_the_log_is_filtered_by_text_tags_and_names(server, connect):
     ]
 
 
+def test_a_line_of_the_log_says_why_and_leads_to_its_order(server, connect):
+    a = connect()
+    order_id = a.rest("one", BUY, 100, "10.00")[37]
+    a.replace("two", "one", BUY, 100, "10.001")
+    a.expect("35=9")
+    a.socket.sendall(a.encode("D", "11=one|55=XYZ", number=a.next_out).replace(b"XYZ", b"XYY"))
+    a.drain()
+
+    items = server.get("/api/dashboard/messages", find="-Logon", heartbeats=False)["items"]
+    lines = [(i["name"], i["cl_ord_id"], i["order_id"], (i["why"] or "")[:8]) for i in items]
+    assert lines[::-1] == [
+        ("NewOrderSingle", "one", order_id, ""),
+        ("ExecutionReport", "one", order_id, ""),
+        ("OrderCancelReplaceRequest", "two", order_id, ""),
+        ("OrderCancelReject", "two", order_id, "OFF_TICK"),
+        ("NewOrderSingle", "one", None, "GARBLED:"),
+    ]
+
+
 def test_a_password_is_neither_shown_nor_searchable(server, dial):
     dial(server, "SECRET").logon("554=hunter2")
 

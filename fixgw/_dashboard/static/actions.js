@@ -1,6 +1,6 @@
 // Carries out a control, and says how it went.
 
-import { explain, post } from "./api.js";
+import { post } from "./api.js";
 import { CONTROLS } from "./controls.js";
 import { hurryDetail } from "./detail.js";
 import { ask } from "./dialog.js";
@@ -34,7 +34,7 @@ export function perform(name, given) {
     refresh();
   };
   if (control.verb) ask({ ...control, send });
-  else send().catch((error) => notice(`${control.title}: ${explain(error)}`, "bad"));
+  else send().catch((error) => notice(`${control.title}: ${error.message}`, "bad"));
 }
 
 const buttons = [...document.querySelectorAll("[data-action]")].filter((node) => node.dataset.action in CONTROLS);

@@ -2,6 +2,7 @@
 
 const PATIENCE = 10_000;
 
+// Its status is 0 when there was no answer.
 export class Refusal extends Error {
   constructor(status, detail) {
     super(detail);
@@ -15,10 +16,14 @@ export const token = {
   set: (value) => sessionStorage.setItem("token", value),
 };
 
+function unanswered() {
+  throw new Refusal(0, "the exchange did not answer");
+}
+
 async function call(path, options) {
   const headers = token.get() ? { Authorization: `Bearer ${token.get()}` } : {};
-  const response = await fetch(path, { headers, cache: "no-store", ...options });
-  if (response.ok) return response.json();
+  const response = await fetch(path, { headers, cache: "no-store", ...options }).catch(unanswered);
+  if (response.ok) return response.json().catch(unanswered);
   const problem = await response.json().catch(() => ({}));
   throw new Refusal(response.status, problem.detail ?? `the exchange answered ${response.status}`);
 }
@@ -38,5 +43,3 @@ export async function fixAddress() {
 }
 
 export const segment = encodeURIComponent;
-
-export const explain = (error) => (error instanceof Refusal ? error.message : "the exchange did not answer");

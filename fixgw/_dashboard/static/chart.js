@@ -21,11 +21,15 @@ function spacing(range, tick) {
   }
 }
 
+let shown = [null, []];
+new ResizeObserver(() => showChart(...shown)).observe(node);
+
 export function showChart(book, newestFirst) {
+  shown = [book, newestFirst];
   const { clientWidth: width, clientHeight: height } = node;
   const trades = newestFirst.filter((trade) => !trade.busted).reverse();
   if (!changed(node, [book?.symbol, book?.previous_close, width, height, trades.map((t) => t.id + t.price)])) return;
-  setText($("chart-note"), trades.length ? `the last ${several(trades.length, "trade")}` : "");
+  setText($("chart-note"), trades.length ? several(trades.length, "recent trade") : "");
   if (!trades.length) {
     fill(node, book && el("p.empty", "Nothing to chart until it trades."));
     return;
@@ -59,11 +63,13 @@ export function showChart(book, newestFirst) {
   if (book.previous_close && low < close && close < high) svg.append(level(close, "close"));
   const most = Math.max(...trades.map((trade) => trade.quantity));
   const bars = trades.map((t, n) => `M${x(n)} ${floor}v${-Math.max(Math.sqrt(t.quantity / most) * (floor - bottom), 1)}`);
+  // Many large dots would hide the line.
+  const r = trades.filter((trade) => trade.client).length > 30 ? 2 : 3.5;
   const line = prices.map((price, n) => (n ? `H${x(n)}V${y(price)}` : `M8 ${y(price)}`));
   svg.append(
     shape("path", { class: "volume", d: bars.join("") }),
     shape("path", { class: "price", d: `${line.join("")}H${right}` }),
-    ...trades.flatMap((t, n) => (t.client ? shape("circle", { class: "fill", cx: x(n), cy: y(prices[n]), r: 3.5 }) : [])),
+    ...trades.flatMap((t, n) => (t.client ? shape("circle", { class: "fill", cx: x(n), cy: y(prices[n]), r }) : [])),
     shape("rect", { class: "tag", x: right, y: y(prices.at(-1)) - em * 0.6, width: width - right - 2, height: em * 1.2, rx: 2 }),
     label(prices.at(-1), last.price, "last"),
     shape("text", { x: 8, y: height - em * 0.4 }, seconds(trades[0].time)),

@@ -123,13 +123,18 @@ export const CONTROLS = {
     key: "p",
     name: "Report an away print",
     applies: book,
-    make: () => ({
-      title: "Report an away print",
-      about: "A trade on another venue, in a listed symbol or an underlying. Options may wait for one to open.",
-      verb: "Print",
-      fields: [text("price", "Price", book().away.last), whichSymbol()],
-      call: ({ symbol = "", ...body }) => [`market/${segment(symbol)}/trade`, body],
-    }),
+    make() {
+      const { symbol, away, underlying, phase } = book();
+      // An option that has yet to open waits for a print in its underlying, and not for its own.
+      const printed = underlying && phase !== "open" ? underlying : { symbol, ...away };
+      return {
+        title: "Report an away print",
+        about: "A trade on another venue, in a listed symbol or an underlying. Options may wait for one to open.",
+        verb: "Print",
+        fields: [text("price", "Price", printed.last), text("symbol", "Symbol", printed.symbol)],
+        call: ({ symbol = "", ...body }) => [`market/${segment(symbol)}/trade`, body],
+      };
+    },
   },
   release: {
     applies: () => book()?.staged,

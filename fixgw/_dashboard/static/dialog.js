@@ -1,6 +1,5 @@
 // The one dialog: a small form, which stays open with the reason if the exchange refuses it.
 
-import { explain } from "./api.js";
 import { $, button, el, fill, setText } from "./dom.js";
 
 const dialog = $("dialog");
@@ -47,7 +46,11 @@ export function ask({ title, about, fields = [], verb, send }) {
       await send(Object.fromEntries(fields.map((field, n) => [field.name, read(inputs[n], field)])));
       if (form.isConnected) dialog.close();
     } catch (error) {
-      setText(refusal, explain(error));
+      // The API names the key that it could not take, which the form knows by its label.
+      const [, key, problem] = error.message.match(/^([a-z_]+): (.*)/s) ?? [];
+      const at = fields.findIndex((field) => field.name === key);
+      setText(refusal, at >= 0 ? `${fields[at].label}: ${problem}` : key === "body" ? problem : error.message);
+      inputs[at]?.focus();
     } finally {
       form.ariaBusy = null;
     }

@@ -27,6 +27,6 @@ function draw(message) {
   return {
     title: `${message.name} ${message.inbound ? "from" : "to"} ${message.session}`,
     buttons: [message.order_id && button("Order's story", () => openStory(message.order_id))],
-    body: [el("div.fields", sorted.map(field)), el("p.dim.mono", message.text)],
+    body: [message.trouble && message.why && el("p.bad", message.why), el("div.fields", sorted.map(field)), el("p.dim.mono", message.text)],
   };
 }

@@ -5,6 +5,7 @@ import { Refusal, fixAddress, get, token } from "./api.js";
 import { clearDetail, updateDetail } from "./detail.js";
 import { ask, isOpen } from "./dialog.js";
 import { showFindings } from "./findings.js";
+import { seconds } from "./format.js";
 import { notice, showHeader, showLink } from "./header.js";
 import { instrumentQuery, showInstruments } from "./instruments.js";
 import "./keys.js";
@@ -18,7 +19,6 @@ import { showStrip } from "./strip.js";
 import { tab } from "./tabs.js";
 import { showTrades, tradesSeen } from "./trades.js";
 
-let lastHeard = null;
 let fix = null;
 
 async function showFrame() {
@@ -68,8 +68,8 @@ function showTrouble(error) {
     if (!isOpen()) askForToken();
     return;
   }
-  const cause = error instanceof Refusal ? `The exchange says: ${error.message}.` : "The exchange is not answering.";
-  const since = lastHeard ? ` This is how it stood at ${lastHeard.toLocaleTimeString()}.` : "";
+  const cause = error.status ? `The exchange says: ${error.message}.` : "The exchange is not answering.";
+  const since = state.frame ? ` This is how it stood at ${seconds(state.frame.clock.now)} ET.` : "";
   showLink("lost", `${cause}${since} Trying again…`);
 }
 
@@ -79,10 +79,9 @@ async function round() {
     await Promise.all([{ messages: updateMessages, orders: updateOrders }[tab]?.(), updateDetail()]);
   } catch (error) {
     showTrouble(error);
-    if (!(error instanceof Refusal)) console.warn(error);
+    if (!(error instanceof Refusal)) reportError(error);
     return false;
   }
-  lastHeard = new Date();
   showLink("live");
   return true;
 }

@@ -18,16 +18,18 @@ let scope = null;
 
 const table = new Table(
   $("messages"),
-  ["Wall time, ET", "Session", "", "Type", "Says"],
+  ["Wall time, ET", "Session", "", "Type", "ClOrdID", "Says"],
   (row) => ({
     key: row.id,
     cells: [
       [milliseconds(row.time), "dim"],
-      row.session,
+      [row.session, "id"],
       row.inbound ? ["in", "client"] : ["out", "dim"],
       [row.name, row.trouble ? "bad" : row.inbound ? "client" : ""],
+      [row.cl_ord_id, "id"],
       row.says,
     ],
+    under: row.why && [row.why, row.trouble ? "bad" : row.inbound ? "dim" : "note"],
   }),
   { onSelect: (row) => openMessage(row.id), onEnter: (row) => row.order_id && openStory(row.order_id) },
 );

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { $ } from "./dom.js";
-import { count, words } from "./format.js";
+import { size, words } from "./format.js";
 import { refresh } from "./poller.js";
 import { state } from "./state.js";
 import { openStory } from "./story.js";
@@ -10,15 +10,16 @@ import { Table } from "./table.js";
 
 const table = new Table(
   $("orders"),
-  ["Session", "ClOrdID", "Symbol", "Side", ">Left", ">Limit", ">Ranked", ">Shown", "Status"],
+  ["Session", "ClOrdID", "Symbol", "Side", ">Filled", ">Left", ">Limit", ">Ranked", ">Shown", "Status"],
   (order) => ({
     key: order.order_id,
     cells: [
-      [order.session, order.client ? "" : "dim"],
-      order.cl_ord_id,
+      [order.session, order.client ? "id" : "id.dim"],
+      [order.cl_ord_id, "id"],
       order.symbol,
       [order.side.split("_")[0], order.side === "buy" ? "bid" : "ask"],
-      count(order.leaves),
+      size(order.filled) || "0",
+      size(order.leaves) || "0",
       order.price ?? "market",
       [order.ranked, order.ranked === order.price ? "dim" : "note"],
       [order.displayed, order.displayed === order.price ? "dim" : "note"],

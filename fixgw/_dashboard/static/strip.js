@@ -28,7 +28,7 @@ function factsOf(book) {
     ["Last", last ?? "–", direction(last, close)],
     ["NBBO", market(book.nbb, book.nbo)],
     [book.staged === book.symbol ? "Away (yours)" : "Away", market(away.bid, away.ask), "away"],
-    close && ["Close", close],
+    close && ["Prev. close", close],
     underlying && [underlying.symbol, underlying.last ?? market(underlying.bid, underlying.ask)],
     book.bands && ["Bands", book.bands.join("–"), "note"],
     book.short_sale_period && ["Short sales", "restricted", "note"],

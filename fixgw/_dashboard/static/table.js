@@ -13,7 +13,8 @@ function withRole(node, role) {
 // A cell is its text, or [text, classes, the share of it that a bar fills].
 function cell(content, column, role) {
   const [text, classes = "", share] = Array.isArray(content) ? content : [content];
-  const node = withRole(el(`span.${classes}${column.startsWith(">") ? ".number" : ""}`, text), role);
+  const inner = classes.split(".").includes("id") ? el("bdi", text) : text;
+  const node = withRole(el(`span.${classes}${column.startsWith(">") ? ".number" : ""}`, inner), role);
   if (String(text ?? "").length > 6) node.title = plain(text);
   if (share != null) node.style.setProperty("--share", `${share}%`);
   return node;
