@@ -102,11 +102,19 @@ def show(context: typer.Context, symbol: Symbol) -> None:
 def add(
     context: typer.Context,
     symbol: Annotated[str, typer.Argument(help="An OSI symbol is an option on its root.")],
-    rulebook: Annotated[str | None, typer.Option(help="The default is generic.")] = None,
+    rulebook: Annotated[
+        str | None,
+        typer.Option(help="generic (the default), bzx, miax, cboe, nyse-american or nyse."),
+    ] = None,
     tick: Annotated[str | None, typer.Option(help="The default is 0.01.")] = None,
-    previous_close: Annotated[str | None, typer.Option(help="A price.")] = None,
+    previous_close: Annotated[
+        str | None, typer.Option(help="The reference price for its first auction.")
+    ] = None,
     kind: Annotated[str | None, typer.Option(help="equity, option or index_option.")] = None,
-    scheduled: Annotated[bool, typer.Option("--scheduled", help="Follow the day.")] = False,
+    scheduled: Annotated[
+        bool,
+        typer.Option("--scheduled", help="For generic: open at 09:30 and close at 16:00."),
+    ] = False,
 ) -> None:
     """List an instrument."""
     remote: Remote = context.obj
