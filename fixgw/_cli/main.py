@@ -25,7 +25,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Source = Annotated[str, typer.Argument(metavar="CONFIG", help="A TOML file, or a preset's name.")]
+_PRESETS = "sandbox, day, generic, bzx, miax, cboe, nyse-american or nyse"
+
+Source = Annotated[
+    str, typer.Argument(metavar="CONFIG", help=f"A TOML file, or a preset: {_PRESETS}.")
+]
 
 
 class Level(StrEnum):
@@ -100,7 +104,9 @@ def serve(
 
 @app.command()
 def init(
-    preset: Annotated[str, typer.Argument(help="The preset to start from.")] = "sandbox",
+    preset: Annotated[
+        str, typer.Argument(help=f"The preset to start from: {_PRESETS}.")
+    ] = "sandbox",
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A new file to write, instead of stdout.")
     ] = None,

@@ -177,3 +177,9 @@ def test_the_settings_for_each_version_log_on_and_trade(server, tmp_path, ending
         client.logout()
     finally:
         client.close()
+
+
+def test_the_help_names_every_preset():
+    named = re.search(r"or a preset: (.*?)\.", section("commands", "`fixgw serve`"))[1]
+
+    assert sorted(re.split(r", | or ", named)) == presets()
