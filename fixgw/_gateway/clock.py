@@ -22,8 +22,6 @@ class Clock:
 
     def set(self, instant: int) -> None:
         self._reading, self._read_at = instant, monotonic_ns()
-        # Until a store has seen it.
-        self.moved = True
 
     def resume(self, stopped: int) -> None:
         """After a restart. Only a clock that follows the wall has gone on meanwhile."""

@@ -1,7 +1,9 @@
 """Keeps the exchange on disk: restores it, and commits each batch before it is told."""
 
+import asyncio
 import sqlite3
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from fixgw_config import Config
 from fixgw_core import Exchange, Listing, Refused
 from fixgw_core._records import KINDS as CORE_KINDS
 from fixgw_core._records import Found, Keys
-from fixgw_core.commands import ListInstrument
+from fixgw_core.commands import ListInstrument, Tick
 from fixgw_core.events import Event
 
 from .._fix.versions import Version
@@ -21,11 +23,17 @@ from .._store.database import Database, StateError
 from .._store.journals import SessionRecord, StoredJournal
 from .._wire import limits
 from .._wire.session import parts_of
+from .clock import follows_wall
 from .fit import Setup, misfit
 from .gateway import Gateway
 from .venue import Request
 
 _log = structlog.get_logger()
+
+_CLOCK_PERIOD = 1.0
+# The orders that make a commit long, and the Heartbeats that each session may then send.
+_LONG_COMMIT, _RESERVED = 5_000, 1_000
+_STEPS_TO_A_PULSE = 20_000
 
 KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Tally}
 
@@ -39,9 +47,11 @@ class Keeper:
         self._marked: set[StoredJournal] = set()
         self._records: dict[str, SessionRecord] = {}
         self._ids = count(1)
+        self._stored_now = 0
+        self._next_reading: asyncio.TimerHandle | None = None
         try:
             with database.guarded():
-                self._book = Book(database, config.limits.history)
+                self._book = Book(database, config.limits.history, gateway.switchboard.pulse)
                 self._start()
         except BaseException:
             database.close()
@@ -50,17 +60,29 @@ class Keeper:
     def commit(self) -> bool:
         if self.database.failure:
             return False
-        if self._marked or self._keys or self._venue.clock.moved:
+        if self._marked or self._keys or self._venue.exchange.now != self._stored_now:
             try:
-                self._commit()
-            except (OSError, sqlite3.Error, Damaged) as error:
+                if len(self._keys.orders) < _LONG_COMMIT:
+                    self._commit()
+                else:
+                    with self._heartbeats_going():
+                        self._commit()
+            except Exception as error:
+                # Whatever the cause, half a batch has been written, and must never be committed.
+                if not isinstance(error, OSError | sqlite3.Error | Damaged):
+                    _log.exception("a batch could not be stored")
                 self.database.fail(error)
                 return False
         return True
 
     def close(self) -> StateError | None:
-        # A clock that runs by itself is otherwise stored only with some other change.
-        self._venue.clock.moved = True
+        if self._next_reading:
+            self._next_reading.cancel()
+        # The sessions have gone, so a timer that is due is left for the restart.
+        venue, now = self._venue, self._venue.clock.now()
+        if (due := venue.exchange.next_due) is None or now < due:
+            with venue.stopped_at(now):
+                venue.submit(Tick())
         self.commit()
         self.database.close()
         return self.database.failure
@@ -71,12 +93,20 @@ class Keeper:
         gateway.switchboard.journal_for = self._journal_for
         gateway.switchboard.dispatch.commit = self.commit
         gateway.on_reset = self._reset
-        venue.listeners.append(self._note_changes)
+        # First, so that a fault in another cannot keep a change from the disk.
+        venue.listeners.insert(0, self._note_changes)
         if self.database.commits:
             self._restore(found)
         else:
             self._keys = venue.exchange._every_key()
         self._commit({"setup": {"": Setup.of(self._config)}})
+        if venue.clock.speed and not follows_wall(self._config.clock):
+            self._read_clock()
+
+    def _read_clock(self) -> None:
+        """The core's time moves only with a command, and a restart resumes from it."""
+        self._next_reading = asyncio.get_running_loop().call_later(_CLOCK_PERIOD, self._read_clock)
+        self._venue.catch_up()
 
     def _restore(self, found: Found) -> None:
         gateway, venue, config = self._gateway, self._venue, self._config
@@ -132,14 +162,42 @@ class Keeper:
     def _reset(self, sessions: bool) -> None:
         """It is part of the next commit, so a crash leaves either the old state or the new."""
         self._keys = self._venue.exchange._every_key()
+        if sessions:
+            # A connection that lingers can still mark its old journal, which keeps the old set.
+            self._marked = set()
         with suppress(StateError), self.database.guarded():
             self._begin()
             self._book.clear()
             if sessions:
                 self._records.clear()
-                self._marked.clear()
                 self.database.connection.execute("DELETE FROM messages")
                 self.database.connection.execute("DELETE FROM records WHERE kind = 'sessions'")
+
+    @contextmanager
+    def _heartbeats_going(self) -> Iterator[None]:
+        """Their numbers are stored first. A crash leaves a gap, which a resend fills."""
+        switchboard, connection = self._gateway.switchboard, self.database.connection
+        idle = [
+            (session.journal, session.layer.next_out + _RESERVED)
+            for session in switchboard.sessions.values()
+            if session.logged_on
+            and isinstance(session.journal, StoredJournal)
+            and session.journal.settled
+        ]
+        if idle:
+            self._begin()
+            for journal, number in idle:
+                journal.store_number(number)
+                journal.reserved = number
+            connection.execute("COMMIT")
+        connection.set_progress_handler(switchboard.pulse, _STEPS_TO_A_PULSE)
+        try:
+            yield
+        finally:
+            connection.set_progress_handler(None, 0)
+            for journal, _ in idle:
+                journal.reserved = 0
+                journal.mark()
 
     def _begin(self) -> None:
         if not self.database.connection.in_transaction:
@@ -150,12 +208,12 @@ class Keeper:
         self._begin()
         found = venue.exchange._find(self._keys) | (also or {})
         found["sessions"] = {}
-        for journal in self._marked:
+        for journal in list(self._marked):
             journal.write()
             layer, record = sessions[journal.owner].layer, journal.record
             record.next_in, record.next_out = layer.next_in, layer.next_out
             found["sessions"][journal.owner] = record
         self._book.write(found, venue.exchange._open_orders())
         self.database.commit()
-        self._keys, venue.clock.moved = Keys(), False
+        self._keys, self._stored_now = Keys(), venue.exchange.now
         self._marked.clear()

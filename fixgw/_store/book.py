@@ -1,19 +1,23 @@
 """The core's records on disk. A restart reads the live ones, and leaves history where it is."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeVar
+from zlib import crc32
 
+from fixgw_core._ledger import _TRANSIENT_ORDERS, _TRANSIENT_TRADES
 from fixgw_core._orders import Order, Trade
 from fixgw_core._records import KINDS, Found
 
-from .codec import Damaged, key_of, name_of, pack, text_of, unpack
+from .codec import Damaged, key_of, name_of, pack, record_row, seed_of, text_of, unpack
 from .database import Database
 
 T = TypeVar("T")
 
 _PAGE = 500
+_SLICE = 2_000
 
 
 @dataclass(slots=True)
@@ -24,22 +28,31 @@ class Tally:
     open_orders: int = 0
 
 
+class _Shelf:
+    """The archive's part of one history. It gives up its oldest as the history outgrows `most`."""
+
+    def __init__(self, kept: int, most: int) -> None:
+        self.kept, self.room = kept, most - kept
+
+    def take_excess(self) -> int:
+        over = min(max(-self.room, 0), self.kept)
+        self.kept, self.room = self.kept - over, self.room + over
+        return over
+
+
 class Book:
     """It is also the core's archive: the history that this process found, until that ages out."""
 
-    def __init__(self, database: Database, retention: int) -> None:
-        self._database = database
+    def __init__(self, database: Database, retention: int, pulse: Callable[[], None]) -> None:
+        self._database, self._pulse = database, pulse
         self._execute, self._many = database.connection.execute, database.connection.executemany
-        self._retention = retention
-        # How much of each the archive has, and the last that it has.
-        self._orders, self._last_finish = self._execute(
-            "SELECT count(*), max(finished) FROM orders WHERE finished IS NOT NULL"
-        ).fetchone()
-        self._trades, self._last_trade = self._execute(
-            "SELECT (SELECT count(*) FROM trades), (SELECT max(id) FROM trades)"
-        ).fetchone()
-        self._has_trades = self._trades > 0
-        self._finished_since = 0
+        # As in memory, the simulated market's history ages apart, or it would push out clients'.
+        self._transient: set[str] = set()
+        most_orders = retention, min(retention, _TRANSIENT_ORDERS)
+        most_trades = retention, min(retention, _TRANSIENT_TRADES)
+        self._order_shelves, self._last_finish = self._shelve("orders", "finished", most_orders)
+        self._trade_shelves, self._last_trade = self._shelve("trades", "id", most_trades)
+        self._has_orders, self._has_trades = self._last_finish > 0, self._last_trade > 0
 
     def read(self, kinds: dict[str, type]) -> Found:
         """Everything but history."""
@@ -47,8 +60,12 @@ class Book:
         for kind, key, data, crc in self._execute("SELECT kind, key, data, crc FROM records"):
             if kind not in kinds:
                 raise Damaged(f"a record is of the unknown kind {kind!r}")
-            found[kind][text_of(key)] = unpack(kinds[kind], data, crc)
-        live = self._execute("SELECT id, data, crc FROM orders WHERE finished IS NULL")
+            record: object = unpack(kinds[kind], data, crc, seed_of(key))
+            found[kind][text_of(key)] = record
+        self._note_members(found)
+        live = self._execute(
+            "SELECT id, data, crc FROM orders WHERE transient IN (0, 1) AND finished IS NULL"
+        )
         found["orders"] = {number: unpack(Order, data, crc) for number, data, crc in live}
         tally = found["tally"].get("", Tally())
         self._database.commits = tally.commits
@@ -63,39 +80,42 @@ class Book:
         self._database.commits += 1
         found["tally"] = {"": Tally(self._database.commits, open_orders)}
         orders, trades = found.pop("orders", None), found.pop("trades", None)
-        records = [(kind, key_of(k), v) for kind, some in found.items() for k, v in some.items()]
-        kept = [(kind, key, *pack(record)) for kind, key, record in records if record is not None]
+        self._note_members(found)
+        records = [(kind, k, v) for kind, some in found.items() for k, v in some.items()]
+        kept = [
+            record_row(kind, key, record) for kind, key, record in records if record is not None
+        ]
         self._many("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", kept)
         if len(kept) < len(records):
-            gone = [(kind, key) for kind, key, record in records if record is None]
+            gone = [(kind, key_of(key)) for kind, key, record in records if record is None]
             self._many("DELETE FROM records WHERE kind = ? AND key = ?", gone)
-        if orders:
-            self._write_orders(orders)
-        if trades:
-            self._write_trades(trades)
+        for some_orders in _slices(orders):
+            self._write_orders(some_orders)
+        for some_trades in _slices(trades):
+            self._write_trades(some_trades)
 
     def clear(self) -> None:
         for table in ("orders", "names", "trades"):
             self._execute(f"DELETE FROM {table}")
         self._many("DELETE FROM records WHERE kind = ?", [(kind,) for kind in KINDS])
-        self._orders, self._has_trades = 0, False
+        self._has_orders = self._has_trades = False
 
     def order(self, order_id: int) -> Order | None:
         query = "SELECT data, crc FROM orders WHERE id = ? AND finished <= ?"
-        return self._one(Order, query, order_id, self._last_finish) if self._orders else None
+        return self._one(Order, query, order_id, self._last_finish) if self._has_orders else None
 
     def named(self, owner: str, cl_ord_id: str) -> Order | None:
-        if not self._orders:
+        if not self._has_orders:
             return None
         query = (
-            "SELECT data, crc FROM names JOIN orders ON id = order_id "
+            "SELECT data, orders.crc FROM names JOIN orders ON id = order_id "
             "WHERE name = ? AND finished <= ?"
         )
         return self._one(Order, query, name_of(owner, cl_ord_id), self._last_finish)
 
     def orders(self, after: int) -> Iterator[Order]:
         query = "SELECT id, data, crc FROM orders WHERE id > ? AND +finished <= ? ORDER BY id"
-        return self._pages(Order, query, after, self._last_finish) if self._orders else iter(())
+        return self._pages(Order, query, after, self._last_finish) if self._has_orders else iter(())
 
     def trade_of(self, exec_id: int) -> Trade | None:
         query = (
@@ -109,26 +129,45 @@ class Book:
         query = "SELECT id, data, crc FROM trades WHERE id > ? AND id <= ? ORDER BY id"
         return self._pages(Trade, query, after, self._last_trade) if self._has_trades else iter(())
 
+    def _shelve(self, table: str, age: str, most: tuple[int, int]) -> tuple[list[_Shelf], int]:
+        """Clients' shelf and the transient one, and the last that either has."""
+        query = f"SELECT count({age}), max({age}) FROM {table} WHERE transient = ?"
+        found = [self._execute(query, (transient,)).fetchone() for transient in (0, 1)]
+        shelves = [_Shelf(kept, limit) for (kept, _), limit in zip(found, most, strict=True)]
+        return shelves, max(int(last or 0) for _, last in found)
+
+    def _note_members(self, found: Found) -> None:
+        self._transient.update(owner for owner, m in found["members"].items() if m.transient)
+
     def _write_orders(self, orders: dict[int, Order | None]) -> None:
-        rows: list[tuple[int, int | None, bytes, int]] = []
+        rows: list[tuple[int, int, int | None, bytes, int]] = []
         names, gone = [], []
         for number, order in orders.items():
             if order is None:
                 gone.append(number)
-            elif order.leaves or order.pending:
-                rows.append((number, None, *pack(order)))
+                continue
+            transient = int(order.owner in self._transient)
+            if order.leaves or order.pending:
+                rows.append((number, transient, None, *pack(order)))
             else:
-                rows.append((number, order.priority, *pack(order)))
+                rows.append((number, transient, order.priority, *pack(order)))
                 names += [(name_of(order.owner, name), number) for name in order.cl_ord_ids]
-                self._finished_since += 1
+                self._order_shelves[transient].room -= order.priority > self._last_finish
         self._forget_orders(gone)
-        self._many("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?)", rows)
-        self._many("INSERT OR REPLACE INTO names VALUES (?, ?)", names)
-        if self._orders and (over := self._orders + self._finished_since - self._retention) > 0:
-            query = "SELECT id FROM orders WHERE finished <= ? ORDER BY finished LIMIT ?"
-            oldest = self._execute(query, (self._last_finish, over)).fetchall()
-            self._forget_orders([number for (number,) in oldest])
-            self._orders = self._orders - over if len(oldest) == over else 0
+        self._many("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?)", rows)
+        self._many(
+            "INSERT OR REPLACE INTO names VALUES (?, ?, ?)", [(*row, crc32(*row)) for row in names]
+        )
+        if self._has_orders:
+            self._age_orders()
+
+    def _age_orders(self) -> None:
+        query = "SELECT id FROM orders WHERE transient = ? AND finished <= ? ORDER BY finished"
+        for transient, shelf in enumerate(self._order_shelves):
+            if over := shelf.take_excess():
+                oldest = self._execute(f"{query} LIMIT ?", (transient, self._last_finish, over))
+                self._forget_orders([number for (number,) in oldest])
+        self._has_orders = any(shelf.kept for shelf in self._order_shelves)
 
     def _forget_orders(self, numbers: list[int]) -> None:
         for number in numbers:
@@ -143,18 +182,22 @@ class Book:
         rows = []
         for number, trade in trades.items():
             if trade:
-                exec_ids = trade.exec_ids
-                rows.append((number, min(exec_ids), max(exec_ids), *pack(trade)))
-        self._many("INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?, ?)", rows)
+                exec_ids, sides = trade.exec_ids, (trade.buyer, trade.seller)
+                transient = int(self._transient.issuperset([s.owner for s in sides if s]))
+                rows.append((number, transient, min(exec_ids), max(exec_ids), *pack(trade)))
+                self._trade_shelves[transient].room -= number > self._last_trade
+        self._many("INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?, ?, ?)", rows)
         self._many("DELETE FROM trades WHERE id = ?", [(n,) for n, t in trades.items() if not t])
         if self._has_trades:
-            self._trades += sum(number > self._last_trade for number, *_ in rows)
-            if (over := self._trades - self._retention) > 0:
-                oldest = "SELECT id FROM trades WHERE id <= ? ORDER BY id LIMIT ?"
-                done = self._execute(
-                    f"DELETE FROM trades WHERE id IN ({oldest})", (self._last_trade, over)
-                )
-                self._trades, self._has_trades = self._retention, done.rowcount == over
+            self._age_trades()
+
+    def _age_trades(self) -> None:
+        oldest = "SELECT id FROM trades WHERE transient = ? AND id <= ? ORDER BY id LIMIT ?"
+        for transient, shelf in enumerate(self._trade_shelves):
+            if over := shelf.take_excess():
+                values = transient, self._last_trade, over
+                self._execute(f"DELETE FROM trades WHERE id IN ({oldest})", values)
+        self._has_trades = any(shelf.kept for shelf in self._trade_shelves)
 
     def _one(self, kind: type[T], query: str, *values: object) -> T | None:
         try:
@@ -170,6 +213,17 @@ class Book:
         try:
             while rows := self._execute(f"{query} LIMIT {_PAGE}", (after, value)).fetchall():
                 after = rows[-1][0]
+                self._pulse()
                 yield from (unpack(kind, data, crc) for _, data, crc in rows)
         except (sqlite3.Error, Damaged) as error:
             self._database.fail(error)
+
+
+def _slices(records: dict[int, T] | None) -> Iterator[dict[int, T]]:
+    """Heartbeats leave while SQLite works, so it is never left waiting for long."""
+    if records and len(records) <= _SLICE:
+        yield records
+    elif records:
+        items = iter(records.items())
+        while some := dict(islice(items, _SLICE)):
+            yield some

@@ -19,19 +19,19 @@ class Damaged(Exception):
     pass
 
 
-def pack(record: object) -> tuple[bytes, int]:
+def pack(record: object, seed: int = 0) -> tuple[bytes, int]:
     try:
         data = _encode(record)
     except UnicodeEncodeError:
         # A client's bytes that are not UTF-8 are surrogates, which only this will write.
         data = json.dumps(to_plain(record), separators=(",", ":")).encode()
-    return data, crc32(data)
+    return data, crc32(data, seed)
 
 
-def unpack(kind: type[T], data: bytes, crc: int) -> T:
+def unpack(kind: type[T], data: bytes, crc: int, seed: int = 0) -> T:
     record: T
     try:
-        record = _decoder(kind).decode(checked(data, crc))
+        record = _decoder(kind).decode(checked(data, crc, seed))
     except msgspec.DecodeError:
         try:
             record = from_plain(kind, json.loads(data))
@@ -40,10 +40,22 @@ def unpack(kind: type[T], data: bytes, crc: int) -> T:
     return record
 
 
-def checked(data: bytes, crc: int) -> bytes:
-    if not isinstance(data, bytes) or crc32(data) != crc:
+def checked(data: bytes, crc: int, seed: int = 0) -> bytes:
+    if not (isinstance(data, bytes) and isinstance(seed, int)) or crc32(data, seed) != crc:
         raise Damaged("a record does not match its checksum")
     return data
+
+
+def seed_of(key: bytes) -> int:
+    """So that a checksum covers a key which its record does not repeat."""
+    if not isinstance(key, bytes):
+        raise Damaged("a record has no key")
+    return crc32(key)
+
+
+def record_row(kind: str, name: str, record: object) -> tuple[str, bytes, bytes, int]:
+    key = key_of(name)
+    return kind, key, *pack(record, crc32(key))
 
 
 def key_of(text: str) -> bytes:

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from zlib import crc32
 
-from .codec import Damaged, checked, key_of, pack
+from .codec import Damaged, checked, record_row
 from .database import Database
 from .layout import NUMBERS
 
@@ -44,6 +44,8 @@ class StoredJournal:
         self._last = NUMBERS
         # Stored messages from this number on have lost their meaning; and how often that has been.
         self._void_from, self._rewinds = NUMBERS, 0
+        # During a long commit, the numbers below this are stored as used already.
+        self.reserved = 0
 
     @property
     def lost(self) -> int:
@@ -57,26 +59,29 @@ class StoredJournal:
             self.record.lost = min(self.record.lost, number - 1)
         self._last = number
         if data:
-            self._unsaved.append((self._base + number, data, crc32(data)))
+            self._unsaved.append((self._base + number, data, crc32(data, number)))
 
     @property
     def settled(self) -> bool:
         database = self._database
-        return not (self in self._marked or database.connection.in_transaction or database.failure)
+        busy = database.connection.in_transaction and self._last + 1 >= self.reserved
+        return not (self in self._marked or busy or database.failure)
 
     def settle(self, next_out: int) -> bool:
-        self.record.next_out = next_out
         try:
-            row = (key_of(self.owner), *pack(self.record))
-            self._database.connection.execute(
-                "REPLACE INTO records VALUES ('sessions', ?, ?, ?)", row
-            )
+            if not self.reserved:
+                self.store_number(next_out)
         except sqlite3.Error as error:
             self._database.fail(error)
             return False
         if self._void_from == NUMBERS:
             self._marked.discard(self)
         return True
+
+    def store_number(self, next_out: int) -> None:
+        self.record.next_out = next_out
+        row = record_row("sessions", self.owner, self.record)
+        self._database.connection.execute("REPLACE INTO records VALUES (?, ?, ?, ?)", row)
 
     def mark(self) -> None:
         self._marked.add(self)
@@ -125,7 +130,7 @@ class StoredJournal:
                 rows = execute(query, (base + begin, base + end)).fetchall()
                 if not rows:
                     return
-                yield from [(key - base, checked(data, crc)) for key, data, crc in rows]
+                yield from [(n - base, checked(data, crc, n - base)) for n, data, crc in rows]
                 begin = rows[-1][0] - base + 1
         except (sqlite3.Error, Damaged) as error:
             self._database.fail(error)

@@ -7,6 +7,7 @@ neither.
 
 import sqlite3
 from collections.abc import Callable
+from contextlib import closing
 
 APPLICATION_ID = int.from_bytes(b"FXGW")
 
@@ -19,14 +20,19 @@ CREATE TABLE records (
     PRIMARY KEY (kind, key)
 ) WITHOUT ROWID;
 CREATE TABLE orders (
-    id INTEGER PRIMARY KEY, finished INTEGER, data BLOB NOT NULL, crc INTEGER NOT NULL
-);
-CREATE INDEX orders_by_finish ON orders (finished);
-CREATE TABLE names (name BLOB PRIMARY KEY, order_id INTEGER NOT NULL) WITHOUT ROWID;
-CREATE TABLE trades (
-    id INTEGER PRIMARY KEY, first_exec_id INTEGER NOT NULL, last_exec_id INTEGER NOT NULL,
+    id INTEGER PRIMARY KEY, transient INTEGER NOT NULL, finished INTEGER,
     data BLOB NOT NULL, crc INTEGER NOT NULL
 );
+CREATE INDEX orders_by_finish ON orders (transient, finished);
+CREATE TABLE names (
+    name BLOB PRIMARY KEY, order_id INTEGER NOT NULL, crc INTEGER NOT NULL
+) WITHOUT ROWID;
+CREATE TABLE trades (
+    id INTEGER PRIMARY KEY, transient INTEGER NOT NULL,
+    first_exec_id INTEGER NOT NULL, last_exec_id INTEGER NOT NULL,
+    data BLOB NOT NULL, crc INTEGER NOT NULL
+);
+CREATE INDEX trades_by_age ON trades (transient);
 CREATE TABLE messages (key INTEGER PRIMARY KEY, data BLOB NOT NULL, crc INTEGER NOT NULL)
 """
 
@@ -39,6 +45,15 @@ def _create(connection: sqlite3.Connection) -> None:
 
 # The one at position N makes version N + 1 of version N. A new file takes them all.
 MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_create]
+
+
+def matches(connection: sqlite3.Connection, version: int) -> bool:
+    """Whether it has that version's tables and indexes. SQLite takes any text that it can parse."""
+    query = "SELECT name, sql FROM sqlite_master"
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as model:
+        for migration in MIGRATIONS[:version]:
+            migration(model)
+        return set(model.execute(query)) <= set(connection.execute(query))
 
 
 def migrate(connection: sqlite3.Connection, version: int) -> None:

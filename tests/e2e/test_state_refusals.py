@@ -147,6 +147,10 @@ def overwrite(file, at, data):
             lambda file: overwrite(file, file.read_bytes().rindex(b"\x0132=40") + 4, b"7"),
             "checksum",
         ),
+        (
+            lambda file: overwrite(file, file.read_bytes().index(b"sessionsB") + 8, b"C"),
+            "checksum",
+        ),
         (lambda file: (file.parent / "commits").write_text("999999"), "out of date"),
         (lambda file: file.rename(file.with_name("state.sqlite3-wal")), "is missing"),
     ],
@@ -199,7 +203,7 @@ def test_a_migration_is_all_or_nothing(tmp_path, monkeypatch):
         assert connection.execute("SELECT * FROM later").fetchall() == []
 
 
-def test_a_directory_in_use_and_then_a_lost_log_are_refused(exchange, dial):
+def test_a_directory_in_use_and_then_a_lost_or_damaged_log_are_refused(exchange, dial):
     a = dial(exchange.start()).logon()
 
     assert "in use by another fixgw" in exchange.refusal()
@@ -210,6 +214,19 @@ def test_a_directory_in_use_and_then_a_lost_log_are_refused(exchange, dial):
     with pytest.raises(StateError, match=r"state\.sqlite3-wal"):
         take(exchange.state)
     shutil.move(exchange.folder / "log", exchange.state / "state.sqlite3-wal")
+    # A refusal neither folds a log into the file, nor deletes a damaged one.
+    log = exchange.state / "state.sqlite3-wal"
+    whole = log.read_bytes()
+    for data, config in (
+        (whole[:-9] + bytes([whole[-9] ^ 1]) + whole[-8:], CONFIG),
+        (whole, CONFIG.replace('"bzx"', '"cboe"')),
+    ):
+        log.write_bytes(data)
+        before = (exchange.state / "state.sqlite3").read_bytes()
+        with pytest.raises(StateError):
+            take(exchange.state, config)
+        assert (exchange.state / "state.sqlite3").read_bytes() == before
+        assert log.read_bytes() == data
     assert len(exchange.start().instrument("XYZ")["orders"]) == 1
 
 
