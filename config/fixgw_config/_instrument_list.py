@@ -10,7 +10,11 @@ from ._schema import Instrument
 from ._values import folded, suggestion
 
 _DELIMITERS = ",;\t|"
-_REMARKS = frozenset({"name", "description", "note", "notes", "comment", "comments"})
+_REMARKS = frozenset(
+    {"name", "description", "note", "notes", "comment", "comments", "remark", "remarks"}
+)
+# Not in capitals, which could be a symbol.
+_TOTAL = re.compile(r"(Grand |Sub-?)?[Tt]otals?:?")
 _PRICES = frozenset({"tick", "previous_close"})
 # How spreadsheets keep a cell from being read as a number.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.+)""")
@@ -41,7 +45,7 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if cells and not cells[0].lstrip().startswith("#"):
+            if cells and not cells[0].lstrip().startswith(("#", "```")):
                 yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
         raise BadList(reader.line_num, f"this is not CSV: {error}") from None
@@ -75,6 +79,8 @@ def _row(line: int, columns: list[str], cells: list[str]) -> dict[str, str]:
             raise BadList(line, f"the cell '{cell}' {cause}")
         if cell and key not in _REMARKS:
             row[key] = _value(key, cell)
+    if _TOTAL.fullmatch(row.get("symbol", "")):
+        raise BadList(line, "this looks like a row of totals, and not an instrument; remove it")
     return row
 
 

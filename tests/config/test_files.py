@@ -127,6 +127,7 @@ def test_what_is_ambiguous_or_wrong_is_named(read, old, new, words):
     [
         CSV.replace(",", ";"),
         CSV.replace(",", "\t"),
+        f"```csv\n{CSV}```\n",
         "sep=;\n" + CSV.replace(",", ";"),
         "My instruments,,,,\n,,,,\n" + CSV + ",,,,\n\n",
         CSV.replace("previous_close", " Previous Close ").replace("symbol", "SYMBOL"),
@@ -149,6 +150,7 @@ def test_a_list_as_a_spreadsheet_saves_it(read, read_list, text):
         ("ticker,tick\nA,1", "no row has the heading 'symbol'"),
         ("symbol\nA\n\na", "list.csv:4: symbol: A is given twice"),
         ("symbol,tick\n,1", "list.csv:2: symbol: it is required"),
+        ("symbol,tick\nTOTAL,1\nTotal,1", "list.csv:3: .*row of totals"),
         ("PK\x03\x04", "workbook"),
     ],
 )
