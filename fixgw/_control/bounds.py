@@ -5,6 +5,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from .._wire.outbox import Dispatch
 
+_SHUTTING_DOWN = 503, "the exchange is shutting down, so the call has no effect"
+_NOT_STORED = 507, "the state could not be stored, so the call is undone and the exchange stops"
+
 
 class Bounds:
     def __init__(self, app: ASGIApp, longest: int, dispatch: Dispatch) -> None:
@@ -35,10 +38,8 @@ class Bounds:
         async def send_once_stored(message: Message) -> None:
             nonlocal stored
             if message["type"] == "http.response.start" and not (stored := self._dispatch.flush()):
-                detail = (
-                    "the state could not be stored, so the call is undone and the exchange stops"
-                )
-                await JSONResponse({"detail": detail}, 507)(scope, receive, send)
+                status, detail = _SHUTTING_DOWN if self._dispatch.closed else _NOT_STORED
+                await JSONResponse({"detail": detail}, status)(scope, receive, send)
             if stored:
                 await send(message)
 

@@ -17,9 +17,14 @@ class Dispatch:
     def __init__(self) -> None:
         self.waiting: set[Outbox] = set()
         self.commit: Callable[[], bool] = lambda: True
+        self.closed = False
+
+    def close(self) -> None:
+        """Nothing more is stored or sent."""
+        self.commit, self.closed = lambda: False, True
 
     def flush(self) -> bool:
-        """False once a commit has failed, after which nothing leaves."""
+        """False once it is closed or a commit has failed, after which nothing leaves."""
         if not self.commit():
             return False
         while self.waiting:

@@ -100,7 +100,7 @@ class Switchboard:
         self._end_all(reason)
         self.flush()
         # A timer may yet fire, but what it tells could no longer be stored with its session.
-        self.dispatch.commit = lambda: False
+        self.dispatch.close()
         self.forget(reason)
         for connection in list(self.connections):
             connection.abort()

@@ -64,7 +64,7 @@ class Kept:
         return self
 
     def __exit__(self, *_):
-        self.switchboard.dispatch.commit = lambda: False
+        self.switchboard.dispatch.close()
         self.keeper.database.close()
         if self.port:
             self.switchboard._server.close()
@@ -208,7 +208,7 @@ async def test_a_connection_that_outlives_a_reset_stores_nothing(tmp_path):
 
 @on_a_loop
 async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, monkeypatch):
-    """Each pulse finds that a minute has passed, and notes what a crash would then leave."""
+    """A minute passes in each, and each Heartbeat notes what a crash would then leave."""
     folder, seen = tmp_path / "state", []
     with Kept(folder, XYZ) as kept:
         await kept.listen()
@@ -217,28 +217,28 @@ async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, m
         for number in range(1_100):
             kept.venue.submit(Enter("OWNER", str(number), Terms("XYZ", Side.BUY, 1, 100)))
         kept.switchboard.flush()
-        write = idle_session.line.outbox.write
+        write, database = idle_session.line.outbox.write, kept.keeper.database
 
         def note_and_write():
-            committing = kept.keeper.database.connection.in_transaction
+            committing = database.connection.in_transaction
             seen.append((idle_session.layer.next_out, stored_numbers(folder)["IDLE"], committing))
             write()
 
-        minutes = count(monotonic() + 60, 60)
+        def later():
+            return monotonic() + (120 if database.connection.in_transaction else 60)
+
         monkeypatch.setattr(idle_session.line.outbox, "write", note_and_write)
-        monkeypatch.setattr(switchboard, "monotonic", lambda: next(minutes))
+        monkeypatch.setattr(switchboard, "monotonic", later)
         monkeypatch.setattr(keeper_module, "_LONG_COMMIT", 1_000)
 
         kept.venue.operate(MassCancel("OWNER", because(Code.MASS_CANCEL, "all")))
 
-        # The last is the flush's own.
-        beats, sent = seen[:-1], idle_session.layer.next_out
-        assert {committing for *_, committing in beats} == {False, True}
+        assert [committing for *_, committing in seen[:2]] == [False, True]
         assert all(next_out <= stored for next_out, stored, _ in seen)
-        for number in range(2, sent):
-            idle.expect(f"35=0|34={number}")
+        idle.expect("35=0|34=2")
+        idle.expect("35=0|34=3")
         kept.switchboard.flush()
-        assert stored_numbers(folder)["IDLE"] == sent == 2 + len(beats)
+        assert stored_numbers(folder)["IDLE"] == 4
         idle.close()
 
 

@@ -1,12 +1,14 @@
 import random
+from dataclasses import replace
 
 import pytest
 
 from fixgw._fix.dictionary import dictionary
+from fixgw._fix.framing import Garbled
 from fixgw._fix.message import Entry, Fault
 from fixgw._fix.reader import reader
 from fixgw._fix.text import encode
-from fixgw._fix.versions import FIX44
+from fixgw._fix.versions import FIX44, Version
 from tests.support.client import wrap
 
 HEADER = "49=A|56=B|34=1|52=20270104-13:00:00"
@@ -59,3 +61,34 @@ def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
 
     assert encode(message.fields["11"]) == value
     assert f"11={value.decode('latin-1')}".encode() in message.text.encode()
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("version", list(Version))
+def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
+    chance, its_reader, quick = random.Random(7), reader(dictionary(version, strict)), 0
+    layouts = its_reader.dictionary.messages
+    odd_tags = ["034", "0", "34", "35", "50", "115", "1128", "9999", "x", ""]
+    odd_values = ["", "a=b", "=", "\xe9", "\xc3\xa9", " ", "\x00", "1|2"]
+    for _ in range(400):
+        kind = chance.choice(sorted(layouts))
+        tags = chance.sample(sorted(layouts[kind].tags), min(len(layouts[kind].tags), 3))
+        pairs = [(tag, chance.choice(["1", "Y", "XYZ"])) for tag in tags]
+        if chance.random() < 0.3:
+            pairs.append((chance.choice(odd_tags), "1"))
+        if chance.random() < 0.3:
+            pairs.append(("58", chance.choice(odd_values)))
+        data = wrap(version, f"35={kind}|{HEADER}|" + "".join(f"{t}={v}|" for t, v in pairs))
+        try:
+            slow = its_reader._read_slowly(data)
+        except Garbled:
+            with pytest.raises(Garbled):
+                its_reader.read(data)
+            continue
+
+        message = its_reader.read(data)
+
+        quick += message.plain
+        assert replace(message, plain=False, malformed=None) == replace(slow, malformed=None)
+        assert repr(message.malformed) == repr(slow.malformed)
+    assert quick > 50
