@@ -41,7 +41,8 @@ _MENDS = {
         "mark a repeat of the same request with PossResend(97)=Y"
     ),
     Mistake.STALE_ORIG_CL_ORD_ID: (
-        "put the ClOrdID of the last accepted replace in OrigClOrdID(41), not the order's first"
+        "put the ClOrdID of the last replace that was not refused in OrigClOrdID(41), "
+        "even if its answer has yet to come"
     ),
     Mistake.SENT_INTO_HALT: (
         "hold orders from the halt until the instrument reopens; "
