@@ -95,11 +95,15 @@ class Keeper:
         gateway.on_reset = self._reset
         # First, so that a fault in another cannot keep a change from the disk.
         venue.listeners.insert(0, self._note_changes)
-        if self.database.commits:
+        if restored := self.database.commits > 0:
             self._restore(found)
         else:
             self._keys = venue.exchange._every_key()
         self._commit({"setup": {"": Setup.of(self._config)}})
+        # Only now, since a disk that is full or read-only refuses the first commit.
+        if restored:
+            counts = {"open_orders": len(found["orders"]), "sessions": len(self._records)}
+            _log.info("state restored", folder=str(self.database.folder), **counts)
         if venue.clock.speed and not follows_wall(self._config.clock):
             self._read_clock()
 
@@ -135,8 +139,6 @@ class Keeper:
         venue.clock.resume(exchange.now)
         venue.set_alarm()
         venue.catch_up()
-        counts = {"open_orders": len(found["orders"]), "sessions": len(self._records)}
-        _log.info("state restored", folder=str(self.database.folder), **counts)
 
     def _list(self, listing: Listing) -> None:
         try:

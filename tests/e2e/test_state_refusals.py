@@ -235,3 +235,13 @@ def test_a_file_is_no_directory(tmp_path):
 
     with pytest.raises(StateError, match="is a file"):
         take(tmp_path / "state")
+
+
+def test_a_backup_in_another_journal_mode_is_taken(tmp_path):
+    file = unpack(tmp_path / "state")
+    change(file, "PRAGMA journal_mode = DELETE")
+
+    take(file.parent)
+
+    with closing(sqlite3.connect(file)) as connection:
+        assert connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
