@@ -8,9 +8,9 @@ def tune() -> None:
     """Called once start-up is over."""
     # What start-up built lives for good, so the collector need not keep walking it.
     gc.freeze()
-    # Orders and events form no cycles. With the default of 700 allocations, the collector walks
-    # the whole book several times in a large opening, which doubles its time.
-    gc.set_threshold(10_000, 10, 50)
+    # Orders and events form no cycles. So they pass through the young generations while they are
+    # still in the cache, and the whole book is seldom walked: that would double a large opening.
+    gc.set_threshold(700, 0, 3_000)
     gc.enable()
     # Python 3.11 has a fallback here that members no longer need, and that 3.12 dropped. Its mere
     # presence makes every `Side.BUY` four times as slow, which is a twentieth of an order's time.
@@ -20,6 +20,6 @@ def tune() -> None:
 
 def sweep() -> None:
     """After a reset. Markets and sessions do form cycles, and a full collection is far off."""
-    # Nothing can have reached the oldest generation until this count has moved.
-    if gc.get_count()[2]:
+    # Not after every small test: this counts about 1,400 objects at a time.
+    if gc.get_count()[2] >= 50:
         gc.collect()

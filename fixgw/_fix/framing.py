@@ -65,9 +65,11 @@ class Framer:
         end = body + length
         if len(buffer) < end + _TRAILER_SIZE:
             return None
+        if not buffer.startswith(b"\x0110=", end - 1):
+            raise self._wrong_length(body, length)
         data = bytes(buffer[:end])
         trailer = _TRAILERS[checksum(data)]
-        if buffer[end - 1] != 1 or not buffer.startswith(trailer, end):
+        if not buffer.startswith(trailer, end):
             raise self._wrong_end(body, length, trailer)
         data += trailer
         del buffer[: end + _TRAILER_SIZE]
@@ -101,7 +103,11 @@ class Framer:
         return Garbled(reason, data)
 
     def _wrong_length(self, body: int, length: int) -> Garbled:
-        if trailer := _TRAILER.search(self.buffer, body - 1):
+        # No further than the next message, or a run of false starts would each search it all.
+        following = _RESTART.search(self.buffer, 1)
+        if trailer := _TRAILER.search(
+            self.buffer, body - 1, following.start() if following else len(self.buffer)
+        ):
             template = "BodyLength(9) is {given}, and the body has {right} bytes"
             reason = because(Code.GARBLED, template, given=length, right=trailer.start() + 1 - body)
         else:

@@ -1,6 +1,8 @@
 """Logs what the exchange did, and why."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
 
 import structlog
 
@@ -8,6 +10,7 @@ from fixgw_core import Phase, Reason
 from fixgw_core import events as e
 from fixgw_core._prices import dollars
 
+from .._wire.chores import Chores
 from .._wire.session import comp_id_of, is_client
 from .venue import Request, Venue
 
@@ -19,8 +22,8 @@ _QUIET = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
 
 
 class EventLog:
-    def __init__(self, venue: Venue) -> None:
-        self._venue = venue
+    def __init__(self, venue: Venue, chores: Chores) -> None:
+        self._venue, self._chores = venue, chores
         self._wanted = _log.is_enabled_for(logging.INFO)
         self._info = _log.bind().info
 
@@ -30,13 +33,19 @@ class EventLog:
                 continue
             if self._venue.acting is not None and not _concerns_clients(event):
                 continue
-            if type(event) is e.Traded:
-                trade, price = event.trade, dollars(event.trade.price)
-                self._info("trade", symbol=trade.symbol, quantity=trade.quantity, price=price)
+            log: Callable[[Any], None] = self._log_trade if type(event) is e.Traded else _log_event
+            if self._chores.open:
+                self._chores.append((log, (event,)))
             else:
-                _log_event(event)
+                log(event)
             if len(events) > _MANY:
                 self._venue.pulse()
+
+    def _log_trade(self, event: e.Traded) -> None:
+        trade = event.trade
+        self._info(
+            "trade", symbol=trade.symbol, quantity=trade.quantity, price=dollars(trade.price)
+        )
 
 
 def _concerns_clients(event: e.Event) -> bool:

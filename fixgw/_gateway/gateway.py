@@ -46,7 +46,13 @@ class Gateway:
         self._surveillance = Surveillance(venue, self.switchboard.sessions)
         self._status = StatusDesk(venue, self._feed, self._surveillance)
         reporter = Reporter(venue, self.switchboard.sessions)
-        hearers = reporter, self._feed, self._status, self._surveillance, EventLog(venue)
+        hearers = (
+            reporter,
+            self._feed,
+            self._status,
+            self._surveillance,
+            EventLog(venue, self.switchboard.chores),
+        )
         venue.listeners += [hearer.hear for hearer in hearers]
         if any(session.role == DROP_COPY for session in config.sessions):
             venue.listeners.append(self._drop_copy.hear)

@@ -31,7 +31,7 @@ class Reporter:
             if write := EXECUTION_REPORTS.get(type(event)):
                 # The house has no session.
                 if session := self._sessions.get(event.order.owner):
-                    session.send("8", write(session, event, route))
+                    session.report(write, event, route)
             elif isinstance(event, CancelRefused):
                 if session := self._sessions.get(event.owner):
                     now = self._venue.exchange.now

@@ -60,11 +60,11 @@ class Conduct:
         if message.type in SESSION_TYPES:
             self._heard_session_message(message, number)
 
-    def asked_for_heartbeat(self, request_id: str, message: bytes, *, idle: bool) -> None:
+    def asked_for_heartbeat(self, request_id: str, message: bytes) -> None:
         if len(self._tests) < _MOST_TESTS:
             self._tests.setdefault(request_id, _Question(message))
         # QuickFIX counts whole seconds, so one such request can come early.
-        self._prompted = self._prompted + 1 if idle else 0
+        self._prompted += 1
         if self._prompted == 2:
             self._note_late("it sends a Heartbeat only when a TestRequest asks for one")
 

@@ -1,6 +1,7 @@
 """One client's socket."""
 
 import asyncio
+from collections import deque
 from time import monotonic
 from typing import TYPE_CHECKING, cast
 
@@ -10,6 +11,7 @@ from fixgw_core._reasons import Code, because
 
 from .. import _logs
 from .._fix.framing import Framer, Garbled, TooLong
+from .._fix.message import Message
 from . import limits
 from .findings import Mistake
 from .outbox import Outbox
@@ -20,13 +22,14 @@ if TYPE_CHECKING:
 
 _log = structlog.get_logger()
 
-# How long one client keeps the loop before the others have a turn.
-_TURN, _LONG_TURN, _LONGEST_REST = 0.005, 0.1, 1.0
+# How long one client keeps the loop before the others have a turn; its chores make that 5 ms.
+_TURN, _LONG_TURN, _LONGEST_REST = 0.003, 0.1, 1.0
 # How long a client has to read our last words.
 _LINGER = 2.0
 # A client that reconnects at once can arrive before its old connection's end has been read.
 _HANDOVER, _HANDOVER_STEP = 0.3, 0.02
 _GARBLED_LOGGED = 100
+_READ_AHEAD = 4_096
 
 
 class Connection(asyncio.Protocol):
@@ -37,6 +40,7 @@ class Connection(asyncio.Protocol):
         self._loop = asyncio.get_running_loop()
         self._limits = switchboard.limits
         self._framer = Framer(min(limits.LOGON_BYTES, self._limits.message_bytes))
+        self._read: deque[Message | Garbled] = deque()
         self._logon: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
@@ -97,6 +101,8 @@ class Connection(asyncio.Protocol):
 
     def _take_turn(self) -> None:
         started = monotonic()
+        chores = self._switchboard.chores
+        chores.open = True
         _logs.start_batch()
         try:
             delay = self._work(started + _TURN)
@@ -107,6 +113,8 @@ class Connection(asyncio.Protocol):
             if self.session and self.session.line is self:
                 self.session.end(reason)
             self.hang_up()
+        chores.open = False
+        chores.run()
         # First, so that a client which has its answer can find the reason in the log.
         _logs.end_batch()
         if self.session:
@@ -132,13 +140,17 @@ class Connection(asyncio.Protocol):
     def _work(self, until: float) -> float | None:
         """Handles whole messages for one turn. If there is more to do, it says after how long."""
         framer = self._framer
-        while not self._closing and (framer.buffer or self._logon):
+        while not self._closing and (framer.buffer or self._logon or self._read):
             try:
-                data = self._logon or framer.next()
-                if data is None:
-                    break
                 if session := self.session:
-                    session.receive(session.reader.read(data))
+                    if not (self._read or self._read_ahead(session)):
+                        break
+                    message = self._read.popleft()
+                    if isinstance(message, Garbled):
+                        raise message
+                    session.receive(message)
+                elif (data := self._logon or framer.next()) is None:
+                    break
                 elif not self._log_on(data):
                     return _HANDOVER_STEP
             except Garbled as garbled:
@@ -146,6 +158,17 @@ class Connection(asyncio.Protocol):
             if monotonic() > until:
                 return 0
         return None
+
+    def _read_ahead(self, session: Session) -> bool:
+        """A run of messages at once, for the same reason as chores. False if none is whole."""
+        framer, read, room = self._framer, session.reader.read, _READ_AHEAD
+        try:
+            while room > 0 and framer.buffer and (data := framer.next()):
+                self._read.append(read(data))
+                room -= len(data)
+        except Garbled as garbled:
+            self._read.append(garbled)
+        return bool(self._read)
 
     def _log_on(self, data: bytes) -> bool:
         self._logon = None
@@ -158,6 +181,7 @@ class Connection(asyncio.Protocol):
         return True
 
     def _on_garbled(self, garbled: Garbled) -> None:
+        self._switchboard.chores.run()
         session = self.session
         if session is None:
             self._switchboard.refuse(self, garbled.reason, garbled.data)

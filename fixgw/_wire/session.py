@@ -1,9 +1,10 @@
 """A FIX session: a version and two CompIDs. It outlives its connections."""
 
 import re
+from collections.abc import Callable
 from functools import partial
-from time import monotonic
-from typing import Protocol
+from time import monotonic, time_ns
+from typing import Protocol, TypeVar
 
 import structlog
 
@@ -18,6 +19,7 @@ from .._fix.requests import SESSION_TYPES
 from .._fix.secrets import masked
 from .._fix.text import SOH, field, parse_count
 from . import admission, explain, rejects
+from .chores import Chores
 from .conduct import Conduct
 from .early import Early
 from .findings import Findings, Mistake
@@ -27,6 +29,8 @@ from .outbox import Outbox
 from .tap import Tap
 
 _log = structlog.get_logger()
+
+Event = TypeVar("Event")
 
 _HEADER = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
 _NO_MESSAGE = Message("", {}, {}, "")
@@ -80,6 +84,7 @@ class Session:
         tap: Tap,
         findings: Findings,
         journal: Journal,
+        chores: Chores,
     ) -> None:
         self.reader = reader
         self.version = version = reader.dictionary.version
@@ -98,7 +103,7 @@ class Session:
         self.journal, self.faults = journal, self.gate.faults
         self.note = partial(findings.note, self.comp_id)
         self.layer = SessionLayer(self, reader.dictionary, ours, self.comp_id)
-        self._tap = tap
+        self._tap, self._chores = tap, chores
         self._application = application
         # The message in QuickFIX's hands, and its number.
         self._current, self._number = _NO_MESSAGE, 0
@@ -110,14 +115,23 @@ class Session:
         self._nothing_to_resend = self._spoke = self._leaving = self._said_logout = False
 
     def send(self, kind: str, body: str) -> None:
+        if self._chores:
+            self._chores.run()
         self._spoke = True
         self.gate.send(self.layer.take_number(), kind, body)
 
-    def test(self, request_id: str) -> None:
-        """Sends a TestRequest, whose answer shows that the client has read all before it."""
-        self._spoke = True
-        sent = self.gate.send(self.layer.take_number(), "1", field(112, request_id))
-        self._conduct.asked_for_heartbeat(request_id, sent, idle=False)
+    def report(
+        self, write: Callable[["Session", Event, str], str], event: Event, route: str
+    ) -> None:
+        """An execution report. It takes its number now, and may be written later in the turn."""
+        if self._chores.open and not self.faults:
+            self._spoke = True
+            self._chores.append((self._write, (self.layer.take_number(), write, event, route)))
+        else:
+            self.send("8", write(self, event, route))
+
+    def _write(self, number: int, write: Callable[..., str], event: object, route: str) -> None:
+        self.gate.send(number, "8", write(self, event, route))
 
     def attach(self, line: Line) -> None:
         self.line, self.gate.outbox = line, line.outbox
@@ -125,9 +139,8 @@ class Session:
         self.ended, self._leaving, self._said_logout = None, False, False
 
     def receive(self, message: Message) -> None:
-        self._tap.record(
-            self.comp_id, True, message.data if message.plain else masked(message.data)
-        )
+        shown = message.data if message.plain else masked(message.data)
+        self._chores.append((self._tap.record, (self.comp_id, True, shown, time_ns())))
         fields = message.fields
         number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.
@@ -213,6 +226,7 @@ class Session:
 
     def drop(self) -> None:
         """Parts from the connection, whichever side ended it."""
+        self._chores.run()
         line, self.line, self.gate.outbox = self.line, None, None
         if line is None:
             return
@@ -319,6 +333,7 @@ class Session:
             self.send("j", f"45={number}\x01372={message.type}\x01380=0\x01{field(58, reason)}")
 
     def on_session_message(self, text: str) -> None:
+        self._chores.run()
         fields = dict(part.split("=", 1) for part in text.split(SOH)[:-1])
         kind, number = fields["35"], int(fields["34"])
         if kind == "4":
@@ -350,7 +365,7 @@ class Session:
                 _log.warning("sequence gap; asking for a resend", session=self.comp_id, **facts)
         sent, self._spoke_at = self.gate.send(number, kind, body), monotonic()
         if kind == "1":
-            self._conduct.asked_for_heartbeat(fields["112"], sent, idle=True)
+            self._conduct.asked_for_heartbeat(fields["112"], sent)
         elif kind == "2":
             self._conduct.asked_for_resend(int(fields["7"]), sent)
 

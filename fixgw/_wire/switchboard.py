@@ -23,6 +23,7 @@ from .._fix.reader import Reader, reader
 from .._fix.text import decode, field, timestamp
 from .._fix.versions import Version
 from . import admission, explain, limits
+from .chores import Chores
 from .connection import Connection
 from .findings import Findings, Mistake
 from .journal import Journal, MemoryJournal
@@ -57,6 +58,7 @@ class Switchboard:
         self.connections: set[Connection] = set()
         self.dispatch = Dispatch()
         self.flush = self.dispatch.flush
+        self.chores = Chores()
         self.tap = Tap()
         self.findings = Findings()
         self.limits = config.limits
@@ -120,6 +122,7 @@ class Switchboard:
 
     def pulse(self) -> None:
         """Called often during a long command, which would otherwise hold up every heartbeat."""
+        self.chores.run()
         now = monotonic()
         if now >= self._next_pulse:
             self._next_pulse = now + _TIMER_PERIOD
@@ -156,7 +159,14 @@ class Switchboard:
             self.journal_for(owner),
         )
         session = Session(
-            its_reader, ours, profile, self._application, self.tap, self.findings, journal
+            its_reader,
+            ours,
+            profile,
+            self._application,
+            self.tap,
+            self.findings,
+            journal,
+            self.chores,
         )
         self.sessions[owner] = session
         return session
