@@ -29,20 +29,26 @@ def _orders(
 def _house_order(
     context: typer.Context,
     side: Annotated[str, typer.Argument(help="buy, sell, short or short_exempt.")],
-    quantity: int,
+    quantity: Annotated[int, typer.Argument(help="Shares or contracts.")],
     symbol: Symbol,
     price: Annotated[str | None, typer.Argument(help="Leave it out for a market order.")] = None,
     time_in_force: Annotated[
         str | None, typer.Option(help="day (the default), gtc, ioc, fok, opening or close.")
     ] = None,
-    capacity: Annotated[str | None, typer.Option(help="Such as customer or firm.")] = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(help="customer, professional, firm, broker_dealer or market_maker."),
+    ] = None,
     role: Annotated[str | None, typer.Option(help="broker (the default), mm or dmm.")] = None,
+    post_only: Annotated[bool, typer.Option("--post-only", help="It may not take.")] = False,
+    display: Annotated[int | None, typer.Option(help="Show only this much at a time.")] = None,
 ) -> None:
     """Enter an order for the house, for clients to trade against."""
     remote: Remote = context.obj
     terms = {"symbol": symbol, "side": side, "quantity": quantity, "price": price}
     handling = {"time_in_force": time_in_force, "capacity": capacity, "role": role}
-    remote.show_row(remote.post("/api/orders", **terms, **handling), _ORDERS)
+    row = remote.post("/api/orders", post_only=post_only, display=display, **terms, **handling)
+    remote.show_row(row, _ORDERS)
 
 
 def _house_quote(

@@ -9,6 +9,7 @@ from fixgw_core._reasons import because
 
 from .._fix.text import legible
 from .._gateway.gateway import Gateway
+from .._wire.faults import IMMEDIATE
 from .._wire.session import Session
 from .._wire.switchboard import Refusal
 from . import models as m
@@ -60,6 +61,11 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.post("/api/sessions/{comp_id:path}/faults")
     async def inject(comp_id: str, body: m.FaultBody) -> list[m.SessionRow]:
         """Has something go wrong for this client: now, or to its next `count` messages."""
+        early = switchboard.early_faults.get(comp_id)
+        known = any(session.comp_id == comp_id for session in switchboard.sessions.values())
+        if early is not None and not known and body.kind not in IMMEDIATE:
+            early.arm(body.kind, body.count, body.seconds)
+            return []
         found = client(comp_id)
         for session in found:
             gateway.inject(session, body.kind, body.count, body.seconds)

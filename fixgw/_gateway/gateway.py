@@ -117,6 +117,8 @@ class Gateway:
             session.faults.clear()
             if session.line:
                 session.line.outbox.release()
+        for faults in switchboard.early_faults.values():
+            faults.clear()
         # Before the sessions end, so that they have no orders left to report on.
         self.venue.reset()
         self._allowance.reset()

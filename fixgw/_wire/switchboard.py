@@ -25,6 +25,7 @@ from .._fix.versions import Version
 from . import admission, explain, limits
 from .chores import Chores
 from .connection import Connection
+from .faults import Faults
 from .findings import Findings, Mistake
 from .journal import Journal, MemoryJournal
 from .outbox import Dispatch
@@ -58,6 +59,8 @@ class Switchboard:
         self.connections: set[Connection] = set()
         self.dispatch = Dispatch()
         self.flush = self.dispatch.flush
+        # For configured clients that have yet to log on. The first session of each takes its own.
+        self.early_faults = {profile.comp_id: Faults() for profile in config.sessions}
         self.chores = Chores()
         self.tap = Tap()
         self.findings = Findings()
@@ -169,6 +172,9 @@ class Switchboard:
             self.chores,
         )
         self.sessions[owner] = session
+        if armed := self.early_faults.get(theirs):
+            session.faults.update(armed)
+            armed.clear()
         return session
 
     def log_on(self, connection: Connection, data: bytes, *, can_wait: bool) -> bool:

@@ -233,6 +233,17 @@ def test_a_reset_or_a_count_of_zero_disarms(server, fault, connect):
     a.rest("1", 1, 10, "1.00")
 
 
+def test_a_configured_client_can_be_armed_before_its_first_logon(server, fault, connect):
+    fault("drop", "EXT")
+    server.post("/api/reset")
+    fault("reject", "EXT")
+
+    client = connect("EXT")
+    client.order("1", 1, 10, "1.00")
+
+    client.expect_only("150=8|58=FAULT")
+
+
 def test_a_fault_is_for_the_version_that_is_connected(fault, connect):
     connect("A", FIX42).logout()
     connect("A")

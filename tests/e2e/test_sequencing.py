@@ -238,3 +238,32 @@ def test_a_logout_beyond_a_gap_leaves_the_gap_for_the_next_logon(a):
     a.logout()
 
     a.connect().logon().expect("35=2|7=2|16=0")
+
+
+def test_one_packet_gets_the_same_answers_and_log_as_one_message_at_a_time(server, connect):
+    def conversation(together):
+        server.post("/api/reset", sessions=True)
+        client, order = connect(), f"55=XYZ|38=1|40=2|60={utc()}"
+        requests = [
+            ("D", f"11=1|54=1|44=1|{order}"),
+            ("D", f"11=2|54=2|44=1|{order}"),
+            ("D", f"11=3|54=1|44=1,5|{order}"),
+            ("D", f"11=4|54=1|44=1|{order}"),
+            ("1", "112=between"),
+            ("F", "11=5|41=4"),
+            ("2", "7=2|16=2"),
+            ("D", f"11=6|54=1|44=1|{order}"),
+        ]
+        replies = []
+        if together:
+            client.socket.sendall(b"".join(client.encode(*request) for request in requests))
+        for request, answers in zip(requests, [1, 3, 1, 1, 1, 1, 1, 1], strict=True):
+            if not together:
+                client.send(*request)
+            replies += [client.expect() for _ in range(answers)]
+        rows = [row for row in server.items("/api/messages") if "|43=Y|" not in row["text"]]
+        return [(r[34], r[35], r.get(11)) for r in replies], [
+            (r["direction"], r["type"]) for r in rows
+        ]
+
+    assert conversation(together=True) == conversation(together=False)
