@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
 from time import monotonic, time_ns
 from typing import Protocol, TypeVar
 
@@ -101,9 +100,8 @@ class Session:
         self.ended: Reason | None = None
         self.gate = Gate(version, ours, self.comp_id, tap, journal)
         self.journal, self.faults = journal, self.gate.faults
-        self.note = partial(findings.note, self.comp_id)
         self.layer = SessionLayer(self, reader.dictionary, ours, self.comp_id)
-        self._tap, self._chores = tap, chores
+        self._tap, self._findings, self._chores = tap, findings, chores
         self._application = application
         # The message in QuickFIX's hands, and its number.
         self._current, self._number = _NO_MESSAGE, 0
@@ -132,6 +130,11 @@ class Session:
 
     def _write(self, number: int, write: Callable[..., str], event: object, route: str) -> None:
         self.gate.send(number, "8", write(self, event, route))
+
+    def note(self, mistake: Mistake, text: str, message: bytes) -> None:
+        # So that the message is in the log before its finding.
+        self._chores.run()
+        self._findings.note(self.comp_id, mistake, text, message)
 
     def attach(self, line: Line) -> None:
         self.line, self.gate.outbox = line, line.outbox
