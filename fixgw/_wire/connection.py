@@ -102,7 +102,7 @@ class Connection(asyncio.Protocol):
     def _take_turn(self) -> None:
         started = monotonic()
         chores = self._switchboard.chores
-        chores.open = True
+        chores.open = not self._switchboard.tap.watched
         _logs.start_batch()
         try:
             delay = self._work(started + _TURN)

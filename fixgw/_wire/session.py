@@ -143,7 +143,10 @@ class Session:
 
     def receive(self, message: Message) -> None:
         shown = message.data if message.plain else masked(message.data)
-        self._chores.append((self._tap.record, (self.comp_id, True, shown, time_ns())))
+        if self._chores.open:
+            self._chores.append((self._tap.record, (self.comp_id, True, shown, time_ns())))
+        else:
+            self._tap.record(self.comp_id, True, shown)
         fields = message.fields
         number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.

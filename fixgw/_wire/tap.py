@@ -25,6 +25,11 @@ class Tap:
         self._count = 0
         self._verbose = _log.is_enabled_for(logging.DEBUG)
 
+    @property
+    def watched(self) -> bool:
+        """Whether someone must hear of each message as it passes, before it is acted on."""
+        return self._verbose or bool(self.listeners)
+
     def record(self, comp_id: str, inbound: bool, data: bytes, now: int = 0) -> None:
         self._count += 1
         record = (now or time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])

@@ -290,5 +290,8 @@ def test_the_list_the_help_and_the_manual_agree():
 
     assert re.findall(r"^  (\S+)  +\w", listed, re.MULTILINE) == STEPS
     assert [f"{suite}.{step}" for suite, steps in rows for step in steps.split(", ")] == STEPS
+    reference = (
+        (ROOT / "docs" / "commands.md").read_text().split("fixgw certify`")[1].split("##")[0]
+    )
     options = set(re.findall(r"^  (--[\w-]+)", helped, re.MULTILINE))
-    assert options == set(re.findall(r"^\| `(--[\w-]+)`", PAGE, re.MULTILINE))
+    assert options == set(re.findall(r"^\| `(--[\w-]+)`", reference, re.MULTILINE))
