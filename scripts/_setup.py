@@ -19,6 +19,7 @@ PYTHON = VENV / "bin" / "python"
 PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
 # Little of what is installed is ever imported, and Python compiles that for itself if it may.
 INSTALL = [*PIP, "install", *([] if sys.dont_write_bytecode else ["--no-compile"])]
+PACKAGES = ("fixgw", "core", "config")
 PROGRESS_SECONDS = 15
 
 
@@ -138,8 +139,10 @@ def main(extras: str) -> None:
     # The wheel has 10 MB of message classes, which we never import.
     run("installing", [*PIP, "install", "--no-compile", "--no-deps", str(wheel)])
     run("installing", [*INSTALL, "--editable", project])
-    for module in VENV.glob("lib/*/site-packages/quickfix.py"):
-        run("installing", [str(PYTHON), "-m", "compileall", "-q", str(module)])
+    # pip compiles nothing that is editable. Where Python may not write bytecode, as in many
+    # containers, every start would then compile all of fixgw again.
+    sources = [*VENV.glob("lib/*/site-packages/quickfix.py"), *(ROOT / name for name in PACKAGES)]
+    run("installing", [str(PYTHON), "-m", "compileall", "-q", "-j0", *map(str, sources)])
 
 
 if __name__ == "__main__":
