@@ -3,8 +3,8 @@
 import logging
 import sys
 import warnings
-from functools import cache, lru_cache
 from time import localtime, strftime, time_ns
+from types import SimpleNamespace
 from typing import Any
 
 import structlog
@@ -12,15 +12,22 @@ from structlog.typing import EventDict
 
 from ._fix.text import legible
 
+_log = structlog.get_logger()
+
 _COLOURS = {"debug": 32, "info": 32, "warning": 33, "error": 31, "exception": 31, "critical": 31}
-_NEEDS_QUOTES = frozenset(" =\"'")
+_MILLION = 1_000_000
 
 # Lines that wait for `end_batch`, while there is a batch.
 _batch: list[str] | None = None
+# The renderer, if the log is text and takes the info level.
+_direct: "_Text | None" = None
 
 
 def configure(level: str, *, json: bool) -> None:
-    processors: list[Any] = [_Text(colours=sys.stderr.isatty())]
+    global _direct
+    text, least = _Text(colours=sys.stderr.isatty()), getattr(logging, level.upper())
+    _direct = None if json or least > logging.INFO else text
+    processors: list[Any] = [text]
     if json:
         processors = [
             structlog.processors.add_log_level,
@@ -32,10 +39,18 @@ def configure(level: str, *, json: bool) -> None:
     warnings.showwarning = _show_warning
     structlog.configure(
         processors,
-        wrapper_class=structlog.make_filtering_bound_logger(getattr(logging, level.upper())),
-        logger_factory=lambda *_: _Stream(),
+        wrapper_class=structlog.make_filtering_bound_logger(least),
+        logger_factory=lambda *_: SimpleNamespace(**dict.fromkeys(_COLOURS, _put)),
         cache_logger_on_first_use=True,
     )
+
+
+def routine(what: str, facts: dict[str, object]) -> None:
+    """An info line that orders cause. Going through structlog would triple its cost."""
+    if _direct is None:
+        _log.info(what, **facts)
+    else:
+        _put(_direct.line("info", what, facts))
 
 
 def start_batch() -> None:
@@ -61,47 +76,52 @@ def _write(text: str) -> None:
 
 def _show_warning(message: object, *where: object, **more: object) -> None:
     """A library's warning is for us and not for users, and must not break a JSON log."""
-    structlog.get_logger().debug("library warning", text=str(message))
+    _log.debug("library warning", text=str(message))
 
 
-class _Stream:
-    def _put(self, line: str) -> None:
-        if _batch is None:
-            _write(line)
-        else:
-            _batch.append(line)
-
-    debug = info = warning = error = exception = critical = _put
+def _put(line: str) -> None:
+    if _batch is None:
+        _write(line)
+    else:
+        _batch.append(line)
 
 
 class _Text:
     """structlog's console renderer writes such lines too, but took a fifth of an order's time."""
 
     def __init__(self, *, colours: bool) -> None:
-        def paint(code: int, text: str) -> str:
-            return f"\x1b[{code}m{text}\x1b[0m" if colours else text
-
-        self._levels = {name: f"[{paint(code, f'{name:<9}')}]" for name, code in _COLOURS.items()}
+        self._colours = colours
+        self._levels = {
+            name: f"[{self._paint(code, f'{name:<9}')}]" for name, code in _COLOURS.items()
+        }
         self._levels["exception"] = self._levels["error"]
-        self._key = cache(lambda key: f" {paint(36, key)}=")
+        self._keys: dict[str, str] = {}
+        self._second, self._time = 0, ""
 
     def __call__(self, logger: object, method: str, event: EventDict) -> str:
-        seconds, micros = divmod(time_ns() // 1000, 1_000_000)
-        line = f"{_second(seconds)}.{micros:06d} {self._levels[method]} {event.pop('event'):<16}"
         trace = ""
         if "exc_info" in event:
-            trace = "\n" + structlog.processors.format_exc_info(None, "", event).pop(
-                "exception", ""
-            )
-        for key, value in event.items():
+            event = structlog.processors.format_exc_info(None, "", event)
+            trace = "\n" + event.pop("exception", "")
+        return self.line(method, str(event.pop("event")), dict(event)) + trace
+
+    def line(self, level: str, what: str, facts: dict[str, object]) -> str:
+        micros = time_ns() // 1000
+        if micros // _MILLION != self._second:
+            self._second = micros // _MILLION
+            self._time = strftime("%H:%M:%S.", localtime(self._second))
+        fraction, padding = str(_MILLION + micros % _MILLION)[1:], " " * (16 - len(what))
+        parts = [f"{self._time}{fraction} {self._levels[level]} {what}{padding}"]
+        for key, value in facts.items():
             if value is not None:
-                line += f"{self._key(key)}{_shown(value) if isinstance(value, str) else value}"
-        return line.rstrip() + trace
+                if key not in self._keys:
+                    self._keys[key] = f" {self._paint(36, key)}="
+                parts.append(self._keys[key])
+                parts.append(_shown(value) if isinstance(value, str) else str(value))
+        return "".join(parts).rstrip()
 
-
-@lru_cache(maxsize=1)
-def _second(seconds: int) -> str:
-    return strftime("%H:%M:%S", localtime(seconds))
+    def _paint(self, code: int, text: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self._colours else text
 
 
 def _shown(text: str) -> str:
@@ -109,7 +129,8 @@ def _shown(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = legible(text)
         text = text if text.isprintable() else repr(text)[1:-1]
-    return text if _NEEDS_QUOTES.isdisjoint(text) else repr(str(text))
+    needs_quotes = " " in text or "=" in text or '"' in text or "'" in text
+    return repr(str(text)) if needs_quotes else text
 
 
 def _as_text(logger: object, method: str, event: EventDict) -> EventDict:

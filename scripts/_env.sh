@@ -8,12 +8,26 @@ prepare() {
     # A virtual environment records its own path, so a moved checkout needs a new one.
     wanted="$root $(cksum <"$root/pyproject.toml")"
     if [ -x "$venv/bin/python" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then
+        refresh
         return
     fi
     python=$(find_python)
     "$python" "$root/scripts/_setup.py" "${1:-}" >&2
     # With extras installed, a plain run has all it needs too.
     echo "$wanted" | tee "$stamp" >"$venv/fixgw-ready-run"
+    [ "${FIXGW_COMPILED:-}" = 0 ] || touch "$venv/fixgw-compiled"
+}
+
+# After an edit or a pull, the compiled order path may no longer be that of the source.
+refresh() {
+    local stamp="$venv/fixgw-compiled"
+    if [ "${FIXGW_COMPILED:-}" = 0 ]; then
+        return
+    fi
+    if [ ! -e "$stamp" ] || [ -n "$(find "$root"/{fixgw,core,config} -name '*.py' -newer "$stamp")" ]; then
+        "$venv/bin/python" "$root/scripts/_setup.py" --refresh >&2
+        touch "$stamp"
+    fi
 }
 
 find_python() {

@@ -19,6 +19,8 @@ PYTHON = VENV / "bin" / "python"
 PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
 # Little of what is installed is ever imported, and Python compiles that for itself if it may.
 INSTALL = [*PIP, "install", *([] if sys.dont_write_bytecode else ["--no-compile"])]
+# Its build hook compiles the order path.
+REINSTALL = [*INSTALL, "--no-deps", "--editable", str(ROOT)]
 PACKAGES = ("fixgw", "core", "config")
 PROGRESS_SECONDS = 15
 
@@ -33,6 +35,11 @@ def fail(text: str) -> NoReturn:
 
 
 def run(what: str, command: list[str], environment: dict[str, str] | None = None) -> None:
+    if not attempt(what, command, environment):
+        fail(f"{what} failed; the end of its output is above")
+
+
+def attempt(what: str, command: list[str], environment: dict[str, str] | None = None) -> bool:
     """Keeps a step's output unless it fails, and shows that a long one is still going."""
     started = time.monotonic()
     with tempfile.TemporaryFile("w+", errors="replace") as log:
@@ -46,7 +53,7 @@ def run(what: str, command: list[str], environment: dict[str, str] | None = None
         if process.returncode:
             log.seek(0)
             print(*log.readlines()[-30:], sep="")
-            fail(f"{what} failed; the end of its output is above")
+    return not process.returncode
 
 
 def make_venv() -> None:
@@ -112,8 +119,9 @@ def compile_quickfix(requirement: str, folder: Path, others: list[str]) -> None:
     environment |= dict.fromkeys(["LDSHARED", "LDCXXSHARED"], f"{stand_in} {flags}")
     say("compiling QuickFIX, once for this machine. It takes a minute or two.")
     # This is only a head start. If it fails, the installation that follows says why.
+    steps = shlex.join([*INSTALL, *others]), shlex.join(REINSTALL)
     meanwhile = subprocess.Popen(
-        [*INSTALL, *others], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        ["sh", "-c", "; ".join(steps)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     with meanwhile, tempfile.TemporaryDirectory(dir=folder) as scratch:
         build = [*PIP, "wheel", "--no-deps", "--wheel-dir", scratch, requirement]
@@ -139,14 +147,31 @@ def main(extras: str) -> None:
     # The wheel has 10 MB of message classes, which we never import.
     run("installing", [*PIP, "install", "--no-compile", "--no-deps", str(wheel)])
     run("installing", [*INSTALL, "--editable", project])
+    write_bytecode()
+
+
+def refresh() -> None:
+    wait_for(os.open(ROOT, os.O_RDONLY), "another script is setting up this checkout")
+    if not is_compiled():
+        say("compiling the order path, since its source has changed. FIXGW_COMPILED=0 skips this.")
+        attempt("compiling", REINSTALL)
+    write_bytecode()
+
+
+def is_compiled() -> bool:
+    check = "import sys, fixgw._compiled as c; sys.exit(not c.activate())"
+    return subprocess.call([str(PYTHON), "-P", "-c", check]) == 0
+
+
+def write_bytecode() -> None:
     # pip compiles nothing that is editable. Where Python may not write bytecode, as in many
     # containers, every start would then compile all of fixgw again.
     sources = [*VENV.glob("lib/*/site-packages/quickfix.py"), *(ROOT / name for name in PACKAGES)]
-    run("installing", [str(PYTHON), "-m", "compileall", "-q", "-j0", *map(str, sources)])
+    attempt("installing", [str(PYTHON), "-m", "compileall", "-q", "-j0", *map(str, sources)])
 
 
 if __name__ == "__main__":
     try:
-        main(sys.argv[1])
+        refresh() if sys.argv[1] == "--refresh" else main(sys.argv[1])
     except KeyboardInterrupt:
         sys.exit(130)

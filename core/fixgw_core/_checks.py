@@ -28,7 +28,10 @@ def refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
 
 
 def _vetted(market: Market, owner: str, terms: Terms) -> Reason | None:
-    return next(filter(None, (h.vet(market, owner, terms) for h in market.rules.handlers)), None)
+    for handler in market.rules.handlers:
+        if reason := handler.vet(market, owner, terms):
+            return reason
+    return None
 
 
 def price_refusal(name: str, price: int | None, tick: int) -> Reason | None:

@@ -39,5 +39,5 @@ class Groups:
 
     def where(self, test: Callable[[Order], object]) -> list[Order]:
         """`test` may read only what the orders of a group share. It is put to one of each."""
-        groups = (g.values() for g in self._groups.values())
+        groups = [group.values() for group in self._groups.values()]
         return [order for group in groups if test(next(reversed(group))) for order in group]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from heapq import merge
 from itertools import chain, groupby, islice
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Protocol
 
 from ._instruments import Outside
@@ -200,16 +200,16 @@ class Ledger:
 
     def trades_after(self, trade_id: int) -> Iterator[Trade]:
         """Oldest first."""
-        tails = (islice(ids, bisect_right(ids, trade_id), None) for ids in self._traded)
-        recent = (self.trades[n] for n in merge(*tails))
+        tails = [islice(ids, bisect_right(ids, trade_id), None) for ids in self._traded]
+        recent = map(self.trades.__getitem__, merge(*tails))
         return chain(self.archive.trades(trade_id) if self.archive else (), recent)
 
     def orders_after(self, order_id: int) -> Iterator[Order]:
         """Live and finished, by ID."""
-        held = (self.orders[n] for n in sorted(n for n in self.orders if n > order_id))
+        held = map(self.orders.__getitem__, sorted(n for n in self.orders if n > order_id))
         archived = self.archive.orders(order_id) if self.archive else ()
         by_id = attrgetter("id")
-        return (next(same) for _, same in groupby(merge(held, archived, key=by_id), by_id))
+        return map(next, map(itemgetter(1), groupby(merge(held, archived, key=by_id), by_id)))
 
     def amend(self, trade: Trade) -> None:
         self.trades[trade.id] = trade

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import chain
 
 from ._instruments import Instrument, Kind, Listing, OptionSymbol, Phase, canonical, symbol_fault
 from ._ledger import Ledger
@@ -97,11 +96,10 @@ class Listings:
     def live_orders(self, owner: str, symbols: Iterable[str] | None) -> list[Order]:
         """With their owner's quotes, oldest first."""
         wanted = self.markets if symbols is None else set(symbols) & self.markets.keys()
-        orders = chain(
-            (order for symbol in wanted for order in self.markets[symbol].live.values()),
-            (order for order in self.ledger.unaccepted.values() if order.terms.symbol in wanted),
-        )
-        return sorted((o for o in orders if o.owner == owner), key=lambda order: order.id)
+        orders = [o for s in wanted for o in self.markets[s].live.values() if o.owner == owner]
+        waiting = self.ledger.unaccepted.values()
+        orders += [o for o in waiting if o.owner == owner and o.terms.symbol in wanted]
+        return sorted(orders, key=lambda order: order.id)
 
     def unknown(self, symbol: str) -> Reason:
         template = "{symbol} is not listed"

@@ -1,13 +1,16 @@
 """Prices: integers of 1/10,000 dollar inside, decimal text outside."""
 
 import re
-from functools import lru_cache
 
 DOLLAR = 10_000
 CENT = 100
 MAX_PRICE = 1_000_000_000 * DOLLAR
 
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
+
+# Not `lru_cache`, which compiled code could reach only through the interpreter.
+_MOST_TEXTS = 8_192
+_texts: dict[int, str] = {}
 
 
 def parse_price(text: str) -> int:
@@ -25,11 +28,18 @@ def parse_price(text: str) -> int:
     return -price if sign else price
 
 
-@lru_cache(maxsize=8192)
 def dollars(price: int) -> str:
     """Decimal text with two to four places."""
-    whole, fraction = divmod(abs(price), DOLLAR)
-    places = f"{fraction:04d}".rstrip("0").ljust(2, "0")
+    if (text := _texts.get(price)) is None:
+        if len(_texts) >= _MOST_TEXTS:
+            _texts.clear()
+        text = _texts[price] = _as_dollars(price)
+    return text
+
+
+def _as_dollars(price: int) -> str:
+    whole, fraction = abs(price) // DOLLAR, str(DOLLAR + abs(price) % DOLLAR)
+    places = fraction[1:3] + fraction[3:].rstrip("0")
     return f"{'-' if price < 0 else ''}{whole}.{places}"
 
 
@@ -37,9 +47,8 @@ def average_price(notional: int, quantity: int) -> str:
     """Notional over quantity, to ten places where it does not divide."""
     if not quantity:
         return "0"
-    price, left = divmod(notional, quantity)
-    if not left:
-        return dollars(price)
+    if not notional % quantity:
+        return dollars(notional // quantity)
     whole, fraction = divmod((notional * 2_000_000 + quantity) // (2 * quantity), 10**10)
     return f"{whole}.{f'{fraction:010d}'.rstrip('0').ljust(2, '0')}"
 

@@ -84,7 +84,9 @@ def _interest(market: Market, taker: Order) -> Iterator[tuple[Order | None, int]
             routing = False
             yield None, market.away_size(taker)
         makers = market.rules.allocation.met_in_turn(level, taker)
-        yield from ((maker, maker.shown) for maker in makers)
-        yield from ((maker, maker.leaves - maker.shown) for maker in makers)
+        for maker in makers:
+            yield maker, maker.shown
+        for maker in makers:
+            yield maker, maker.leaves - maker.shown
     if routing:
         yield None, market.away_size(taker)

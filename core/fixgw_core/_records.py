@@ -64,7 +64,7 @@ class Keys:
 
     def find(self, ledger: Ledger, markets: dict[str, Market]) -> Found:
         instruments = {symbol: markets[symbol].instrument for symbol in sorted(self.symbols)}
-        quoted = {*instruments, *(i.underlying for i in instruments.values()), *self.quoted}
+        quoted = {*instruments, *[i.underlying for i in instruments.values()], *self.quoted}
         orders, trades, pending = ledger.orders, ledger.trades, ledger.timers.pending
         return {
             "exchange": {"counters": ledger.counters},

@@ -42,9 +42,9 @@ class MarketView:
     def waiting_for(self) -> Reason | None:
         """Why it has not opened; or, while open, the timer that it is running."""
         market = self._market
-        timed = (
+        timed = [
             o for part in (Part.PAUSED, Part.AGENCY, Part.ROUTING) for o in market.playing(part)
-        )
+        ]
         return market.instrument.waiting_for or next((order.reason for order in timed), None)
 
     def imbalance(self) -> Imbalance | None:
@@ -69,4 +69,6 @@ class MarketView:
         market = self._market
         yield from market.bids.orders()
         yield from market.asks.orders()
-        yield from (order for order in market.live.values() if order.ranked is None)
+        for order in market.live.values():
+            if order.ranked is None:
+                yield order

@@ -57,7 +57,8 @@ class BookView(MarketView):
     def levels(self, *, buys: bool) -> Iterator[tuple[int, Collection[Order]]]:
         """By ranked price, best first."""
         ladder = self._market.bids if buys else self._market.asks
-        return ((price, level.values()) for price, level in ladder.levels())
+        for price, level in ladder.levels():
+            yield price, level.values()
 
     def level(self, price: int, *, buys: bool) -> Collection[Order]:
         level = (self._market.bids if buys else self._market.asks).level(price)
@@ -89,10 +90,10 @@ class BookView(MarketView):
         if not trades:
             return None
         price = trades[0].price
-        demand, supply = (
+        demand, supply = [
             sum(o.leaves for o in taking_part if o.buys == buys and o.accepts(price))
             for buys in (True, False)
-        )
+        ]
         return Imbalance(price, demand, supply, because(Code.INDICATIVE, "if it were held now"))
 
 

@@ -7,6 +7,6 @@ Importing resets the SIGINT handler, so install signal handlers afterwards.
 """
 
 from .dictionaries import logon_fault
-from .session import SessionLayer
+from .layer import SessionLayer
 
 __all__ = ["SessionLayer", "logon_fault"]

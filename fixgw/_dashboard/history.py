@@ -124,13 +124,13 @@ class History:
         book, stop = self._watch.book(order.terms.symbol), order.terms.stop_price
         if not (book and stop and book.instrument.phase is Phase.OPEN):
             return None
-        trades = (event.trade for event in events if isinstance(event, Traded))
-        others = (
+        trades = [event.trade for event in events if isinstance(event, Traded)]
+        others = [
             trade.price
             for trade in trades
             if trade.symbol == book.symbol
             and all(side and side.order_id != order.id for side in (trade.buyer, trade.seller))
-        )
+        ]
         sales = filter(None, (*others, book.instrument.last_sale))
         return next((s for s in sales if (s >= stop if order.buys else s <= stop)), None)
 

@@ -34,14 +34,15 @@ class TooLong(Garbled):
 def frame(begin_string: str, body: str) -> bytes:
     """`body` runs from MsgType to the last field before CheckSum."""
     length = len(body) if body.isascii() else len(encode(body))
-    data = f"8={begin_string}\x019={length}\x01{body}".encode("utf-8", "surrogateescape")
+    data = encode(f"8={begin_string}\x019={length}\x01{body}")
     return data + _TRAILERS[checksum(data)]
 
 
 def checksum(data: bytes) -> int:
     # Adler-32's low half is 1 plus the sum, modulo 65,521, which so few bytes cannot reach.
     if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
-        return (adler32(data) - 1) & 0xFF
+        total: int = adler32(data)
+        return (total - 1) & 0xFF
     return sum(data) & 0xFF
 
 

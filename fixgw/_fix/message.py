@@ -6,6 +6,14 @@ from enum import IntEnum
 Fields = dict[str, str]
 
 
+def has_any(fields: Fields, tags: tuple[str, ...]) -> bool:
+    """Compiled, this is three times as quick as `isdisjoint`."""
+    for tag in tags:  # noqa: SIM110
+        if tag in fields:
+            return True
+    return False
+
+
 class Fault(IntEnum):
     """SessionRejectReason(373)."""
 

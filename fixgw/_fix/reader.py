@@ -10,9 +10,10 @@ from .dictionary import UNSERVED, Dictionary
 from .formats import fault_in
 from .framing import Garbled
 from .layout import Layout
-from .message import Entry, Fault, Fields, Malformed, Message
+from .message import Entry, Fault, Fields, Malformed, Message, has_any
 from .routing import ROUTE_TAGS, reply_route
 from .secrets import SECRET_TAGS
+from .shapes import Shapes
 from .stock import message_types
 from .text import SOH, decode, encode, parse_count
 from .versions import FIX50, SP2
@@ -24,8 +25,8 @@ _PLAIN_FIELD = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
 
 MOST_ENTRIES = 20_000
 
-# Without these, a message is "=" and SOH in turn, unless a value has "=" or is not ASCII.
-_NOT_MARKS = bytes(byte for byte in range(128) if byte not in b"=\x01")
+# Without these, a message is "=" and SOH in turn, unless a value has "=".
+_NOT_MARKS = bytes(range(128)).translate(None, b"=\x01")
 _FRAME = frozenset({"8", "35", "34"})
 
 
@@ -40,24 +41,28 @@ class Reader:
             kind: frozenset(layout.tags.keys() - layout.groups.keys() - intricate)
             for kind, layout in self._layouts.items()
         }
-        self._unrouted = {kind: tags - ROUTE_TAGS for kind, tags in self._plain.items()}
+        self._shapes = Shapes()
 
     def read(self, data: bytes) -> Message:
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
-        marks = data.translate(None, _NOT_MARKS)
-        count = len(marks) // 2
-        if marks == b"=\x01" * count:
-            text = data.decode()
-            words = iter(text.replace(SOH, "=").split("="))
-            fields = dict(zip(words, words))  # noqa: B905
-            kind = fields["35"]
-            plain = self._plain.get(kind)
-            if plain and len(fields) == count:
-                if self._unrouted[kind].issuperset(fields):
-                    return Message(kind, fields, {}, text, data, None, True)
-                if plain.issuperset(fields):
-                    return Message(kind, fields, {}, text, data, None, True, reply_route(fields))
-        return self._read_slowly(data)
+        message = self._read_plain(data.decode(), data) if data.isascii() else None
+        return message or self._read_slowly(data)
+
+    def _read_plain(self, text: str, data: bytes) -> Message | None:
+        count = text.count("=")
+        for shape in self._shapes.of_size(count):
+            if fields := shape.read(text):
+                route = reply_route(fields) if shape.routed else ""
+                return Message(shape.kind, fields, {}, text, data, None, True, route)
+        if data.translate(None, _NOT_MARKS) != b"=\x01" * count:
+            return None
+        words = iter(text.replace(SOH, "=").split("="))
+        fields = dict(zip(words, words))  # noqa: B905
+        plain = self._plain.get(fields["35"])
+        if not (plain and len(fields) == count and plain.issuperset(fields)):
+            return None
+        self._shapes.learn(fields, routed=has_any(fields, ROUTE_TAGS))
+        return Message(fields["35"], fields, {}, text, data, None, True, reply_route(fields))
 
     def _read_slowly(self, data: bytes) -> Message:
         pairs = self._pairs(data)
@@ -137,8 +142,9 @@ class Reader:
             over = f"{count}, and the limit is {self._most_entries}"
             _spoil(message, Fault.GROUP_COUNT, count_tag, over)
             every = layout.every_tag()
-            rest = (n for n in range(position, len(pairs)) if pairs[n][0] not in every)
-            return entries, next(rest, len(pairs))
+            while position < len(pairs) and pairs[position][0] in every:
+                position += 1
+            return entries, position
         while position < len(pairs):
             tag, value = pair = pairs[position]
             if tag not in layout.tags:

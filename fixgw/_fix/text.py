@@ -5,7 +5,6 @@ Bytes that are not UTF-8 are held as surrogates, so whatever is echoed is byte-e
 
 import re
 from datetime import UTC, datetime
-from functools import lru_cache
 from time import gmtime, strftime
 
 from fixgw_core._calendar import SECOND, to_instant
@@ -21,7 +20,7 @@ def decode(data: bytes) -> str:
 
 
 def encode(text: str) -> bytes:
-    return text.encode("utf-8", "surrogateescape")
+    return text.encode() if text.isascii() else text.encode("utf-8", "surrogateescape")
 
 
 def legible(text: str) -> str:
@@ -34,19 +33,29 @@ def field(tag: int | str, value: object) -> str:
     return "" if value is None or value == "" else f"{tag}={str(value).replace(SOH, ' ')}{SOH}"
 
 
+class Stamps:
+    """Timestamps for one clock, whose readings are mostly in the same millisecond as the last."""
+
+    def __init__(self) -> None:
+        self._millisecond = self._second = -1
+        self._text = self._start = ""
+
+    def of(self, instant: int) -> str:
+        millisecond = instant // 1_000_000
+        if millisecond != self._millisecond or not self._text:
+            if millisecond // 1000 != self._second or not self._text:
+                self._second = millisecond // 1000
+                self._start = strftime("%Y%m%d-%H:%M:%S.", gmtime(self._second))
+            self._millisecond = millisecond
+            self._text = self._start + str(1000 + millisecond % 1000)[1:]
+        return self._text
+
+
+_stamps = Stamps()
+
+
 def timestamp(instant: int) -> str:
-    return millisecond(instant // 1_000_000)
-
-
-@lru_cache(maxsize=4)
-def millisecond(milliseconds: int) -> str:
-    """The timestamp of this many milliseconds since 1970."""
-    return f"{_second(milliseconds // 1000)}.{milliseconds % 1000:03d}"
-
-
-@lru_cache(maxsize=4)
-def _second(seconds: int) -> str:
-    return strftime("%Y%m%d-%H:%M:%S", gmtime(seconds))
+    return _stamps.of(instant)
 
 
 def parse_timestamp(text: str) -> int | None:

@@ -27,7 +27,7 @@ class Desk:
         self._over_limit = allowance.refusal
 
     def order(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         fields = message.fields
         if "97" not in fields or not self._answered_before(request, fields["11"]):
             command = orders.new_order(fields, session.owner, session.version, session.capacity)
@@ -35,13 +35,13 @@ class Desk:
             self._submit(command, request)
 
     def cancel(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         cl_ord_id = message.fields["11"]
         if "97" not in message.fields or not self._answered_before(request, cl_ord_id):
             self._submit(Cancel(session.owner, cl_ord_id, self._target(request, "41")), request)
 
     def replace(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         if "97" not in message.fields or not self._answered_before(request, message.fields["11"]):
             target = self._target(request, "41")
             order = self._venue.exchange.order(session.owner, target)
@@ -53,7 +53,7 @@ class Desk:
             self._submit(command, request)
 
     def cross(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         command = orders.cross(message, session.owner, session.version, session.capacity)
         answered = [self._answered_before(request, side.cl_ord_id) for side in command.sides]
         if not any(answered):
@@ -61,7 +61,7 @@ class Desk:
             self._venue.submit(command, request)
 
     def quote(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         command = quotes.quotes(message, session.owner, session.version, session.capacity)
         # A quote takes the last one's place, so only eQuotes can pile up.
         if over := self._over_limit(session, adds=any(q.equote for q in command.quotes)):
@@ -70,7 +70,7 @@ class Desk:
         self._venue.submit(command, request)
 
     def cancel_quotes(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         scope = quote_scope(self._venue.exchange, message, session.version)
         by_id = values.number(message.fields, "298") == "5"
         quote_id = values.required(message.fields, "117") if by_id else None
@@ -85,7 +85,7 @@ class Desk:
             session.send(*reply)
 
     def mass_cancel(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         fields, kind = message.fields, message.fields["530"]
         later = session.version not in (FIX42, FIX44) and kind in _MASS_CANCEL_TYPES_SINCE_44
         if kind not in _MASS_CANCEL_TYPES and not later:
@@ -110,13 +110,13 @@ class Desk:
             session.send("r", reports.mass_cancel_report(session, fields, scope, now))
 
     def status(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         extra = field(790, None if session.version is FIX42 else message.fields.get("790"))
         order = self._venue.catch_up().order(session.owner, self._target(request, "11"))
         self._send_status(request, order, extra)
 
     def mass_status(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         fields, exchange = message.fields, self._venue.catch_up()
         kind = values.number(fields, "585") or ""
         scope = order_scope(
@@ -144,7 +144,7 @@ class Desk:
         return any(o.origin is not Origin.ORDER and o.cl_ord_id == quote_id for o in live)
 
     def _send_status(self, request: Request, order: Order | Reason, extra: str = "") -> None:
-        (session, message), now = request, self._venue.exchange.now
+        session, message, now = request.session, request.message, self._venue.exchange.now
         if isinstance(order, Reason):
             session.send("8", reports.no_status(session, message.fields, order, extra, now))
         else:
@@ -162,7 +162,7 @@ class Desk:
 
     def _target(self, request: Request, tag: str) -> str:
         """The ClOrdID that a request names, itself or through the OrderID."""
-        session, message = request
+        session, message = request.session, request.message
         if tag in message.fields or "37" not in message.fields:
             return values.required(message.fields, tag)
         order = self._venue.exchange.order_by_id(parse_count(message.fields["37"]) or 0)

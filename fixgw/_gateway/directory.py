@@ -20,7 +20,7 @@ _CATEGORIES = {"E": "CS", "O": "OPT"}
 
 def send_definitions(exchange: Exchange, request: Request) -> None:
     """SecurityRequestType 3 is how FIX 4.2 asks for a list: one definition for each."""
-    session, message = request
+    session, message = request.session, request.message
     fields, version = message.fields, session.version
     kind = values.number(fields, "321")
     found: list[MarketView] | Reason
@@ -49,7 +49,7 @@ def send_definitions(exchange: Exchange, request: Request) -> None:
 
 
 def send_list(exchange: Exchange, request: Request) -> None:
-    session, message = request
+    session, message = request.session, request.message
     fields, version = message.fields, session.version
     kind = values.number(fields, "559")
     found: list[MarketView] | Reason

@@ -40,7 +40,7 @@ class DropCopy:
 
 
 def refuse_trading(request: Request) -> None:
-    session, message = request
+    session, message = request.session, request.message
     reason = because(Code.READ_ONLY, "a drop copy session cannot trade; use a session of its own")
     log_refusal(request, reason)
     reference = message.fields.get("11") or message.fields.get("117")

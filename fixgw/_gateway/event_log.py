@@ -1,8 +1,6 @@
 """Logs what the exchange did, and why."""
 
 import logging
-from collections.abc import Callable
-from typing import Any
 
 import structlog
 
@@ -10,7 +8,8 @@ from fixgw_core import Phase, Reason
 from fixgw_core import events as e
 from fixgw_core._prices import dollars
 
-from .._wire.chores import Chores
+from .._logs import routine
+from .._wire.chores import Chore, Chores
 from .._wire.session import comp_id_of, is_client
 from .venue import Request, Venue
 
@@ -25,7 +24,6 @@ class EventLog:
     def __init__(self, venue: Venue, chores: Chores) -> None:
         self._venue, self._chores = venue, chores
         self._wanted = _log.is_enabled_for(logging.INFO)
-        self._info = _log.bind().info
 
     def hear(self, events: list[e.Event], request: Request | None) -> None:
         for event in events:
@@ -33,19 +31,17 @@ class EventLog:
                 continue
             if self._venue.acting is not None and not _concerns_clients(event):
                 continue
-            log: Callable[[Any], None] = self._log_trade if type(event) is e.Traded else _log_event
-            if self._chores.open:
-                self._chores.append((log, (event,)))
-            else:
-                log(event)
+            self._chores.add(_Line(event))
             if len(events) > _MANY:
                 self._venue.pulse()
 
-    def _log_trade(self, event: e.Traded) -> None:
-        trade = event.trade
-        self._info(
-            "trade", symbol=trade.symbol, quantity=trade.quantity, price=dollars(trade.price)
-        )
+
+class _Line(Chore):
+    def __init__(self, event: e.Event) -> None:
+        self._event = event
+
+    def do(self) -> None:
+        _log_event(self._event)
 
 
 def _concerns_clients(event: e.Event) -> bool:
@@ -63,6 +59,9 @@ def _concerns_clients(event: e.Event) -> bool:
 
 def _log_event(event: e.Event) -> None:
     match event:
+        case e.Traded():
+            trade, price = event.trade, dollars(event.trade.price)
+            routine("trade", {"symbol": trade.symbol, "quantity": trade.quantity, "price": price})
         case e.Cancelled(reason=None):
             pass
         case e.CancelRefused():
@@ -89,7 +88,7 @@ def _log_event(event: e.Event) -> None:
 
 
 def _decision(what: str, owner: str, cl_ord_id: str, reason: Reason | None) -> None:
-    _log.info(what, session=comp_id_of(owner), id=cl_ord_id, reason=str(reason))
+    routine(what, {"session": comp_id_of(owner), "id": cl_ord_id, "reason": str(reason)})
 
 
 def log_refusal(request: Request, reason: Reason) -> None:

@@ -60,7 +60,7 @@ class Feed:
         return {watch.session: watch.named for watch in self._by_symbol.get(symbol, ())}
 
     def request(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         heading = reply_route(message.fields) + field(262, message.fields["262"])
         try:
             self._serve(request, heading)
@@ -75,7 +75,7 @@ class Feed:
         self._counts.pop(session, None)
 
     def _serve(self, request: Request, heading: str) -> None:
-        session, message = request
+        session, message = request.session, request.message
         request_id, kind = message.fields["262"], message.fields["263"]
         in_use = request_id in self._requests.get(session, ())
         if kind == UNSUBSCRIBE:
@@ -98,7 +98,7 @@ class Feed:
             subscription.send_snapshot(self._venue.exchange.now)
 
     def _subscriptions(self, request: Request, heading: str) -> list[Subscription]:
-        session, message = request
+        session, message = request.session, request.message
         fields = message.fields
         levels = fields.get("264", "0")
         if not (levels.isascii() and levels.isdigit()):

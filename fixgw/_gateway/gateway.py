@@ -143,7 +143,7 @@ class Gateway:
 
 
 def _unsupported(request: Request) -> None:
-    session, message = request
+    session, message = request.session, request.message
     reason = because(
         Code.UNSUPPORTED_MESSAGE, "MsgType(35)={type} is not served", type=message.type
     )
@@ -152,7 +152,7 @@ def _unsupported(request: Request) -> None:
 
 
 def _dont_know_trade(request: Request) -> None:
-    session, message = request
+    session, message = request.session, request.message
     names = {"37": "order_id", "17": "exec_id", "127": "dk_reason", "58": "text"}
     facts = {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}
     _log.warning("the client does not know a trade", session=session.comp_id, **facts)
@@ -162,5 +162,5 @@ def _dont_know_trade(request: Request) -> None:
 
 def _business_reject(request: Request) -> None:
     # It gets no answer, or two engines could reject each other's rejects for ever.
-    session, message = request
+    session, message = request.session, request.message
     _log.warning("the client rejected a message", session=session.comp_id, **rejects.facts(message))

@@ -40,7 +40,7 @@ class Reporter:
                 self._answer(event, request, route)
 
     def _answer(self, event: Event, request: Request, route: str) -> None:
-        (session, message), now = request, self._venue.exchange.now
+        session, message, now = request.session, request.message, self._venue.exchange.now
         if isinstance(event, QuotesAnswered):
             if reply := quotes.acknowledgement(message, session.version, event.rejections):
                 session.send(*reply)

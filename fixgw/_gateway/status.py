@@ -72,7 +72,7 @@ class StatusDesk:
         return market if isinstance(market, MarketView) else None
 
     def security(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         fields, kind = message.fields, _request_type(request)
         named = instrument(fields, session.version)
         if kind == UNSUBSCRIBE:
@@ -94,7 +94,7 @@ class StatusDesk:
             self._surveillance.tell_of_halt(session, named.symbol)
 
     def trading_session(self, request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         fields, kind = message.fields, _request_type(request)
         if kind == UNSUBSCRIBE:
             self._of_market.pop(session, None)
@@ -115,7 +115,7 @@ class StatusDesk:
         self._of_symbol = {symbol: left for symbol, left in self._of_symbol.items() if left}
 
     def _overall(self) -> Phase:
-        return md.overall(market.instrument.phase for market in self._venue.exchange.markets())
+        return md.overall([market.instrument.phase for market in self._venue.exchange.markets()])
 
 
 def _request_type(request: Request) -> str:

@@ -61,7 +61,7 @@ class Surveillance:
                 request.session.note(mistake, event.reason.explanation, request.message.data)
 
     def _check_halts(self, events: list[e.Event], request: Request) -> None:
-        session, message = request
+        session, message = request.session, request.message
         for symbol in _entered(events, session.owner):
             told = self._told.get(symbol, {}).get(session)
             market = self._venue.exchange.market(symbol)

@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 from fixgw_config import Config
 from fixgw_core import Exchange, Reason, Refused
@@ -19,7 +20,8 @@ from .clock import Clock
 _LONGEST_SLEEP = 3600
 
 
-class Request(NamedTuple):
+@dataclass(slots=True)
+class Request:
     session: Session
     message: Message
 

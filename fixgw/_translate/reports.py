@@ -11,7 +11,7 @@ from fixgw_core._prices import average_price, dollars
 
 from .._fix.message import Fields
 from .._fix.routing import reply_route
-from .._fix.text import field, millisecond, timestamp
+from .._fix.text import field, timestamp
 from .._fix.versions import FIX42, FIX50, Version
 from . import codes
 from .symbols import instrument
@@ -72,7 +72,7 @@ def _report(
         f"{route or own_route}37={order.id}\x0111={order.cl_ord_id}\x0117={order.exec_id}\x01"
         f"150={exec_type}\x0139={status}\x01{account}{named}{fixed}{extra}"
         f"151={order.leaves}\x0114={order.filled}\x016={average}\x01"
-        f"60={millisecond(order.time // 1_000_000)}\x01"
+        f"60={timestamp(order.time)}\x01"
     )
 
 

@@ -1,25 +1,26 @@
 """The forms in which a request names an instrument, and a reply names it back."""
 
 import re
+from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
 
 from fixgw_core._instruments import Instrument, Kind, OptionSymbol, canonical
 from fixgw_core._prices import dollars, parse_price
 from fixgw_core._reasons import Code, Reason, because
 
-from .._fix.message import Fields
+from .._fix.message import Fields, has_any
 from .._fix.text import field
 from .._fix.versions import FIX42, FIX50, Version
 from . import values
 
-_PARTS = frozenset({"167", "202", "461"})
+_PARTS = ("167", "202", "461")
 _SERIES = frozenset({"200", "205", "541", "201", "202"})
 _DAY = re.compile(r"20[0-9]{6}")
 _CALL = {"1": True, "0": False, "OC": True, "OP": False}
 
 
-class Named(NamedTuple):
+@dataclass(slots=True)
+class Named:
     symbol: str
     # The fields that replies use, in the order that a group needs.
     echo: str
@@ -29,7 +30,7 @@ class Named(NamedTuple):
 def instrument(fields: Fields, version: Version) -> Named:
     given = fields["55"]
     echo = f"55={given}\x01"
-    if fields.keys().isdisjoint(_PARTS) or not _in_parts(fields):
+    if not (has_any(fields, _PARTS) and _in_parts(fields)):
         return Named(canonical(given), echo)
     if whole := OptionSymbol.parse(given.upper()):
         return Named(canonical(given), echo, _contradiction(fields, whole))

@@ -19,7 +19,7 @@ from fixgw_core._reasons import Code, Reason, because
 from fixgw_core._rulebook import Hours
 from fixgw_core._terms import PRICED, STOPS
 
-from .._fix.message import Fields
+from .._fix.message import Fields, has_any
 from .._fix.routing import reply_route
 from .._fix.text import field, parse_timestamp, timestamp
 from .._fix.versions import FIX42, FIX44, FIX50, Version
@@ -75,7 +75,7 @@ _RULE_80A = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
 # Not held, work, held, do not increase and do not reduce ask nothing of a matching engine.
 _INSTRUCTIONS = dict.fromkeys("6f125EF")
 
-_HANDLING = frozenset({"110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416"})
+_HANDLING = ("110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416")
 # The year 10000, which a leap second can reach and no FIX timestamp can show.
 _END_OF_TIME = 253_402_300_800 * SECOND
 SIDE_CODES = {side: code for code, side in SIDES.items()}
@@ -136,7 +136,7 @@ def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -
         terms.stop_price = values.price(fields, "99", "stop price")
     if time_in_force is TimeInForce.GTD:
         terms.expires = _expiry(fields, old.expires if old else None)
-    if not fields.keys().isdisjoint(_HANDLING):
+    if has_any(fields, _HANDLING):
         _read_handling(fields, terms)
     return terms
 
@@ -242,5 +242,5 @@ def _expiry_as_stated(fields: Fields, expires: int, old: Terms | None) -> str:
 
 def _as_sent(fields: Fields) -> str:
     """For the reject of terms that could not be read."""
-    numbers = (tag for tag in ("38", "44") if values.is_decimal(fields.get(tag, "")))
+    numbers = [tag for tag in ("38", "44") if values.is_decimal(fields.get(tag, ""))]
     return "".join(field(tag, fields[tag]) for tag in ("54", *numbers))

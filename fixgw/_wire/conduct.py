@@ -26,7 +26,7 @@ Note = Callable[[Mistake, str, bytes], None]
 @dataclass(slots=True)
 class _Question:
     message: bytes
-    waited: float = 0
+    waited: float = 0.0
 
 
 class Conduct:
@@ -80,7 +80,7 @@ class Conduct:
         # Time in which the exchange itself was busy is not held against the client.
         step, busy, self._ticked = min(now - self._ticked, 0.5), now - self._ticked, now
         spoke, self._spoke = self._spoke, False
-        self._quiet, self._busy = (0, self._busy + busy) if spoke else (self._quiet + step, 0)
+        self._quiet, self._busy = (0.0, self._busy + busy) if spoke else (self._quiet + step, 0.0)
         if heartbeat and self._quiet > heartbeat * 1.2 + 1:
             self._note_late(f"nothing came for {self._quiet:.1f} s; HeartBtInt is {heartbeat} s")
         self._follow_resend(expected)
@@ -154,7 +154,7 @@ class Conduct:
         if self._resend and expected >= self._gap_end:
             self._resend = None
         elif self._resend and expected != self._missing:
-            self._missing, self._resend.waited = expected, 0
+            self._missing, self._resend.waited = expected, 0.0
 
     def _note_late(self, text: str) -> None:
         if not self._late:

@@ -8,7 +8,7 @@ import structlog
 
 from .._fix.framing import frame
 from .._fix.requests import SESSION_TYPES
-from .._fix.text import decode, millisecond, timestamp
+from .._fix.text import Stamps, decode
 from .._fix.versions import Version
 from .faults import Faults
 from .journal import Journal
@@ -16,6 +16,8 @@ from .outbox import Outbox
 from .tap import Tap
 
 _log = structlog.get_logger()
+
+_wall = Stamps()
 
 _SENT = re.compile(r".*?\x0135=([^\x01]+)\x01.*?\x0152=([^\x01]+)\x01(.*)10=\d{3}\x01", re.DOTALL)
 
@@ -28,7 +30,7 @@ class Gate:
         self.faults = Faults()
         self._version = str(version)
         self._theirs = theirs
-        self._comp_ids = f"49={ours}\x0156={theirs}\x01"
+        self._ids = f"\x0149={ours}\x0156={theirs}\x0134="
         self._tap = tap
         self._journal = journal
 
@@ -48,10 +50,7 @@ class Gate:
         return data
 
     def _frame(self, number: int, kind: str, body: str, now: int) -> bytes:
-        sent = millisecond(now // 1_000_000)
-        return frame(
-            self._version, f"35={kind}\x01{self._comp_ids}34={number}\x0152={sent}\x01{body}"
-        )
+        return frame(self._version, f"35={kind}{self._ids}{number}\x0152={_wall.of(now)}\x01{body}")
 
     def resend(self, begin: int, end: int) -> None:
         """Sends the numbers from `begin` up to `end` again, with gap fills between the messages."""
@@ -80,7 +79,7 @@ class Gate:
         return data
 
     def _gap_fill(self, number: int, following: int) -> bytes:
-        return self._duplicate(number, "4", timestamp(time_ns()), f"123=Y\x0136={following}\x01")
+        return self._duplicate(number, "4", _wall.of(time_ns()), f"123=Y\x0136={following}\x01")
 
     def _again(self, number: int, data: bytes) -> bytes:
         sent = _SENT.fullmatch(decode(data))

@@ -67,6 +67,6 @@ class MemoryJournal:
         """Memory has nothing to save."""
 
     def between(self, begin: int, end: int) -> tuple[Iterable[tuple[int, bytes]], int]:
-        first, last = (bisect_left(self._numbers, number) for number in (begin, max(begin, end)))
+        first, last = bisect_left(self._numbers, begin), bisect_left(self._numbers, max(begin, end))
         numbers = list(islice(self._numbers, first, last))
         return zip(numbers, list(islice(self._messages, first, last)), strict=True), len(numbers)

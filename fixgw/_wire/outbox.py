@@ -93,8 +93,8 @@ class Outbox:
 
     def release(self) -> None:
         """Ends every hold."""
-        self._backlog = deque(item for item in self._backlog if not isinstance(item, _Wait))
-        self._held_until = 0
+        self._backlog = deque([item for item in self._backlog if not isinstance(item, _Wait)])
+        self._held_until = 0.0
         self._dispatch.waiting.add(self)
 
     def forget_held(self) -> None:
@@ -102,7 +102,7 @@ class Outbox:
             self._backlog.clear()
             self._batch.clear()
             self._backlog_bytes = self._resent = 0
-        self._held_until = 0
+        self._held_until = 0.0
 
     def end(self) -> None:
         """Sends what is waiting, and then an end of file."""

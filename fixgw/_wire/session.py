@@ -18,7 +18,7 @@ from .._fix.requests import SESSION_TYPES
 from .._fix.secrets import masked
 from .._fix.text import SOH, field, parse_count
 from . import admission, explain, rejects
-from .chores import Chores
+from .chores import Chore, Chores
 from .conduct import Conduct
 from .early import Early
 from .findings import Findings, Mistake
@@ -113,8 +113,7 @@ class Session:
         self._nothing_to_resend = self._spoke = self._leaving = self._said_logout = False
 
     def send(self, kind: str, body: str) -> None:
-        if self._chores:
-            self._chores.run()
+        self._chores.run()
         self._spoke = True
         self.gate.send(self.layer.take_number(), kind, body)
 
@@ -124,12 +123,9 @@ class Session:
         """An execution report. It takes its number now, and may be written later in the turn."""
         if self._chores.open and not self.faults:
             self._spoke = True
-            self._chores.append((self._write, (self.layer.take_number(), write, event, route)))
+            self._chores.add(_Report(self, self.layer.take_number(), write, event, route))
         else:
             self.send("8", write(self, event, route))
-
-    def _write(self, number: int, write: Callable[..., str], event: object, route: str) -> None:
-        self.gate.send(number, "8", write(self, event, route))
 
     def note(self, mistake: Mistake, text: str, message: bytes) -> None:
         # So that the message is in the log before its finding.
@@ -143,10 +139,7 @@ class Session:
 
     def receive(self, message: Message) -> None:
         shown = message.data if message.plain else masked(message.data)
-        if self._chores.open:
-            self._chores.append((self._tap.record, (self.comp_id, True, shown, time_ns())))
-        else:
-            self._tap.record(self.comp_id, True, shown)
+        self._chores.add(_Arrival(self._tap, self.comp_id, shown))
         fields = message.fields
         number = parse_count(fields.get("34"))
         # A SequenceReset's own number is ignored, and may be 0.
@@ -395,6 +388,25 @@ class Session:
                 self._conduct.timed_out(self.heartbeat, expected)
             self.end(self.ended or explain.timed_out(self.heartbeat, missing))
         self.drop()
+
+
+class _Arrival(Chore):
+    def __init__(self, tap: Tap, comp_id: str, data: bytes) -> None:
+        self._tap, self._comp_id, self._data, self._time = tap, comp_id, data, time_ns()
+
+    def do(self) -> None:
+        self._tap.record(self._comp_id, True, self._data, self._time)
+
+
+class _Report(Chore):
+    def __init__(
+        self, to: Session, number: int, write: Callable[..., str], event: object, route: str
+    ) -> None:
+        self._to, self._number = to, number
+        self._write, self._event, self._route = write, event, route
+
+    def do(self) -> None:
+        self._to.gate.send(self._number, "8", self._write(self._to, self._event, self._route))
 
 
 def _waits(message: Message) -> bool:

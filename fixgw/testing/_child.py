@@ -13,6 +13,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .. import _compiled
+
 if TYPE_CHECKING:
     from fixgw_config import Config
 
@@ -28,6 +30,7 @@ def main() -> None:
     threading.Thread(target=_end_with_input, daemon=True).start()
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
 
+    _compiled.activate()
     import fixgw_config
 
     try:

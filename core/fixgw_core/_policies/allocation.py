@@ -72,7 +72,7 @@ class CustomerProRata:
             else:
                 (quotes if self._has_priority(market, pair[0]) else others).append(pair)
         shares = by_time(customers, quantity)
-        owners = (order.owner for order, _ in quotes)
+        owners = [order.owner for order, _ in quotes]
         lead = next((o for o in owners if market.ledger.member(o).role is Role.PLMM), None)
         leads = [pair for pair in quotes if pair[0].owner == lead]
         rivals = [pair for pair in quotes if pair[0].owner != lead]

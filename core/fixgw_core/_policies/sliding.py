@@ -67,7 +67,7 @@ class DisplaySliding:
         for order, _ in locking:
             market.lift(order)
         slid = [order for side in market.slid.values() for order in side]
-        for order in [*slid, *(order for order, _ in locking)]:
+        for order in [*slid, *[order for order, _ in locking]]:
             for handler in market.rules.handlers:
                 handler.meet(market, order)
         for order, before in locking:
@@ -88,7 +88,7 @@ class DisplaySliding:
             if buys in sides and not _contra_shown(market, buys, price)
         }:
             market.yielding -= clear
-            slid = (order for buys in sides for order in market.slid[buys])
+            slid = [order for buys in sides for order in market.slid[buys]]
             for order in _by_priority([o for o in slid if (o.buys, o.yielded) in clear]):
                 self._advance(market, order)
 

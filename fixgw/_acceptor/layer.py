@@ -2,29 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
 
 import quickfix
-import structlog
 
 from .._fix.dictionary import Dictionary
-from .._fix.text import decode, encode
+from .._fix.text import encode
+from .callbacks import Callbacks, Listener
 from .dictionaries import provider
-from .factory import Application, create
-
-_log = structlog.get_logger()
-
-
-class Listener(Protocol):
-    def on_turn(self, number: int) -> None:
-        """The application message with this number is valid, and next in sequence."""
-
-    def on_session_message(self, text: str) -> None:
-        """QuickFIX has a message of its own to send."""
-
-    def on_logon(self) -> None: ...
-
-    def on_logout(self) -> None: ...
+from .factory import create
 
 
 class SessionLayer:
@@ -36,20 +21,21 @@ class SessionLayer:
 
     def __init__(self, listener: Listener, dictionary: Dictionary, ours: str, theirs: str) -> None:
         self._listener = listener
-        self._callbacks = _Callbacks(self)
+        # QuickFIX is in mid-step during most callbacks, so they are passed on after it.
+        self._deferred: list[Callable[[], None]] = []
+        self._callbacks = Callbacks(listener, self._turn, self._deferred)
         self._acceptor, self._session = create(
             self._callbacks, dictionary.version, _for_binding(ours), _for_binding(theirs)
         )
         self._session.setDataDictionaryProvider(provider(dictionary))
         # Every order makes these calls, and the binding's Python wrappers would double their cost.
         this, native = self._session.this, quickfix._quickfix
-        self._next = partial(native.Session_next, this)
+        self._next: Callable[..., object] = partial(native.Session_next, this)
         self._expected_in: Callable[[], int] = partial(native.Session_getExpectedTargetNum, this)
         self._expected_out: Callable[[], int] = partial(native.Session_getExpectedSenderNum, this)
+        self._set_next_out: Callable[[int], object]
         self._set_next_out = partial(native.Session_setNextSenderMsgSeqNum, this)
         self._borrowed: int | None = None
-        # QuickFIX is in mid-step during these callbacks, so they are passed on after it.
-        self._deferred: list[Callable[[], None]] = []
 
     @property
     def next_in(self) -> int:
@@ -113,7 +99,7 @@ class SessionLayer:
     def release(self) -> None:
         """Frees QuickFIX's session, which the collector could otherwise free after its parts."""
         # These would reach freed memory.
-        del self._next, self._expected_in, self._expected_out, self._set_next_out
+        self._next = self._expected_in = self._expected_out = self._set_next_out = _released
         self._session = self._acceptor = None
 
     def _turn(self) -> None:
@@ -134,31 +120,8 @@ class SessionLayer:
             self._deferred.pop(0)()
 
 
-class _Callbacks(Application):
-    """Their arguments are borrowed pointers: only text is kept."""
-
-    def __init__(self, layer: SessionLayer) -> None:
-        super().__init__()
-        self._layer = layer
-
-    def fromApp(self, message: Any, session_id: Any) -> None:
-        try:
-            self._layer._turn()
-        except BaseException:
-            _log.exception("a callback from QuickFIX failed")
-
-    def toAdmin(self, message: Any, session_id: Any) -> None:
-        try:
-            text = decode(message.toString().encode("latin-1", "replace"))
-            self._layer._deferred.append(partial(self._layer._listener.on_session_message, text))
-        except BaseException:
-            _log.exception("a callback from QuickFIX failed")
-
-    def onLogon(self, session_id: Any) -> None:
-        self._layer._deferred.append(self._layer._listener.on_logon)
-
-    def onLogout(self, session_id: Any) -> None:
-        self._layer._deferred.append(self._layer._listener.on_logout)
+def _released(*arguments: object) -> int:
+    raise RuntimeError("the session has been released")
 
 
 def _for_binding(text: str) -> str:

@@ -1,0 +1,77 @@
+"""Compiles the library: `python -m fixgw._compiled.build FOLDER`. It needs mypy and setuptools."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from . import library
+from .spelling import spelled_out
+
+# Other packages' types would change nothing, and need not be installed yet.
+_MYPY = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
+# -O2 takes twice as long.
+_FLAGS = ["-O1", "-g0", "-w", "-fPIC", "-fwrapv", "-fvisibility=hidden", "-fno-plt", "-DNDEBUG"]
+_MOST_UNITS = 8
+
+
+def build(folder: Path) -> Path:
+    group = library.group()
+    target = folder.resolve() / library.file_name(group)
+    with TemporaryDirectory(dir=folder.resolve()) as scratch, chdir(scratch):
+        shared, *entries = _to_c(group)
+        units = _units([Path(source) for source in shared.sources], entries)
+        headers = [f"-I{path}" for path in (*shared.include_dirs, sysconfig.get_path("include"))]
+        commands = [[*_tool("CC"), *_FLAGS, *headers, "-c", unit] for unit in units]
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(subprocess.check_call, commands))
+        objects = [unit.removesuffix(".c") + ".o" for unit in units]
+        subprocess.check_call([*_tool("LDSHARED"), *objects, "-o", "library"])
+        Path("library").replace(target)
+    return target
+
+
+def _to_c(group: str) -> list[Any]:
+    """The library's extension, and then each module's entry to it."""
+    from mypyc.build import mypycify
+
+    for name, package in library.packages().items():
+        shutil.copytree(package, name, ignore=shutil.ignore_patterns("__pycache__", "*.so"))
+    paths = [Path(*module.split(".")).with_suffix(".py") for module in library.MODULES]
+    for path in paths:
+        path.write_text(spelled_out(path.read_text("utf-8")), "utf-8")
+    return mypycify([*_MYPY, *map(str, paths)], group_name=group, multi_file=True)
+
+
+def _units(sources: list[Path], entries: list[Any]) -> list[str]:
+    """One for each processor, since every file would read the same headers."""
+    shares: list[list[Path]] = [[] for _ in range(min(os.cpu_count() or 1, _MOST_UNITS))]
+    for source in sorted(sources, key=_size, reverse=True):
+        min(shares, key=lambda share: sum(map(_size, share))).append(source)
+    texts = ["".join(f'#include "{source}"\n' for source in share) for share in shares]
+    # Python finds an entry by its module's last name. Each also has a spare, all of one name.
+    spare = '#undef PyInit___init__\n#define PyInit___init__ spare_{}\n#include "{}"\n'
+    texts.append("".join(spare.format(n, entry.sources[0]) for n, entry in enumerate(entries)))
+    units = {f"unit{number}.c": text for number, text in enumerate(texts)}
+    for name, text in units.items():
+        Path(name).write_text(text)
+    return list(units)
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size
+
+
+def _tool(name: str) -> list[str]:
+    return shlex.split(os.environ.get(name) or sysconfig.get_config_var(name))
+
+
+if __name__ == "__main__":
+    print(build(Path(sys.argv[1])))
