@@ -87,8 +87,6 @@ async def _run(
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
-    # Start-up makes much, and a restore far more, and next to none of it is garbage.
-    gc.disable()
     gateway = Gateway(config)
     keeper = _keep(state, gateway, config) if state else None
     if keeper:

@@ -3,6 +3,15 @@
 import gc
 from enum import EnumType
 
+from . import _compiled
+
+
+def prepare() -> None:
+    """Called before the order path is imported."""
+    # Start-up makes much, and a restore far more, and next to none of it is garbage.
+    gc.disable()
+    _compiled.activate()
+
 
 def tune() -> None:
     """Called once start-up is over."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import _compiled
+from .. import _tuning
 from .exits import CHECK_FAILED, fail
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def certify(
 
     The exit status is 0 only if no step failed and at least one passed.
     """
-    _compiled.activate()
+    _tuning.prepare()
     import fixgw_config
     from fixgw_config._values import suggestion
 

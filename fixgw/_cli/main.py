@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import _compiled
+from .. import _tuning
 from .certify import certify
 from .ctl import ctl
 from .decode import decode
@@ -78,7 +78,7 @@ def serve(
     log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
 ) -> None:
     """Run the exchange, until Ctrl-C."""
-    _compiled.activate()
+    _tuning.prepare()
     config = _load(source)
     import asyncio
 

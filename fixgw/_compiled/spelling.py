@@ -6,7 +6,7 @@ reads, and looks a constant up by name unless it is declared `Final`.
 
 import ast
 
-_IMPORT = "from typing import Final as _Final"
+_IMPORT = "from typing import Final as _Final; import fixgw._compiled.records as _compiled"
 _DECLARATIONS = ("TypeVar", "NewType", "ParamSpec")
 
 
@@ -40,7 +40,7 @@ def _spell_record(record: ast.ClassDef, lines: list[str]) -> list[str]:
     """Writes its constructor on the blank line after its fields. Gives what must follow."""
     fields = [node for node in record.body if isinstance(node, ast.AnnAssign)]
     types = {ast.unparse(field.target): ast.unparse(field.annotation) for field in fields}
-    ending = [f"setattr({record.name}, '__annotations__', {types!r})"]
+    ending = [f"_compiled.complete({record.name}, {types!r})"]
     hooked = any(getattr(node, "name", "") == "__post_init__" for node in record.body)
     made = any(isinstance(field.value, ast.Call) for field in fields)
     if not fields or hooked or made or record.bases or "frozen" in (_options(record) or ()):

@@ -62,19 +62,18 @@ class Framer:
             template = "BodyLength(9) is {length}, and the limit is {limit} bytes"
             reason = because(Code.OVER_LIMIT, template, length=length, limit=self.longest)
             raise TooLong(reason, self._skip())
-        body = start.end()
+        body: int = start.end()
         end = body + length
         if len(buffer) < end + _TRAILER_SIZE:
             return None
         if not buffer.startswith(b"\x0110=", end - 1):
             raise self._wrong_length(body, length)
-        data = bytes(buffer[:end])
-        trailer = _TRAILERS[checksum(data)]
-        if not buffer.startswith(trailer, end):
+        data = bytes(buffer[: end + _TRAILER_SIZE])
+        trailer = _TRAILERS[checksum(data[:end])]
+        if not data.endswith(trailer):
             raise self._wrong_end(body, length, trailer)
-        data += trailer
         del buffer[: end + _TRAILER_SIZE]
-        if not data.startswith(b"35=", body):
+        if data[body : body + 3] != b"35=":
             raise Garbled(because(Code.GARBLED, "MsgType(35) must be the third field"), data)
         return data
 

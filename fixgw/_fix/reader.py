@@ -24,6 +24,7 @@ _FIELD = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
 _PLAIN_FIELD = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
 
 MOST_ENTRIES = 20_000
+_LONGEST_SHAPE = 1_024
 
 # Without these, a message is "=" and SOH in turn, unless a value has "=".
 _NOT_MARKS = bytes(range(128)).translate(None, b"=\x01")
@@ -49,9 +50,13 @@ class Reader:
         return message or self._read_slowly(data)
 
     def _read_plain(self, text: str, data: bytes) -> Message | None:
-        count = text.count("=")
+        parts = text.split(SOH)
+        count = len(parts) - 1
+        # If each of a shape's fields has its "=", no value can have another.
+        if text.count("=") != count:
+            return None
         for shape in self._shapes.of_size(count):
-            if fields := shape.read(text):
+            if fields := shape.read(parts):
                 route = reply_route(fields) if shape.routed else ""
                 return Message(shape.kind, fields, {}, text, data, None, True, route)
         if data.translate(None, _NOT_MARKS) != b"=\x01" * count:
@@ -61,7 +66,8 @@ class Reader:
         plain = self._plain.get(fields["35"])
         if not (plain and len(fields) == count and plain.issuperset(fields)):
             return None
-        self._shapes.learn(fields, routed=has_any(fields, ROUTE_TAGS))
+        if len(data) <= _LONGEST_SHAPE:
+            self._shapes.learn(fields, routed=has_any(fields, ROUTE_TAGS))
         return Message(fields["35"], fields, {}, text, data, None, True, reply_route(fields))
 
     def _read_slowly(self, data: bytes) -> Message:

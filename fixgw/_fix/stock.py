@@ -79,6 +79,7 @@ def message_types() -> frozenset[str]:
     return frozenset(re.findall(r"""msgtype=['"](\w+)""", path_of("FIX50SP2").read_text("utf-8")))
 
 
+@cache
 def path_of(name: str) -> Path:
     listed = (f for f in metadata.files("quickfix") or () if f.name == f"{name}.xml")
     prefixes = (sysconfig.get_path("data"), site.getuserbase())

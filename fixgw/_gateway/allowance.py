@@ -2,7 +2,6 @@
 
 from collections import deque
 from time import monotonic_ns
-from weakref import WeakKeyDictionary
 
 from fixgw_config._schema import Limits
 from fixgw_core import Code, Reason
@@ -18,7 +17,7 @@ class Allowance:
         self._venue = venue
         self._most_open, self._usual_rate = limits.open_orders, limits.orders_per_second
         # When each request of the last second was let through.
-        self._recent: WeakKeyDictionary[Session, deque[int]] = WeakKeyDictionary()
+        self._recent: dict[Session, deque[int]] = {}
 
     def refusal(self, session: Session, *, adds: bool) -> Reason | None:
         """Cancels never ask, so that a client can always get out."""

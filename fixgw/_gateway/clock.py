@@ -18,7 +18,8 @@ class Clock:
 
     def now(self) -> int:
         # Monotonic, since the core's time must never go back when the machine's does.
-        return self._reading + int((monotonic_ns() - self._read_at) * self.speed)
+        passed = monotonic_ns() - self._read_at
+        return self._reading + (passed if self.speed == 1 else int(passed * self.speed))
 
     def set(self, instant: int) -> None:
         self._reading, self._read_at = instant, monotonic_ns()

@@ -13,6 +13,7 @@ from fixgw_core._records import KINDS, Found
 
 from .codec import Damaged, key_of, name_of, pack, record_row, seed_of, text_of, unpack
 from .database import Database
+from .rows import Inserter
 
 T = TypeVar("T")
 
@@ -46,6 +47,9 @@ class Book:
     def __init__(self, database: Database, retention: int, pulse: Callable[[], None]) -> None:
         self._database, self._pulse = database, pulse
         self._execute, self._many = database.connection.execute, database.connection.executemany
+        self._orders = Inserter(database.connection, "REPLACE", "orders", 5)
+        self._names = Inserter(database.connection, "REPLACE", "names", 3)
+        self._trades = Inserter(database.connection, "REPLACE", "trades", 6)
         # As in memory, the simulated market's history ages apart, or it would push out clients'.
         self._transient: set[str] = set()
         most_orders = retention, min(retention, _TRANSIENT_ORDERS)
@@ -140,24 +144,25 @@ class Book:
         self._transient.update(owner for owner, m in found["members"].items() if m.transient)
 
     def _write_orders(self, orders: dict[int, Order | None]) -> None:
-        rows: list[tuple[int, int, int | None, bytes, int]] = []
-        names, gone = [], []
+        rows: list[object] = []
+        names: list[object] = []
+        gone = []
         for number, order in orders.items():
             if order is None:
                 gone.append(number)
                 continue
-            transient = int(order.owner in self._transient)
-            if order.leaves or order.pending:
-                rows.append((number, transient, None, *pack(order)))
-            else:
-                rows.append((number, transient, order.priority, *pack(order)))
-                names += [(name_of(order.owner, name), number) for name in order.cl_ord_ids]
-                self._order_shelves[transient].room -= order.priority > self._last_finish
+            transient = 1 if order.owner in self._transient else 0
+            finished = None if order.leaves or order.pending else order.priority
+            data, crc = pack(order)
+            rows += [number, transient, finished, data, crc]
+            if finished is not None:
+                for cl_ord_id in order.cl_ord_ids:
+                    name = name_of(order.owner, cl_ord_id)
+                    names += [bytearray(name), number, crc32(name, number)]
+                self._order_shelves[transient].room -= finished > self._last_finish
         self._forget_orders(gone)
-        self._many("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?)", rows)
-        self._many(
-            "INSERT OR REPLACE INTO names VALUES (?, ?, ?)", [(*row, crc32(*row)) for row in names]
-        )
+        self._orders.insert(rows)
+        self._names.insert(names)
         if self._has_orders:
             self._age_orders()
 
@@ -179,15 +184,20 @@ class Book:
                 self._execute("DELETE FROM orders WHERE id = ?", (number,))
 
     def _write_trades(self, trades: dict[int, Trade | None]) -> None:
-        rows = []
+        rows: list[object] = []
+        gone = []
         for number, trade in trades.items():
-            if trade:
-                exec_ids, sides = trade.exec_ids, (trade.buyer, trade.seller)
-                transient = int(self._transient.issuperset([s.owner for s in sides if s]))
-                rows.append((number, transient, min(exec_ids), max(exec_ids), *pack(trade)))
-                self._trade_shelves[transient].room -= number > self._last_trade
-        self._many("INSERT OR REPLACE INTO trades VALUES (?, ?, ?, ?, ?, ?)", rows)
-        self._many("DELETE FROM trades WHERE id = ?", [(n,) for n, t in trades.items() if not t])
+            if trade is None:
+                gone.append((number,))
+                continue
+            sides = [side for side in (trade.buyer, trade.seller) if side]
+            transient = 1 if all(side.owner in self._transient for side in sides) else 0
+            exec_ids, (data, crc) = sorted(trade.exec_ids), pack(trade)
+            rows += [number, transient, exec_ids[0], exec_ids[-1], data, crc]
+            self._trade_shelves[transient].room -= number > self._last_trade
+        self._trades.insert(rows)
+        if gone:
+            self._many("DELETE FROM trades WHERE id = ?", gone)
         if self._has_trades:
             self._age_trades()
 
@@ -214,7 +224,8 @@ class Book:
             while rows := self._execute(f"{query} LIMIT {_PAGE}", (after, value)).fetchall():
                 after = rows[-1][0]
                 self._pulse()
-                yield from (unpack(kind, data, crc) for _, data, crc in rows)
+                for _, data, crc in rows:
+                    yield unpack(kind, data, crc)
         except (sqlite3.Error, Damaged) as error:
             self._database.fail(error)
 

@@ -11,7 +11,7 @@ from fixgw_core._plain import from_plain, to_plain
 
 T = TypeVar("T")
 
-_encode = msgspec.json.Encoder().encode
+_encode = msgspec.json.Encoder().encode_into
 _decoder: Any = cache(msgspec.json.Decoder)
 
 
@@ -19,19 +19,21 @@ class Damaged(Exception):
     pass
 
 
-def pack(record: object, seed: int = 0) -> tuple[bytes, int]:
+def pack(record: object, seed: int = 0) -> tuple[bytearray, int]:
+    data = bytearray()
     try:
-        data = _encode(record)
+        _encode(record, data)
     except UnicodeEncodeError:
         # A client's bytes that are not UTF-8 are surrogates, which only this will write.
-        data = json.dumps(to_plain(record), separators=(",", ":")).encode()
+        data = bytearray(json.dumps(to_plain(record), separators=(",", ":")).encode())
     return data, crc32(data, seed)
 
 
-def unpack(kind: type[T], data: bytes, crc: int, seed: int = 0) -> T:
+def unpack(kind: type[T], data: object, crc: object, seed: int = 0) -> T:
     record: T
+    data = checked(data, crc, seed)
     try:
-        record = _decoder(kind).decode(checked(data, crc, seed))
+        record = _decoder(kind).decode(data)
     except msgspec.DecodeError:
         try:
             record = from_plain(kind, json.loads(data))
@@ -40,26 +42,28 @@ def unpack(kind: type[T], data: bytes, crc: int, seed: int = 0) -> T:
     return record
 
 
-def checked(data: bytes, crc: int, seed: int = 0) -> bytes:
+def checked(data: object, crc: object, seed: object = 0) -> bytes:
+    """A damaged row can hold values of any type."""
     if not (isinstance(data, bytes) and isinstance(seed, int)) or crc32(data, seed) != crc:
         raise Damaged("a record does not match its checksum")
     return data
 
 
-def seed_of(key: bytes) -> int:
+def seed_of(key: object) -> int:
     """So that a checksum covers a key which its record does not repeat."""
     if not isinstance(key, bytes):
         raise Damaged("a record has no key")
     return crc32(key)
 
 
-def record_row(kind: str, name: str, record: object) -> tuple[str, bytes, bytes, int]:
+def record_row(kind: str, name: str, record: object) -> tuple[str, bytearray, bytearray, int]:
     key = key_of(name)
-    return kind, key, *pack(record, crc32(key))
+    data, crc = pack(record, crc32(key))
+    return kind, bytearray(key), data, crc
 
 
 def key_of(text: str) -> bytes:
-    return text.encode("utf-8", "surrogatepass")
+    return text.encode() if text.isascii() else text.encode("utf-8", "surrogatepass")
 
 
 def text_of(key: bytes) -> str:

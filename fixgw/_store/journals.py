@@ -9,6 +9,7 @@ from zlib import crc32
 from .codec import Damaged, checked, record_row
 from .database import Database
 from .layout import NUMBERS
+from .rows import Inserter
 
 _PAGE = 256
 _RANGE = "FROM messages WHERE key >= ? AND key < ?"
@@ -40,7 +41,8 @@ class StoredJournal:
         self._most_messages, self._most_bytes = limits
         self._marked = marked
         self._base = record.id * NUMBERS
-        self._unsaved: list[tuple[int, bytes, int]] = []
+        self._unsaved: list[tuple[int, bytes]] = []
+        self._messages = Inserter(database.connection, "INSERT", "messages", 3)
         self._last = NUMBERS
         # Stored messages from this number on have lost their meaning; and how often that has been.
         self._void_from, self._rewinds = NUMBERS, 0
@@ -55,11 +57,11 @@ class StoredJournal:
         self._marked.add(self)
         if number <= self._last:
             self._void_from, self._rewinds = min(self._void_from, number), self._rewinds + 1
-            self._unsaved = [row for row in self._unsaved if row[0] < self._base + number]
+            self._unsaved = [row for row in self._unsaved if row[0] < number]
             self.record.lost = min(self.record.lost, number - 1)
         self._last = number
         if data:
-            self._unsaved.append((self._base + number, data, crc32(data, number)))
+            self._unsaved.append((number, data))
 
     @property
     def settled(self) -> bool:
@@ -92,14 +94,17 @@ class StoredJournal:
         return self._read(begin, end), most
 
     def write(self) -> None:
-        connection, record = self._database.connection, self.record
+        record = self.record
         if self._void_from < NUMBERS:
             self._delete(self._void_from, NUMBERS)
             self._void_from = NUMBERS
         if self._unsaved:
-            connection.executemany("INSERT INTO messages VALUES (?, ?, ?)", self._unsaved)
+            rows: list[object] = []
+            for number, data in self._unsaved:
+                rows += [self._base + number, bytearray(data), crc32(data, number)]
+                record.size += len(data)
+            self._messages.insert(rows)
             record.messages += len(self._unsaved)
-            record.size += sum([len(row[1]) for row in self._unsaved])
             self._unsaved = []
         if record.messages > self._most_messages or record.size > self._most_bytes:
             self._prune()

@@ -14,6 +14,8 @@ from . import limits
 
 _log = structlog.get_logger()
 
+_LONGEST = limits.TAP_MESSAGE_BYTES
+
 # Wall time, the client's CompID, whether it came in, and the bytes.
 Record = tuple[int, str, bool, bytes]
 
@@ -32,7 +34,8 @@ class Tap:
 
     def record(self, comp_id: str, inbound: bool, data: bytes, now: int = 0) -> None:
         self._count += 1
-        record = (now or time_ns(), comp_id, inbound, data[: limits.TAP_MESSAGE_BYTES])
+        kept = data if len(data) <= _LONGEST else data[:_LONGEST]
+        record = (now or time_ns(), comp_id, inbound, kept)
         self._records.append(record)
         if self.listeners:
             for listener in self.listeners:

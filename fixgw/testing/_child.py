@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import _compiled
+from .. import _tuning
 
 if TYPE_CHECKING:
     from fixgw_config import Config
@@ -30,7 +30,7 @@ def main() -> None:
     threading.Thread(target=_end_with_input, daemon=True).start()
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
 
-    _compiled.activate()
+    _tuning.prepare()
     import fixgw_config
 
     try:

@@ -10,6 +10,8 @@ from fixgw_core._interest import Curve, Interest
 from fixgw_core._policies import allocation
 from tests.support.floor import Floor
 
+pytestmark = pytest.mark.plain
+
 OPTION = "XYZ270115C00050000"
 
 

@@ -178,6 +178,7 @@ async def test_nothing_is_told_once_a_file_has_been_removed(tmp_path, name):
         assert f"{name}: it was removed" in str(kept.keeper.database.failure)
 
 
+@pytest.mark.plain
 @on_a_loop
 async def test_a_fault_in_mid_commit_stores_none_of_the_batch(tmp_path, monkeypatch):
     with Kept(tmp_path, XYZ) as kept, monkeypatch.context() as patch:
@@ -206,6 +207,7 @@ async def test_a_connection_that_outlives_a_reset_stores_nothing(tmp_path):
             assert stored_numbers(tmp_path / "state") == {}
 
 
+@pytest.mark.plain
 @on_a_loop
 async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, monkeypatch):
     """A minute passes in each, and each Heartbeat notes what a crash would then leave."""

@@ -78,7 +78,7 @@ def _shown(market: Market, *, buys: bool) -> int | None:
 
 def _furthest(market: Market, *, buys: bool) -> int | None:
     """No order on this side would now be ranked ahead of this price."""
-    following = (*market.slid[buys], *(o for o, _, _ in market.withdrawn if o.buys == buys))
+    following = (*market.slid[buys], *[o for o, _, _ in market.withdrawn if o.buys == buys])
     prices = [protected_reach(market, order) for order in following]
     prices += [ranked for order, ranked, _ in market.withdrawn if order.buys == buys]
     prices.append((market.bids if buys else market.asks).best)
@@ -88,7 +88,7 @@ def _furthest(market: Market, *, buys: bool) -> int | None:
 def _booked(market: Market, *, buys: bool) -> deque[Booked]:
     """Those that might trade, best first; at one price, customers and then by time."""
     ladder, slid = market.bids if buys else market.asks, market.slid[buys]
-    near = (order for order in ladder.up_to(_furthest(market, buys=not buys)) if order not in slid)
+    near = [order for order in ladder.up_to(_furthest(market, buys=not buys)) if order not in slid]
     standing = [(order, order.ranked) for order in (*near, *slid)]
     # Those on a route timer are off the book for the moment, but must not be passed over.
     standing += [(o, ranked) for o, ranked, _ in market.withdrawn if o.buys == buys and o.leaves]
