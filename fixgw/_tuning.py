@@ -3,7 +3,7 @@
 import gc
 from enum import EnumType
 
-from . import _compiled
+from . import _binding, _compiled
 
 
 def prepare() -> None:
@@ -11,6 +11,7 @@ def prepare() -> None:
     # Start-up makes much, and a restore far more, and next to none of it is garbage.
     gc.disable()
     _compiled.activate()
+    _binding.load_without_fields()
 
 
 def tune() -> None:

@@ -82,6 +82,7 @@ class Fix(Table):
     port: Port = 9878
     comp_id: Name = "FIXGW"
     accept_any: bool = True
+    busy_poll: bool = True
     tls: Tls | None = None
 
 

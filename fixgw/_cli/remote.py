@@ -3,13 +3,13 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from http.client import HTTPException
-from typing import Any
-from urllib.error import HTTPError
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, urlencode
-from urllib.request import ProxyHandler, Request, build_opener
 
 from .exits import BAD_INPUT, CHECK_FAILED, fail
+
+if TYPE_CHECKING:
+    from urllib.error import HTTPError
 
 _SHOWN_IF_SET = frozenset({"waiting_reason", "imbalance", "bands", "short_sale_period"})
 
@@ -62,6 +62,10 @@ class Remote:
         self.show(row if self.as_json else [row], columns)
 
     def _call(self, method: str, path: str, body: bytes | None) -> Any:
+        from http.client import HTTPException
+        from urllib.error import HTTPError
+        from urllib.request import ProxyHandler, Request, build_opener
+
         url = self.url if "://" in self.url else f"http://{self.url}"
         headers = {"Content-Type": "application/json"}
         if self.token:
@@ -83,7 +87,7 @@ def path_of(name: str, under: str = "instruments") -> str:
     return f"/api/{under}/{quote(name, safe='', errors='replace')}"
 
 
-def _detail(error: HTTPError) -> str:
+def _detail(error: "HTTPError") -> str:
     try:
         return str(json.load(error)["detail"])
     except (ValueError, KeyError, TypeError):

@@ -46,7 +46,9 @@ def _to_c(group: str) -> list[Any]:
         shutil.copytree(package, name, ignore=shutil.ignore_patterns("__pycache__", "*.so"))
     paths = [Path(*module.split(".")).with_suffix(".py") for module in library.MODULES]
     for path in paths:
-        path.write_text(spelled_out(path.read_text("utf-8")), "utf-8")
+        # The core's records are plain data.
+        source = spelled_out(path.read_text("utf-8"), acyclic=path.parts[0] == "fixgw_core")
+        path.write_text(source, "utf-8")
     return mypycify([*_MYPY, *map(str, paths)], group_name=group, multi_file=True)
 
 

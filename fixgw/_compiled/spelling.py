@@ -6,21 +6,30 @@ reads, and looks a constant up by name unless it is declared `Final`.
 
 import ast
 
-_IMPORT = "from typing import Final as _Final; import fixgw._compiled.records as _compiled"
-_DECLARATIONS = ("TypeVar", "NewType", "ParamSpec")
+_IMPORTS = "import typing as _typing, fixgw._compiled.records as _compiled"
+_FOR_MYPYC = "if _typing.TYPE_CHECKING: from mypy_extensions import mypyc_attr"
+_USUAL = ("dataclass", "dataclass(slots=True)", "dataclass(slots=True, eq=False)")
 
 
-def spelled_out(source: str) -> str:
+def spelled_out(source: str, *, acyclic: bool) -> str:
+    """`acyclic` promises that its dataclasses form no cycles, so the collector can ignore them."""
     tree, lines = ast.parse(source), [*source.splitlines(), ""]
+    first = next(node for node in tree.body if isinstance(node, ast.Import | ast.ImportFrom))
+    lines[_end(first) - 1] += f"; {_IMPORTS}"
+    lines[lines.index("", _end(first))] = _FOR_MYPYC
     changing = {name for n in ast.walk(tree) if isinstance(n, ast.Global) for name in n.names}
     ending = []
     for node in tree.body:
-        if isinstance(node, ast.ClassDef) and _options(node) is not None:
-            ending += _spell_record(node, lines)
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
+        if isinstance(node, ast.Assign | ast.AnnAssign):
             _spell_constant(node, lines, changing)
-    imports = (n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom))
-    lines[(next(imports).end_lineno or 0) - 1] += f"; {_IMPORT}"
+        elif isinstance(node, ast.ClassDef) and _decorator(node).startswith("dataclass"):
+            fields = [field for field in node.body if isinstance(field, ast.AnnAssign)]
+            types = {ast.unparse(field.target): ast.unparse(field.annotation) for field in fields}
+            ending.append(f"_compiled.complete({node.name}, {types!r})")
+            if fields and _only_assigns(node, fields):
+                _fill(lines, _end(fields[-1]), _constructor(fields))
+                if acyclic:
+                    _fill(lines, node.decorator_list[0].lineno - 2, "@mypyc_attr(acyclic=True)")
     return "\n".join([*lines, *ending, ""])
 
 
@@ -28,38 +37,35 @@ def _spell_constant(node: ast.Assign | ast.AnnAssign, lines: list[str], changing
     target = node.targets[0] if isinstance(node, ast.Assign) else node.target
     if not isinstance(target, ast.Name) or target.id in changing or target.id.startswith("__"):
         return
-    is_alias = not (target.id.isupper() or target.id.islower())
-    is_declaration = isinstance(node.value, ast.Call) and _name(node.value) in _DECLARATIONS
-    if not (is_alias or is_declaration):
+    _, equals, value = lines[node.lineno - 1].partition(" = ")
+    is_type = not (target.id.isupper() or target.id.islower()) or value.startswith("TypeVar(")
+    if not is_type:
         kind = f"[{ast.unparse(node.annotation)}]" if isinstance(node, ast.AnnAssign) else ""
-        _, equals, value = lines[node.lineno - 1].partition(" = ")
-        lines[node.lineno - 1] = f"{target.id}: _Final{kind}{equals}{value}"
+        lines[node.lineno - 1] = f"{target.id}: _typing.Final{kind}{equals}{value}"
 
 
-def _spell_record(record: ast.ClassDef, lines: list[str]) -> list[str]:
-    """Writes its constructor on the blank line after its fields. Gives what must follow."""
-    fields = [node for node in record.body if isinstance(node, ast.AnnAssign)]
-    types = {ast.unparse(field.target): ast.unparse(field.annotation) for field in fields}
-    ending = [f"_compiled.complete({record.name}, {types!r})"]
+def _only_assigns(record: ast.ClassDef, fields: list[ast.AnnAssign]) -> bool:
+    """Whether its constructor does no more than keep its arguments."""
     hooked = any(getattr(node, "name", "") == "__post_init__" for node in record.body)
     made = any(isinstance(field.value, ast.Call) for field in fields)
-    if not fields or hooked or made or record.bases or "frozen" in (_options(record) or ()):
-        return ending
-    parameters = ", ".join(ast.unparse(field) for field in fields)
-    body = "; ".join(f"self.{name} = {name}" for name in types)
-    blank = fields[-1].end_lineno or 0
-    assert not lines[blank].strip()
-    lines[blank] = f"    def __init__(self, {parameters}) -> None: {body}"
-    return ending
+    return _decorator(record) in _USUAL and not (hooked or made or record.bases)
 
 
-def _options(node: ast.ClassDef) -> list[str | None] | None:
-    """The keywords of its `dataclass` decorator, if it has one."""
-    for decorator in node.decorator_list:
-        if _name(decorator) == "dataclass":
-            return [keyword.arg for keyword in getattr(decorator, "keywords", ())]
-    return None
+def _constructor(fields: list[ast.AnnAssign]) -> str:
+    names = [ast.unparse(field.target) for field in fields]
+    body = "; ".join(f"self.{name} = {name}" for name in names)
+    return f"    def __init__(self, {', '.join(map(ast.unparse, fields))}) -> None: {body}"
 
 
-def _name(node: ast.expr) -> str:
-    return ast.unparse(node.func if isinstance(node, ast.Call) else node)
+def _fill(lines: list[str], place: int, text: str) -> None:
+    if lines[place]:
+        raise ValueError(f"line {place + 1} should be blank, to make room for: {text}")
+    lines[place] = text
+
+
+def _decorator(node: ast.ClassDef) -> str:
+    return ast.unparse(node.decorator_list[0]) if node.decorator_list else ""
+
+
+def _end(node: ast.stmt) -> int:
+    return node.end_lineno or node.lineno

@@ -1,6 +1,5 @@
 """Our dictionaries: a version's stock one, fitted to what we read."""
 
-from dataclasses import replace
 from functools import cache
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -75,7 +74,9 @@ class Dictionary:
         kind = "STRING" if field.type in ("DATA", "XMLDATA") else field.type
         checked = tag != "35" and (self.strict or tag in requests.ECHOED_CHOICES)
         values = field.values.union(requests.EXTRA_VALUES.get(tag, "")) if field.values else ()
-        return replace(field, type=kind, values=frozenset(values if checked else ()))
+        if kind == field.type and not values:
+            return field
+        return Field(field.name, kind, frozenset(values if checked else ()))
 
 
 @cache

@@ -31,6 +31,8 @@ from .venue import Request
 _log = structlog.get_logger()
 
 _CLOCK_PERIOD = 1.0
+# Part of a commit's cost is fixed, so in a burst one covers several turns.
+_GATHERING = 0.01
 # The orders that make a commit long, and the Heartbeats that each session may then send.
 _LONG_COMMIT, _RESERVED = 5_000, 1_000
 _STEPS_TO_A_PULSE = 20_000
@@ -92,6 +94,7 @@ class Keeper:
         found = self._book.read(KINDS)
         gateway.switchboard.journal_for = self._journal_for
         gateway.switchboard.dispatch.commit = self.commit
+        gateway.switchboard.dispatch.gathering = _GATHERING
         gateway.on_reset = self._reset
         # First, so that a fault in another cannot keep a change from the disk.
         venue.listeners.insert(0, self._note_changes)

@@ -119,13 +119,17 @@ class Connection(asyncio.Protocol):
         _logs.end_batch()
         if self.session:
             self.session.journal.mark()
-        self._switchboard.flush()
+        if delay == 0 and not self._closing:
+            self._switchboard.dispatch.flush_if_due()
+        else:
+            self._switchboard.flush()
         if delay is not None and (took := monotonic() - started) > _LONG_TURN:
             # One huge message cannot be split over turns, so the others get as long after it.
             delay = min(took, _LONGEST_REST)
         if delay is None or self._closing:
             if self._paused:
                 self._resume()
+            self._switchboard.vigil.answered(started)
             return
         if not self._paused:
             self._paused = True

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from time import monotonic
 
 from . import limits
 
@@ -18,6 +19,9 @@ class Dispatch:
         self.waiting: set[Outbox] = set()
         self.commit: Callable[[], bool] = lambda: True
         self.closed = False
+        # How long work may gather for one commit, while there is more to come.
+        self.gathering = 0.0
+        self._flushed_at = 0.0
 
     def close(self) -> None:
         """Nothing more is stored or sent."""
@@ -29,7 +33,13 @@ class Dispatch:
             return False
         while self.waiting:
             self.waiting.pop().write()
+        self._flushed_at = monotonic()
         return True
+
+    def flush_if_due(self) -> None:
+        """For one who has more to do at once, and will flush again."""
+        if monotonic() - self._flushed_at >= self.gathering:
+            self.flush()
 
 
 @dataclass(slots=True)

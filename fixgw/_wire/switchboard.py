@@ -32,6 +32,7 @@ from .outbox import Dispatch
 from .session import Application, Session, owner_of
 from .tap import Tap
 from .tls import TlsListener
+from .vigil import Vigil
 
 _log = structlog.get_logger()
 
@@ -76,6 +77,7 @@ class Switchboard:
 
     async def start(self, listener: socket.socket) -> None:
         self._loop = asyncio.get_running_loop()
+        self.vigil = Vigil(self._config.fix.busy_poll)
         # Loading a dictionary at a first logon would hold up whoever is already trading.
         for strict in {False} | {p.validation == "strict" for p in self._profiles.values()}:
             for version in Version:

@@ -58,7 +58,7 @@ def queuing(options: Options) -> Iterator[Figure]:
     cases = {"nyse": ("with a status subscriber", _watched), "cboe": ("held up", _held_up)}
     for rulebook, (what, work) in cases.items():
         if rulebook in (options.rulebooks or cases):
-            small, large = _rounds(options, 1, work, count, 10 * count)
+            small, large = _rounds(options, 3, work, count, 10 * count)
             yield growth(f"{rulebook}, {what}", small, large, _TEN_TIMES)
 
 
