@@ -1,13 +1,17 @@
 """Records as JSON. SQLite checks its own structure, but not what a row holds, so each has a CRC."""
 
 import json
+from dataclasses import MISSING, fields
 from functools import cache
+from operator import attrgetter
 from typing import Any, TypeVar
 from zlib import crc32
 
 import msgspec
 
+from fixgw_core._orders import Order
 from fixgw_core._plain import from_plain, to_plain
+from fixgw_core._terms import Terms
 
 T = TypeVar("T")
 
@@ -19,10 +23,33 @@ class Damaged(Exception):
     pass
 
 
+class _Brief:
+    """A record without the fields that have their defaults, which are most of an order's bytes."""
+
+    def __init__(self, kind: Any) -> None:
+        named: list[Any] = [
+            field.name if field.default is MISSING else (field.name, Any, field.default)
+            for field in fields(kind)
+        ]
+        self._make: Any = msgspec.defstruct(kind.__name__, named, omit_defaults=True, gc=False)
+        self._values = attrgetter(*[field.name for field in fields(kind)])
+
+    def of(self, record: object) -> Any:
+        return self._make(*self._values(record))
+
+
+_orders = _Brief(Order)
+_terms = _Brief(Terms)
+
+
 def pack(record: object, seed: int = 0) -> tuple[bytearray, int]:
     data = bytearray()
+    brief: Any = record
+    if isinstance(record, Order):
+        brief = _orders.of(record)
+        brief.terms = _terms.of(record.terms)
     try:
-        _encode(record, data)
+        _encode(brief, data)
     except UnicodeEncodeError:
         # A client's bytes that are not UTF-8 are surrogates, which only this will write.
         data = bytearray(json.dumps(to_plain(record), separators=(",", ":")).encode())

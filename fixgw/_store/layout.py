@@ -1,8 +1,8 @@
 """The stored format, and the way from each released version of it to the next.
 
-A released version never changes. To change a table, or to rename or remove a field of a record,
-append a migration and add a fixture under tests/fixtures/state. A new field with a default needs
-neither.
+A released version never changes. To change a table, or to rename or remove a field of a record
+or change its default, append a migration and add a fixture under tests/fixtures/state. A new field
+with a default needs neither.
 """
 
 import sqlite3

@@ -62,7 +62,7 @@ def _report(
         extra += f"44={dollars(terms.price)}\x01"
     if terms.quantity:
         extra += f"38={terms.quantity}\x01"
-    if to.extended and order.ranked is not None:
+    if order.ranked is not None and to.extended:
         displayed = None if order.displayed is None else dollars(order.displayed)
         extra += field(9690, dollars(order.ranked)) + field(9691, displayed)
     if not status:

@@ -1,8 +1,9 @@
-"""Work that a client's turn puts off, to do it in one run.
+"""Work that a client's turn puts off, to do it in runs.
 
-Matching many orders and then writing all their reports takes a fifth less time than going back and
-forth, because each stage's code stays in the processor's caches. Chores run in the order in which
-they were added, and before anything else is sent or recorded, so the result is the same.
+QuickFIX checks many orders, the core matches them, and then all their reports are written. That
+takes a third less time than going back and forth, because each stage's code stays in the
+processor's caches. Chores are done before anything else is sent or recorded, and what they write
+keeps its order, so the result is the same.
 """
 
 import structlog
@@ -15,25 +16,50 @@ class Chore:
         raise NotImplementedError
 
 
+class Handling(Chore):
+    """Of a request. The chores that it adds take its place in the order."""
+
+
 class Chores:
     def __init__(self) -> None:
-        # Only during a turn, which runs them at its end, may any be added.
+        # Only during a turn, which runs them at its end, may any be put off.
         self.open = False
-        self._due: list[Chore] = []
+        self._to_write: list[Chore] = []
+        # The first handling that is waiting, and everything since.
+        self._to_handle: list[Chore] = []
+
+    @property
+    def unhandled(self) -> bool:
+        return bool(self._to_handle)
 
     def add(self, chore: Chore) -> None:
         """It is done at once, unless they are open."""
-        if self.open:
-            self._due.append(chore)
-        else:
+        if not self.open:
             chore.do()
+        elif self._to_handle or isinstance(chore, Handling):
+            self._to_handle.append(chore)
+        else:
+            self._to_write.append(chore)
+
+    def handle(self) -> None:
+        if self._to_handle:
+            due, self._to_handle = self._to_handle, []
+            for chore in due:
+                if isinstance(chore, Handling):
+                    _attempt(chore)
+                else:
+                    self._to_write.append(chore)
 
     def run(self) -> None:
-        if not self._due:
-            return
-        due, self._due = self._due, []
-        for chore in due:
-            try:
-                chore.do()
-            except Exception:
-                _log.exception("a message could not be written")
+        self.handle()
+        if self._to_write:
+            due, self._to_write = self._to_write, []
+            for chore in due:
+                _attempt(chore)
+
+
+def _attempt(chore: Chore) -> None:
+    try:
+        chore.do()
+    except Exception:
+        _log.exception("a message could not be written")

@@ -113,8 +113,8 @@ class Connection(asyncio.Protocol):
             if self.session and self.session.line is self:
                 self.session.end(reason)
             self.hang_up()
-        chores.open = False
         chores.run()
+        chores.open = False
         # First, so that a client which has its answer can find the reason in the log.
         _logs.end_batch()
         if self.session:
@@ -153,6 +153,8 @@ class Connection(asyncio.Protocol):
                     if isinstance(message, Garbled):
                         raise message
                     session.receive(message)
+                    if not self._read:
+                        self._switchboard.chores.handle()
                 elif (data := self._logon or framer.next()) is None:
                     break
                 elif not self._log_on(data):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from time import monotonic, time_ns
+from time import monotonic
 from typing import Protocol, TypeVar
 
 import structlog
@@ -18,13 +18,14 @@ from .._fix.requests import SESSION_TYPES
 from .._fix.secrets import masked
 from .._fix.text import SOH, field, parse_count
 from . import admission, explain, rejects
-from .chores import Chore, Chores
+from .chores import Chores
 from .conduct import Conduct
 from .early import Early
 from .findings import Findings, Mistake
 from .gate import Gate
 from .journal import Journal
 from .outbox import Outbox
+from .session_chores import Arrival, Report, Request
 from .tap import Tap
 
 _log = structlog.get_logger()
@@ -32,6 +33,8 @@ _log = structlog.get_logger()
 Event = TypeVar("Event")
 
 _HEADER = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
+# Requests that are quick, so that a run of them holds nobody up.
+_IN_RUNS = frozenset("DFG")
 _NO_MESSAGE = Message("", {}, {}, "")
 
 
@@ -110,6 +113,8 @@ class Session:
         # The operator has asked again for the messages below this number.
         self._rewound_from = 0
         self._spoke_at = 0.0
+        # Whether the current message is handled later, and QuickFIX's numbers no longer hold.
+        self._in_run = self._renumbering = False
         self._nothing_to_resend = self._spoke = self._leaving = self._said_logout = False
 
     def send(self, kind: str, body: str) -> None:
@@ -123,7 +128,7 @@ class Session:
         """An execution report. It takes its number now, and may be written later in the turn."""
         if self._chores.open and not self.faults:
             self._spoke = True
-            self._chores.add(_Report(self, self.layer.take_number(), write, event, route))
+            self._chores.add(Report(self, self.layer.take_number(), write, event, route))
         else:
             self.send("8", write(self, event, route))
 
@@ -139,14 +144,16 @@ class Session:
 
     def receive(self, message: Message) -> None:
         shown = message.data if message.plain else masked(message.data)
-        self._chores.add(_Arrival(self._tap, self.comp_id, shown))
+        self._chores.add(Arrival(self._tap, self.comp_id, shown))
         fields = message.fields
-        number = parse_count(fields.get("34"))
+        number, expected = parse_count(fields.get("34")), self.layer.next_in
+        self._in_run = number == expected and message.type in _IN_RUNS and not self._early
+        if not self._in_run:
+            self._chores.handle()
         # A SequenceReset's own number is ignored, and may be 0.
         if number is None or (number == 0 and message.type != "4"):
             self.end(explain.no_number(fields))
             return
-        expected = self.layer.next_in
         self._conduct.heard(message, number, expected)
         crowded = self._early and not self._early.has_room(number, expected)
         if crowded and _waits(message) and message.type not in ("A", "2"):
@@ -163,7 +170,7 @@ class Session:
             if self._current is message and self.line and _waits(message) and not crowded:
                 self.ended = self.ended or self._early.keep(number, message, self.layer.next_in)
         finally:
-            self._current = _NO_MESSAGE
+            self._current, self._in_run, self._renumbering = _NO_MESSAGE, False, False
         if self.ended and self.line and not self._leaving:
             self.end(self.ended)
 
@@ -314,6 +321,12 @@ class Session:
             message = early
         else:
             return
+        if self._in_run:
+            self._chores.add(Request(self, message, number))
+        else:
+            self.handle(message, number)
+
+    def handle(self, message: Message, number: int) -> None:
         try:
             if message.malformed:
                 raise message.malformed
@@ -332,9 +345,14 @@ class Session:
             self.send("j", f"45={number}\x01372={message.type}\x01380=0\x01{field(58, reason)}")
 
     def on_session_message(self, text: str) -> None:
-        self._chores.run()
         fields = dict(part.split("=", 1) for part in text.split(SOH)[:-1])
         kind, number = fields["35"], int(fields["34"])
+        if self._chores.unhandled:
+            # The requests that came before it have yet to take their reports' numbers.
+            self.layer.next_out, self._renumbering = number, True
+        self._chores.run()
+        if self._renumbering:
+            number = self.layer.take_number()
         if kind == "4":
             # With no store, QuickFIX answers any request for a resend with one gap fill.
             self._nothing_to_resend = number >= int(fields["36"])
@@ -388,25 +406,6 @@ class Session:
                 self._conduct.timed_out(self.heartbeat, expected)
             self.end(self.ended or explain.timed_out(self.heartbeat, missing))
         self.drop()
-
-
-class _Arrival(Chore):
-    def __init__(self, tap: Tap, comp_id: str, data: bytes) -> None:
-        self._tap, self._comp_id, self._data, self._time = tap, comp_id, data, time_ns()
-
-    def do(self) -> None:
-        self._tap.record(self._comp_id, True, self._data, self._time)
-
-
-class _Report(Chore):
-    def __init__(
-        self, to: Session, number: int, write: Callable[..., str], event: object, route: str
-    ) -> None:
-        self._to, self._number = to, number
-        self._write, self._event, self._route = write, event, route
-
-    def do(self) -> None:
-        self._to.gate.send(self._number, "8", self._write(self._to, self._event, self._route))
 
 
 def _waits(message: Message) -> bool:

@@ -20,6 +20,9 @@ from fixgw._gateway.keeper import KINDS, Keeper
 from fixgw._store import layout
 from fixgw._store.database import StateError
 from fixgw_config import load
+from fixgw_core._orders import Order
+from fixgw_core._plain import to_plain
+from fixgw_core._terms import Terms
 from tests.support.client import FIX42
 from tests.support.durable import Durable
 
@@ -118,6 +121,16 @@ def test_no_stored_field_or_value_is_lost_or_added_without_a_default():
         for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
             optional = (field.default, field.default_factory) != (dataclasses.MISSING,) * 2
             assert optional or field.name in released[kind.__name__]
+
+
+def test_the_defaults_that_a_stored_order_leaves_out_never_change():
+    released = json.loads((FIXTURES / "defaults.json").read_text())
+
+    for kind in (Order, Terms):
+        now = {field.name: to_plain(field.default) for field in dataclasses.fields(kind)}
+        assert {name: now[name] for name in released[kind.__name__]} == released[kind.__name__]
+        optional = {name for name, default in now.items() if default is not dataclasses.MISSING}
+        assert optional == released[kind.__name__].keys()
 
 
 def overwrite(file, at, data):
