@@ -11,18 +11,25 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import structlog
 import uvicorn
 from fastapi import FastAPI
 
 from fixgw_config import Config
 
-from . import _dashboard, _simulation, _tuning
+from . import _compiled, _dashboard, _simulation, _tuning
 from ._control.app import create_app
 from ._gateway.gateway import Gateway
 
 if TYPE_CHECKING:
     from ._gateway.keeper import Keeper
 
+_log = structlog.get_logger()
+
+_NOT_COMPILED = (
+    "the order path runs from its source, at less than half the speed; "
+    "install fixgw again with `pip install -v`, which compiles it or says why not"
+)
 _FILES = 65_536
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -87,6 +94,8 @@ async def _run(
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
+    if _compiled.wanted() and not _compiled.is_active():
+        _log.info("not compiled", reason=_NOT_COMPILED)
     gateway = Gateway(config)
     keeper = _keep(state, gateway, config) if state else None
     if keeper:

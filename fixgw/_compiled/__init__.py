@@ -4,6 +4,7 @@ Only a process of our own switches to it. Compiled classes check types and canno
 patched, so a program that imports `fixgw_core` gets the plain modules.
 """
 
+from .library import wanted
 from .loader import activate, is_active
 
-__all__ = ["activate", "is_active"]
+__all__ = ["activate", "is_active", "wanted"]

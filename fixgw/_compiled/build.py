@@ -7,7 +7,8 @@ import subprocess
 import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -23,6 +24,8 @@ _MOST_UNITS = 8
 
 
 def build(folder: Path) -> Path:
+    if not shutil.which(compiler := _tool("CC")[0]):
+        sys.exit(f"there is no C compiler {compiler}; install one, or set CC")
     group = library.group()
     target = folder.resolve() / library.file_name(group)
     with TemporaryDirectory(dir=folder.resolve()) as scratch, chdir(scratch):
@@ -49,7 +52,15 @@ def _to_c(group: str) -> list[Any]:
         # The core's records are plain data.
         source = spelled_out(path.read_text("utf-8"), acyclic=path.parts[0] == "fixgw_core")
         path.write_text(source, "utf-8")
-    return mypycify([*_MYPY, *map(str, paths)], group_name=group, multi_file=True)
+    try:
+        with redirect_stdout(said := StringIO()):
+            extensions = mypycify([*_MYPY, *map(str, paths)], group_name=group, multi_file=True)
+    finally:
+        print(said.getvalue(), end="")
+    if ": warning:" in said.getvalue():
+        # Such as a generator expression that it would evaluate all at once.
+        sys.exit("mypyc warns where compiled code could differ from the source; rewrite those")
+    return extensions
 
 
 def _units(sources: list[Path], entries: list[Any]) -> list[str]:

@@ -7,19 +7,33 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
+from fixgw._compiled import wanted
 from tests.support.server import Server
 
 ROOT = Path(__file__).parents[2]
 
 
-def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial):
+@pytest.mark.parametrize("case", ["whole", "edited", "no compiler"])
+def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial, case):
+    """It is compiled if it can be, and never runs a library that is not of its own source."""
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    bare = {"CC": "no-such-compiler", "XDG_CACHE_HOME": str(tmp_path)} if "no" in case else {}
+    source = tmp_path / "source"
+    unwanted = shutil.ignore_patterns(".*", "tests", "__pycache__", *["*.so"] * bool(bare))
+    shutil.copytree(ROOT, source, ignore=unwanted)
+    shutil.copy(ROOT / ".gitignore", source)
+    subprocess.run(build, cwd=source, env=os.environ | bare, check=True, capture_output=True)
+    site, (built,) = tmp_path / "site", tmp_path.glob("*.whl")
+    with zipfile.ZipFile(built) as wheel:
         wheel.extractall(site)
     packages = {path.name for path in site.iterdir() if path.suffix != ".dist-info"}
     assert packages == {"fixgw", "fixgw_config", "fixgw_core"}
+    assert built.name.endswith("-any.whl") == (case == "no compiler" or not wanted())
+    if case == "edited":
+        with (site / "fixgw_core" / "_reasons.py").open("a") as file:
+            file.write("# edited\n")
 
     # The checkout is taken off the path, so that nothing can be found there instead.
     dependencies = (
@@ -31,6 +45,7 @@ def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial):
         dial(server).logon().rest("1", 1, 10, "10.00")
     finally:
         server.stop()
+    assert ("not compiled" in server.log) == (case != "whole" and wanted())
 
 
 def test_with_no_compiler_the_run_script_names_the_package(tmp_path):

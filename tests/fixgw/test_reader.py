@@ -6,7 +6,7 @@ import pytest
 from fixgw._fix.dictionary import dictionary
 from fixgw._fix.framing import Garbled
 from fixgw._fix.message import Entry, Fault
-from fixgw._fix.reader import reader
+from fixgw._fix.reader import Reader, reader
 from fixgw._fix.text import encode
 from fixgw._fix.versions import FIX44, Version
 from tests.support.client import wrap
@@ -92,3 +92,38 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
         assert replace(message, plain=False, malformed=None) == replace(slow, malformed=None)
         assert repr(message.malformed) == repr(slow.malformed)
     assert quick > 50
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_what_was_read_before_changes_nothing(seed):
+    """Messages of one size, which differ in a value, a tag, the order of two, or the type."""
+    chance, lenient = random.Random(seed), dictionary(FIX44, False)
+    seasoned = Reader(lenient)
+    for _ in range(300):
+        parts = ["11=a", "55=X", "54=1", "38=5"]
+        odd = [
+            "11=b",
+            "11=",
+            "1=a",
+            "110=a",
+            "55=a=b",
+            "50=desk",
+            "554=x",
+            "55",
+            "011=a",
+            "38=\xe9",
+        ]
+        parts[chance.randrange(4)] = chance.choice([*parts, *odd])
+        data = wrap(FIX44, f"35={chance.choice(['D', 'F', 'DD'])}|{HEADER}|{'|'.join(parts)}|")
+        try:
+            expected = Reader(lenient).read(data)
+        except Garbled:
+            with pytest.raises(Garbled):
+                seasoned.read(data)
+            continue
+
+        message = seasoned.read(data)
+
+        assert message == expected
+        # As the session does to a possible duplicate.
+        message.fields["97"] = "Y"

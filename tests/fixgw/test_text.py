@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from fixgw._fix.text import parse_count, parse_timestamp
+from fixgw._fix.text import Stamps, parse_count, parse_timestamp
 from fixgw_core._prices import parse_price
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -60,3 +60,11 @@ def test_prices():
         else:
             with pytest.raises(ValueError, match=r"decimal|limit"):
                 parse_price(text)
+
+
+def test_timestamps_are_written_as_the_standard_library_writes_them():
+    chance, stamps, now = Random(1), Stamps(), -1_000_000
+    for _ in range(5_000):
+        moment = EPOCH + timedelta(milliseconds=now // 1_000_000)
+        assert stamps.of(now) == moment.strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+        now += chance.randrange(-(step := 10 ** chance.randrange(4, 17)), 2 * step)

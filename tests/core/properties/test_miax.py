@@ -253,9 +253,13 @@ RECORDS = [
 
 @pytest.mark.parametrize("name", VENUES)
 def test_trading(name):
-    venue = VENUES[name]
-    claims = TRADING + [buyers_and_sellers_are_treated_alike] * (venue.centre == CENTRE)
-    prove(name, venue, claims, effort=1, scripts=scripts)
+    prove(name, VENUES[name], TRADING, effort=1, scripts=scripts)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("name", [name for name in VENUES if VENUES[name].centre == CENTRE])
+def test_the_mirror(name):
+    prove(name, VENUES[name], [buyers_and_sellers_are_treated_alike], effort=1, scripts=scripts)
 
 
 def test_records():
