@@ -93,16 +93,18 @@ def test_a_burst_is_answered_as_the_plain_source_answers_one_message_at_a_time(
 
 
 @pytest.mark.parametrize(
-    ("wrong", "ending"),
+    ("sender", "header", "ending"),
     [
-        ({"sent": utc(-600)}, ["35=3|373=10", "35=5"]),
-        ({"number": 2}, ["35=5"]),
+        ("OTHER", {}, ["35=3|373=9", "35=5"]),
+        ("A", {"sent": utc(-600)}, ["35=3|373=10", "35=5"]),
+        ("A", {"number": 2}, ["35=5"]),
     ],
 )
-def test_orders_before_a_fatal_message_are_answered_first_and_in_sequence(connect, wrong, ending):
+def test_orders_before_a_fatal_message_are_answered_first(connect, sender, header, ending):
     a = connect()
     orders = [a.encode("D", f"11={n}|55=XYZ|54=1|38=1|40=2|44=1") for n in range(3)]
-    last = a.encode("D", "11=last|55=XYZ|54=1|38=1|40=2|44=1", **wrong)
+    a.sender = sender
+    last = a.encode("D", "11=last|55=XYZ|54=1|38=1|40=2|44=1", **header)
 
     a.socket.sendall(b"".join([*orders, last]))
 
