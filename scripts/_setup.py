@@ -154,7 +154,8 @@ def refresh() -> None:
     wait_for(os.open(ROOT, os.O_RDONLY), "another script is setting up this checkout")
     if not is_compiled():
         say("compiling the order path, since its source has changed. FIXGW_COMPILED=0 skips this.")
-        attempt("compiling", REINSTALL)
+        if not attempt("compiling", REINSTALL):
+            say("that failed, so fixgw will run from its source, which is only slower")
     write_bytecode()
 
 

@@ -46,7 +46,7 @@ def _to_c(group: str) -> list[Any]:
     from mypyc.build import mypycify
 
     for name, package in library.packages().items():
-        shutil.copytree(package, name, ignore=shutil.ignore_patterns("__pycache__", "*.so"))
+        shutil.copytree(package, name, ignore=shutil.ignore_patterns("__pycache__", "*.so", ".*"))
     paths = [Path(*module.split(".")).with_suffix(".py") for module in library.MODULES]
     for path in paths:
         # The core's records are plain data.

@@ -33,7 +33,8 @@ def group() -> str:
     for package in packages().values():
         for folder, inner, files in os.walk(package):
             inner[:] = sorted(set(inner) - _ABOVE - _NO_SOURCE)
-            for name in sorted(name for name in files if name.endswith(".py")):
+            # Not an editor's lock or backup.
+            for name in sorted(n for n in files if n.endswith(".py") and n[:-3].isidentifier()):
                 digest.update(name.encode() + Path(folder, name).read_bytes())
     return f"_fixgw_{digest.hexdigest()}"
 

@@ -21,11 +21,11 @@ def activate() -> bool:
         return True
     if not (library.wanted() and sys.modules.keys().isdisjoint(library.MODULES)):
         return False
-    file_name = library.file_name(library.group())
-    path, name = str(library.HERE / file_name), file_name.partition(".")[0]
     try:
+        file_name = library.file_name(library.group())
+        path, name = str(library.HERE / file_name), file_name.partition(".")[0]
         sys.modules[name] = shared = module_from_spec(spec := _spec(name, path))
-    except ImportError:
+    except (ImportError, OSError):
         return False
     assert spec.loader
     spec.loader.exec_module(shared)

@@ -138,6 +138,8 @@ class Book:
         query = f"SELECT count({age}), max({age}) FROM {table} WHERE transient = ?"
         found = [self._execute(query, (transient,)).fetchone() for transient in (0, 1)]
         shelves = [_Shelf(kept, limit) for (kept, _), limit in zip(found, most, strict=True)]
+        if not all(isinstance(last or 0, int) for _, last in found):
+            raise Damaged(f"a row of {table} has no number for its age")
         return shelves, max(int(last or 0) for _, last in found)
 
     def _note_members(self, found: Found) -> None:

@@ -6,9 +6,14 @@ processor's caches. Chores are done before anything else is sent or recorded, an
 keeps its order, so the result is the same.
 """
 
+from collections.abc import Callable
+from time import monotonic
+
 import structlog
 
 _log = structlog.get_logger()
+
+_LONG_RUN = 0.05
 
 
 class Chore:
@@ -21,7 +26,8 @@ class Handling(Chore):
 
 
 class Chores:
-    def __init__(self) -> None:
+    def __init__(self, pulse: Callable[[], None]) -> None:
+        self._pulse = pulse
         # Only during a turn, which runs them at its end, may any be put off.
         self.open = False
         self._to_write: list[Chore] = []
@@ -44,9 +50,12 @@ class Chores:
     def handle(self) -> None:
         if self._to_handle:
             due, self._to_handle = self._to_handle, []
+            long_at = monotonic() + _LONG_RUN
             for chore in due:
                 if isinstance(chore, Handling):
                     _attempt(chore)
+                    if monotonic() > long_at:
+                        self._pulse()
                 else:
                     self._to_write.append(chore)
 

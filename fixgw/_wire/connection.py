@@ -30,6 +30,8 @@ _LINGER = 2.0
 _HANDOVER, _HANDOVER_STEP = 0.3, 0.02
 _GARBLED_LOGGED = 100
 _READ_AHEAD = 4_096
+# A client whose messages take longer than this, on average, has them handled one by one.
+_QUICK = 0.000_25
 
 
 class Connection(asyncio.Protocol):
@@ -44,7 +46,8 @@ class Connection(asyncio.Protocol):
         self._logon: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
-        self._paused = self._closing = False
+        self._paused = self._closing = self._quick = False
+        self._received = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -115,6 +118,8 @@ class Connection(asyncio.Protocol):
             self.hang_up()
         chores.run()
         chores.open = False
+        if self._received:
+            self._quick, self._received = monotonic() - started < self._received * _QUICK, 0
         # First, so that a client which has its answer can find the reason in the log.
         _logs.end_batch()
         if self.session:
@@ -153,7 +158,8 @@ class Connection(asyncio.Protocol):
                     if isinstance(message, Garbled):
                         raise message
                     session.receive(message)
-                    if not self._read:
+                    self._received += 1
+                    if not (self._read and self._quick):
                         self._switchboard.chores.handle()
                 elif (data := self._logon or framer.next()) is None:
                     break

@@ -33,8 +33,7 @@ _log = structlog.get_logger()
 Event = TypeVar("Event")
 
 _HEADER = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
-# Requests that are quick, so that a run of them holds nobody up.
-_IN_RUNS = frozenset("DFG")
+_ORDER_TYPES = frozenset("DFG")
 _NO_MESSAGE = Message("", {}, {}, "")
 
 
@@ -147,7 +146,7 @@ class Session:
         self._chores.add(Arrival(self._tap, self.comp_id, shown))
         fields = message.fields
         number, expected = parse_count(fields.get("34")), self.layer.next_in
-        self._in_run = number == expected and message.type in _IN_RUNS and not self._early
+        self._in_run = number == expected and _is_quick(message) and not self._early
         if not self._in_run:
             self._chores.handle()
         # A SequenceReset's own number is ignored, and may be 0.
@@ -406,6 +405,12 @@ class Session:
                 self._conduct.timed_out(self.heartbeat, expected)
             self.end(self.ended or explain.timed_out(self.heartbeat, missing))
         self.drop()
+
+
+def _is_quick(message: Message) -> bool:
+    """A run of requests cannot be stopped half way. All-or-some orders may search a whole book."""
+    fields = message.fields
+    return message.type in _ORDER_TYPES and fields.get("59") != "4" and "110" not in fields
 
 
 def _waits(message: Message) -> bool:

@@ -62,7 +62,7 @@ class Switchboard:
         self.flush = self.dispatch.flush
         # For configured clients that have yet to log on. The first session of each takes its own.
         self.early_faults = {profile.comp_id: Faults() for profile in config.sessions}
-        self.chores = Chores()
+        self.chores = Chores(self.pulse)
         self.tap = Tap()
         self.findings = Findings()
         self.limits = config.limits

@@ -15,7 +15,7 @@ from tests.support.server import Server
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("case", ["whole", "edited", "no compiler"])
+@pytest.mark.parametrize("case", ["whole", "edited", "no compiler", "no compiler, damaged"])
 def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial, case):
     """It is compiled if it can be, and never runs a library that is not of its own source."""
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
@@ -24,13 +24,17 @@ def test_the_wheel_alone_is_a_working_exchange(tmp_path, dial, case):
     unwanted = shutil.ignore_patterns(".*", "tests", "__pycache__", *["*.so"] * bool(bare))
     shutil.copytree(ROOT, source, ignore=unwanted)
     shutil.copy(ROOT / ".gitignore", source)
+    for library in (ROOT / "fixgw" / "_compiled").glob("*.so") if "damaged" in case else ():
+        (source / "fixgw" / "_compiled" / library.name).write_bytes(library.read_bytes()[:100_000])
     subprocess.run(build, cwd=source, env=os.environ | bare, check=True, capture_output=True)
     site, (built,) = tmp_path / "site", tmp_path.glob("*.whl")
     with zipfile.ZipFile(built) as wheel:
         wheel.extractall(site)
     packages = {path.name for path in site.iterdir() if path.suffix != ".dist-info"}
     assert packages == {"fixgw", "fixgw_config", "fixgw_core"}
-    assert built.name.endswith("-any.whl") == (case == "no compiler" or not wanted())
+    assert built.name.endswith("-any.whl") == (bool(bare) or not wanted())
+    # As Emacs leaves beside a file with unsaved changes.
+    (site / "fixgw_core" / ".#_book.py").symlink_to("nowhere")
     if case == "edited":
         with (site / "fixgw_core" / "_reasons.py").open("a") as file:
             file.write("# edited\n")

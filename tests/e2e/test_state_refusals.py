@@ -146,6 +146,7 @@ def overwrite(file, at, data):
         (lambda file: change(file, "PRAGMA application_id = 7"), "not a fixgw state"),
         (lambda file: change(file, "DROP TABLE names", "DROP TABLE orders"), "damaged"),
         (lambda file: change(file, "DELETE FROM orders WHERE id = 1"), "damaged"),
+        (lambda file: change(file, "UPDATE orders SET finished = 'x'"), "damaged"),
         (lambda file: change(file, "DELETE FROM records WHERE kind = 'instruments'"), "damaged"),
         (lambda file: change(file, "DELETE FROM records"), "damaged"),
         (lambda file: file.write_bytes(b""), "damaged"),
