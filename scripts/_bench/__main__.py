@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from fixgw import _compiled
 from fixgw_config._values import choice
 from fixgw_core.rulebooks import PARAMETERS
 
@@ -22,6 +23,7 @@ from .public_flow import flow
 
 Row = Callable[[Options], Iterator[Figure]]
 
+_BUSY_HOST = 0.05
 _WITH_PEER: list[Row] = [wire_rows.throughput, wire_rows.state, wire_rows.latency]
 ROWS: dict[str, Row] = {
     row.__name__: row
@@ -83,13 +85,23 @@ def machine() -> str:
         processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
     return (
         f"{processor}, {os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}; "
-        f"{platform.system()}, Python {platform.python_version()}"
+        f"{platform.system()}, Python {platform.python_version()}; "
+        f"the order path is {'' if _compiled.is_active() else 'not '}compiled"
     )
+
+
+def stolen() -> float:
+    """The seconds for which a virtual machine's host has kept each processor waiting."""
+    try:
+        ticks = int(Path("/proc/stat").read_text().split()[8])
+    except (OSError, IndexError, ValueError):
+        return 0
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
 
 
 def run(name: str, options: Options) -> dict[str, Any]:
     print(f"\n{name}: {ROWS[name].__doc__}", flush=True)
-    started = time.monotonic()
+    started, lost = time.monotonic(), stolen()
     figures: list[dict[str, Any]] = []
     outcome: dict[str, Any] = {"figures": figures}
     try:
@@ -104,7 +116,10 @@ def run(name: str, options: Options) -> dict[str, Any]:
     except (Broken, OSError) as error:
         outcome["failed"] = str(error)
         print(f"  FAILED: {error}", flush=True)
-    return outcome | {"seconds": round(time.monotonic() - started, 1)}
+    seconds = time.monotonic() - started
+    if (share := (stolen() - lost) / seconds) >= _BUSY_HOST:
+        print(f"  The host kept this machine waiting for {share:.0%} of that time.", flush=True)
+    return outcome | {"seconds": round(seconds, 1), "stolen": round(share, 3)}
 
 
 def main() -> int:

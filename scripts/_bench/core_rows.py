@@ -45,7 +45,7 @@ def opening(options: Options) -> Iterator[Figure]:
     for rulebook in options.rulebooks or PARAMETERS:
         for shape, prices in (("1 price", 1), ("1,001 prices", 1_001)):
             small, large = _rounds(
-                options, 3, partial(_opening, rulebook, prices), count, 10 * count
+                options, 5, partial(_opening, rulebook, prices), count, 10 * count
             )
             for step, what in enumerate(("queue", "open")):
                 few, many = ([run[step] for run in runs] for runs in (small, large))
