@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _log = structlog.get_logger()
 
 _NOT_COMPILED = (
-    "the order path runs from its source, at less than half the speed; "
+    "the order path runs from its source, at about half the speed; "
     "install fixgw again with `pip install -v`, which compiles it or says why not"
 )
 _FILES = 65_536

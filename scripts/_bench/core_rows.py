@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TypeVar
 
 from fixgw_core import Code, Sliding
 from fixgw_core import commands as c
@@ -13,7 +12,7 @@ from fixgw_core.rulebooks import PARAMETERS
 from .figures import Broken, Figure, Options, growth
 from .stage import PRICE, Stage, apart
 
-T = TypeVar("T")
+Times = tuple[float, ...]
 # Runs some commands on a book that is ready, and gives the seconds for each.
 Batch = Callable[[], float]
 
@@ -44,11 +43,8 @@ def opening(options: Options) -> Iterator[Figure]:
     count = options.size(10_000)
     for rulebook in options.rulebooks or PARAMETERS:
         for shape, prices in (("1 price", 1), ("1,001 prices", 1_001)):
-            small, large = _rounds(
-                options, 5, partial(_opening, rulebook, prices), count, 10 * count
-            )
-            for step, what in enumerate(("queue", "open")):
-                few, many = ([run[step] for run in runs] for runs in (small, large))
+            steps = _rounds(options, 5, partial(_opening, rulebook, prices), count)
+            for what, (few, many) in zip(("queue", "open"), steps, strict=True):
                 yield growth(f"{rulebook}, {shape}: {what}", few, many, _TEN_TIMES)
 
 
@@ -58,13 +54,22 @@ def queuing(options: Options) -> Iterator[Figure]:
     cases = {"nyse": ("with a status subscriber", _watched), "cboe": ("held up", _held_up)}
     for rulebook, (what, work) in cases.items():
         if rulebook in (options.rulebooks or cases):
-            small, large = _rounds(options, 3, work, count, 10 * count)
+            ((small, large),) = _rounds(options, 3, work, count)
             yield growth(f"{rulebook}, {what}", small, large, _TEN_TIMES)
 
 
-def _rounds(options: Options, usual: int, work: Callable[[int], T], *sizes: int) -> list[list[T]]:
-    runs = [[apart(work, size) for size in sizes] for _ in options.repeats(usual)]
-    return [list(column) for column in zip(*runs, strict=True)]
+def _rounds(
+    options: Options, usual: int, work: Callable[[int], Times], count: int
+) -> list[tuple[list[float], list[float]]]:
+    """For each step of the work, its times at this count and at ten times it.
+
+    The machine's speed drifts, so the short time is the mean of one before the long and one after.
+    """
+    runs = [[apart(work, n) for n in (count, 10 * count, count)] for _ in options.repeats(usual)]
+    return [
+        ([(run[0][step] + run[2][step]) / 2 for run in runs], [run[1][step] for run in runs])
+        for step in range(len(runs[0][0]))
+    ]
 
 
 def _same(
@@ -163,12 +168,12 @@ def _opening(rulebook: str, prices: int, count: int) -> tuple[float, float]:
     return queued, opened
 
 
-def _watched(count: int) -> float:
+def _watched(count: int) -> Times:
     stage = Stage("nyse")
-    return stage.time(_queue(stage, 1_001, count), watched=True)
+    return (stage.time(_queue(stage, 1_001, count), watched=True),)
 
 
-def _held_up(count: int) -> float:
+def _held_up(count: int) -> Times:
     """Each order has the opening tried again, while a large one is priced through the collar."""
     stage = Stage("cboe")
     stage.time([stage.order(True, 2 * PRICE, 100_000_000)])
@@ -177,4 +182,4 @@ def _held_up(count: int) -> float:
     waiting_for = stage.market.waiting_for()
     if waiting_for is None or waiting_for.code != Code.BEYOND_COLLAR:
         raise Broken("the opening was not held up by its collar")
-    return seconds
+    return (seconds,)

@@ -128,13 +128,16 @@ def _ten_times(
     sizes = count, 10 * count
     seconds: dict[int, list[float]] = {size: [] for size in sizes}
     grown: dict[int, list[float]] = {size: [] for size in sizes}
-    for _ in options.repeats(3):
-        for size in sizes:
+    for _ in options.repeats(5):
+        for size in (*sizes, count):
             with fixgw() as server:
                 server.load(_WARM_UP)
                 before = server.memory()
                 seconds[size].append(server.load(**load(size)).seconds)
                 grown[size].append(max(server.memory() - before, 1))
+        # The machine's speed drifts, so the short run is made before the long one and after it.
+        for short in (seconds[count], grown[count]):
+            short.append((short.pop() + short.pop()) / 2)
     span = f"{sizes[0]:,} to {sizes[1]:,} {what}"
     yield growth(f"{span}: time", seconds[count], seconds[10 * count], _TEN_TIMES)
     small, large = grown.values()
