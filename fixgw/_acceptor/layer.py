@@ -36,13 +36,16 @@ class SessionLayer:
         self._set_next_out: Callable[[int], object]
         self._set_next_out = partial(native.Session_setNextSenderMsgSeqNum, this)
         self._borrowed: int | None = None
+        # Only from `get_ready` until QuickFIX next runs.
+        self._known_in = 0
 
     @property
     def next_in(self) -> int:
-        return self._expected_in()
+        return self._known_in or self._expected_in()
 
     @next_in.setter
     def next_in(self, number: int) -> None:
+        self._known_in = 0
         self._session.setNextTargetMsgSeqNum(number)
 
     @property
@@ -58,9 +61,13 @@ class SessionLayer:
         self._borrowed = number + 1
         return number
 
+    def get_ready(self) -> None:
+        """Makes two of the next message's calls now, while no client is waiting."""
+        self._give_back()
+        self._known_in = self._expected_in()
+
     def receive(self, text: str) -> None:
-        if self._borrowed:
-            self._give_back()
+        self._give_back()
         try:
             self._next(text, _ANY_TIME)
         finally:
@@ -111,6 +118,8 @@ class SessionLayer:
             self._give_back()
 
     def _give_back(self) -> None:
+        """Before QuickFIX runs."""
+        self._known_in = 0
         if self._borrowed:
             self._set_next_out(self._borrowed)
             self._borrowed = None

@@ -44,6 +44,8 @@ class Connection(asyncio.Protocol):
         self._framer = Framer(min(limits.LOGON_BYTES, self._limits.message_bytes))
         self._read: deque[Message | Garbled] = deque()
         self._logon: bytes | None = None
+        # A message that came by itself, and so need not be cut out of the buffer.
+        self._alone: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
         self._paused = self._closing = self._quick = False
@@ -59,10 +61,15 @@ class Connection(asyncio.Protocol):
         self._switchboard.welcome(self)
 
     def data_received(self, data: bytes) -> None:
-        if not self._closing:
-            self._framer.buffer += data
-            if not self._paused:
-                self._take_turn()
+        if self._closing:
+            return
+        framer = self._framer
+        if self.session and not (self._paused or framer.buffer) and framer.is_whole(data):
+            self._alone = data
+        else:
+            framer.buffer += data
+        if not self._paused:
+            self._take_turn()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.outbox.discard()
@@ -134,6 +141,8 @@ class Connection(asyncio.Protocol):
         if delay is None or self._closing:
             if self._paused:
                 self._resume()
+            if self.session and not self._closing:
+                self.session.layer.get_ready()
             self._switchboard.vigil.answered(started)
             return
         if not self._paused:
@@ -149,14 +158,11 @@ class Connection(asyncio.Protocol):
     def _work(self, until: float) -> float | None:
         """Handles whole messages for one turn. If there is more to do, it says after how long."""
         framer = self._framer
-        while not self._closing and (framer.buffer or self._logon or self._read):
+        while not self._closing and (self._alone or framer.buffer or self._logon or self._read):
             try:
                 if session := self.session:
-                    if not (self._read or self._read_ahead(session)):
+                    if (message := self._next_message(session)) is None:
                         break
-                    message = self._read.popleft()
-                    if isinstance(message, Garbled):
-                        raise message
                     session.receive(message)
                     self._received += 1
                     if not (self._read and self._quick):
@@ -170,6 +176,17 @@ class Connection(asyncio.Protocol):
             if monotonic() > until:
                 return 0
         return None
+
+    def _next_message(self, session: Session) -> Message | None:
+        if data := self._alone:
+            self._alone = None
+            return session.reader.read(data)
+        if not (self._read or self._read_ahead(session)):
+            return None
+        message = self._read.popleft()
+        if isinstance(message, Garbled):
+            raise message
+        return message
 
     def _read_ahead(self, session: Session) -> bool:
         """A run of messages at once, for the same reason as chores. False if none is whole."""

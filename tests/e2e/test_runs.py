@@ -111,3 +111,17 @@ def test_orders_before_a_fatal_message_are_answered_first(connect, sender, heade
     for number, fields in enumerate([*(f"150=0|11={n}" for n in range(3)), *ending], 2):
         a.expect(f"34={number}|{fields}")
     a.expect_closed()
+
+
+def test_a_lone_order_like_the_last_still_has_its_checksum_checked(server, connect):
+    a = connect()
+    a.socket.sendall(a.encode("D", "11=1|55=XYZ|54=1|38=1|40=2|44=1"))
+    a.expect("150=0|11=1")
+    order = a.encode("D", "11=2|55=XYZ|54=1|38=1|40=2|44=1")
+
+    a.socket.sendall(order.replace(b"38=1", b"38=9"))
+    # The server has read it by the time that it answers this, so the next one is alone too.
+    server.instrument("XYZ")
+    a.socket.sendall(order)
+
+    a.expect("150=0|11=2|38=1")
