@@ -2,8 +2,7 @@
 
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-from fixgw_core._parameters import Count, Dollars, DollarsByPrice, Percent, Seconds, Value
-from fixgw_core._prices import dollars
+from fixgw_core.internal import Count, Dollars, DollarsByPrice, Percent, Seconds, Value, dollars
 
 from ._values import above_zero, choice, duration, money, suggestion
 

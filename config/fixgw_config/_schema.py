@@ -15,9 +15,7 @@ from pydantic import (
 )
 
 from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
-from fixgw_core._instruments import OptionSymbol, canonical, symbol_fault
-from fixgw_core._prices import CENT
-from fixgw_core._terms import capacity_of
+from fixgw_core.internal import CENT, OptionSymbol, canonical, capacity_of, symbol_fault
 from fixgw_core.rulebooks import PARAMETERS
 
 from ._parameters import read_parameter

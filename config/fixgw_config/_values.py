@@ -9,8 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
 
-from fixgw_core._calendar import NEW_YORK, SECOND
-from fixgw_core._prices import parse_price
+from fixgw_core.internal import NEW_YORK, SECOND, parse_price
 
 _YEARS = range(1971, 2200)
 

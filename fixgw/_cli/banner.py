@@ -1,8 +1,7 @@
 """What `fixgw serve` prints once it is ready."""
 
+from fixgw._fix.stock import path_of
 from fixgw_config import Config
-
-from .._fix.stock import path_of
 
 _SYMBOLS_SHOWN = 12
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}

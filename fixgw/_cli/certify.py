@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import _tuning
+from fixgw._server import tuning
+
 from .exits import CHECK_FAILED, fail
 
 if TYPE_CHECKING:
-    from .._certify.verdicts import Result
+    from fixgw._tools.certify.verdicts import Result
 
 _VERSIONS = {"4.2": "FIX.4.2", "4.4": "FIX.4.4", "5.0SP2": "FIXT.1.1"}
 _SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
@@ -77,16 +78,15 @@ def certify(
 
     The exit status is 0 only if no step failed and at least one passed.
     """
-    _tuning.prepare()
+    tuning.prepare()
     import fixgw_config
+    from fixgw._fix.versions import Version
+    from fixgw._server import logs, run
+    from fixgw._tools.certify import runner
+    from fixgw._tools.certify.suites import UnknownStep, select
+    from fixgw._tools.certify.terminal import Terminal
+    from fixgw._tools.certify.verdicts import Result
     from fixgw_config._values import suggestion
-
-    from .. import _logs, _server
-    from .._certify import runner
-    from .._certify.suites import UnknownStep, select
-    from .._certify.terminal import Terminal
-    from .._certify.verdicts import Result
-    from .._fix.versions import Version
 
     terminal = Terminal(human=client is None)
     if not suites and not list_steps:
@@ -121,10 +121,10 @@ def certify(
     options = runner.Options(Version(begin_string), config, port, control_port, timeout, patience)
     result = Result([step for suite in chosen for step in suite.steps], begin_string, client)
     # The verdicts and the report say all that the log would.
-    _logs.configure("error", json=False)
+    logs.configure("error", json=False)
     try:
         runner.run(result, options, terminal)
-    except _server.CannotListen as error:
+    except run.CannotListen as error:
         fail(error)
     terminal.summary(result)
     _write_reports(result, junit, html)
@@ -151,7 +151,7 @@ def _check_reports(junit: Path | None, html: Path | None) -> None:
 
 
 def _write_reports(result: "Result", junit: Path | None, html: Path | None) -> None:
-    from .._certify import report
+    from fixgw._tools.certify import report
 
     problems = []
     for write, path in ((report.write_junit, junit), (report.write_html, html)):

@@ -47,8 +47,8 @@ class _Unreadable(Exception):
 
 def _print_log(name: str, brief: bool) -> str | None:
     """Returns what is wrong with the log, so that the others are still read."""
-    from .._decode import display
-    from .._decode.logs import LogReader
+    from fixgw._fix import display
+    from fixgw._tools.decode.logs import LogReader
 
     reader, count = LogReader(), 0
     shown = "standard input" if name == "-" else display.harmless(name)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from ssl import SSLContext
 
-    from .._load import Result
+    from fixgw._tools.load import Result
 
 _ADDRESS = re.compile(r"(?:\[([^\]\s]+)\]|([^\s:/\[\]]+)):([0-9]{1,5})")
 # The header, the trailer, ClOrdID and TransactTime.
@@ -96,12 +96,11 @@ def load(
     """
     import json
 
+    from fixgw._fix.versions import Version
+    from fixgw._tools.load import Flow, Plan, drive
+    from fixgw._tools.load.driver import INTERRUPTED
     from fixgw_config._values import above_zero
-    from fixgw_core._prices import CENT
-
-    from .._fix.versions import Version
-    from .._load import Flow, Plan, drive
-    from .._load.driver import INTERRUPTED
+    from fixgw_core.internal import CENT
 
     found = _ADDRESS.fullmatch(address.strip())
     if found is None or not 0 < int(found[3]) < 65536:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .. import _tuning
+from fixgw._server import tuning
+
 from .certify import certify
 from .ctl import ctl
 from .decode import decode
@@ -78,29 +79,30 @@ def serve(
     log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
 ) -> None:
     """Run the exchange, until Ctrl-C."""
-    _tuning.prepare()
+    tuning.prepare()
     config = _load(source)
     import asyncio
 
-    from .. import _logs, _server
+    from fixgw._server import logs, run
+
     from .banner import banner
 
-    async def until_stopped(running: _server.Running) -> None:
+    async def until_stopped(running: run.Running) -> None:
         print(banner(config, source, running.fix_port, running.control_port), flush=True)
         await asyncio.Future()
 
-    _logs.configure(log_level, json=log_format is LogFormat.JSON)
+    logs.configure(log_level, json=log_format is LogFormat.JSON)
     try:
-        _server.serve(
+        run.serve(
             config,
             config.fix.port if port is None else port,
             config.control.port if control_port is None else control_port,
             until_stopped,
             state,
         )
-    except (_server.CannotListen, _server.CannotRestore) as error:
+    except (run.CannotListen, run.CannotRestore) as error:
         fail(error)
-    except _server.CannotStore as error:
+    except run.CannotStore as error:
         fail(error, CHECK_FAILED)
 
 

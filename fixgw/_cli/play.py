@@ -12,8 +12,8 @@ import typer
 from .exits import CHECK_FAILED, fail
 
 if TYPE_CHECKING:
-    from .._junit import Case
-    from .._play.scenario import Scenario
+    from fixgw._tools.junit import Case
+    from fixgw._tools.play.scenario import Scenario
 
 _MOST_PROBLEMS = 50
 
@@ -54,7 +54,7 @@ def play(
                  Side: buy, OrderQty: 10, OrdType: limit, Price: 1.10}
         - expect: {to: A, ExecType: new}
     """
-    from .._play import library
+    from fixgw._tools.play import library
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -75,7 +75,7 @@ def play(
 
 
 def _versions(given: list[str]) -> list[str]:
-    from ..testing._vocabulary import version_name, version_of
+    from fixgw.testing._vocabulary import version_name, version_of
 
     if any(name.strip().lower() == "all" for name in given):
         given = ["4.2", "4.4", "5.0SP2"]
@@ -86,7 +86,7 @@ def _versions(given: list[str]) -> list[str]:
 
 
 def _read(paths: dict[str, Path], junit: Path | None) -> "list[Scenario]":
-    from .._play.scenario import Invalid, read_scenarios
+    from fixgw._tools.play.scenario import Invalid, read_scenarios
 
     scenarios, problems = [], {}
     for label, path in paths.items():
@@ -105,8 +105,8 @@ def _read(paths: dict[str, Path], junit: Path | None) -> "list[Scenario]":
 
 def _refuse(problems: dict[str, list[str]], junit: Path | None) -> NoReturn:
     """CI must not be left with the report of an earlier run that passed."""
-    from .._decode.display import harmless
-    from .._junit import Case
+    from fixgw._fix.display import harmless
+    from fixgw._tools.junit import Case
 
     texts = {label: "\n".join(map(harmless, lines)) for label, lines in problems.items()}
     cases = [
@@ -120,8 +120,8 @@ def _refuse(problems: dict[str, list[str]], junit: Path | None) -> NoReturn:
 def _run(
     scenarios: "list[Scenario]", versions: list[str], junit: Path | None, verbose: bool
 ) -> None:
-    from .._junit import Case
-    from .._play.runner import play_all
+    from fixgw._tools.junit import Case
+    from fixgw._tools.play.runner import play_all
 
     # A path that cannot be written is found now, and a run that is killed leaves no old verdict.
     _report([Case("fixgw play", "The run finishes", "failed", 0, "it was interrupted")], junit)
@@ -139,7 +139,7 @@ def _run(
 
 
 def _report(cases: "list[Case]", junit: Path | None) -> None:
-    from .._junit import write_junit
+    from fixgw._tools.junit import write_junit
 
     if junit is None:
         return

@@ -11,7 +11,7 @@ MODULES = (HERE / "modules.txt").read_text().split()
 TOOLS = ["mypy==2.5.0", "setuptools>=70"]
 
 # Compiled code relies on the types of what it imports, so that counts too. These it never imports.
-_ABOVE = frozenset({"_certify", "_cli", "_control", "_decode", "_load", "_play", "testing"})
+_ABOVE = frozenset({"_cli", "_tools", "control", "testing"})
 _NO_SOURCE = frozenset({"__pycache__", "static", "presets"})
 
 

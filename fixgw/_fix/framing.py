@@ -3,7 +3,8 @@
 import re
 from zlib import adler32
 
-from fixgw_core._reasons import Code, Reason, because
+from fixgw_core import Code, Reason
+from fixgw_core.internal import because
 
 from .secrets import masked
 from .text import decode, encode

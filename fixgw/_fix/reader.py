@@ -4,7 +4,8 @@ import re
 from functools import cache
 from operator import itemgetter
 
-from fixgw_core._reasons import Code, because
+from fixgw_core import Code
+from fixgw_core.internal import because
 
 from .dictionary import UNSERVED, Dictionary
 from .formats import fault_in

@@ -7,7 +7,7 @@ import re
 from datetime import UTC, datetime
 from time import gmtime, strftime
 
-from fixgw_core._calendar import SECOND, to_instant
+from fixgw_core.internal import SECOND, to_instant
 
 SOH = "\x01"
 

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import _tuning
+from fixgw._server import tuning
 
 if TYPE_CHECKING:
     from fixgw_config import Config
@@ -30,7 +30,7 @@ def main() -> None:
     threading.Thread(target=_end_with_input, daemon=True).start()
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
 
-    _tuning.prepare()
+    tuning.prepare()
     import fixgw_config
 
     try:
@@ -64,9 +64,9 @@ def _for_testing(config: "Config", order: dict[str, Any], is_preset: bool) -> "C
 def _serve(config: "Config", port: int) -> None:
     import asyncio
 
-    from .. import _logs, _server
+    from fixgw._server import logs, run
 
-    async def until_stopped(running: _server.Running) -> None:
+    async def until_stopped(running: run.Running) -> None:
         token = config.control.token
         _say(
             url=f"http://{_LOOPBACK}:{running.control_port}",
@@ -79,10 +79,10 @@ def _serve(config: "Config", port: int) -> None:
         )
         await asyncio.Future()
 
-    _logs.configure("info", json=False)
+    logs.configure("info", json=False)
     try:
-        _server.serve(config, port, 0, until_stopped)
-    except _server.CannotListen as error:
+        run.serve(config, port, 0, until_stopped)
+    except run.CannotListen as error:
         _say(error=str(error).replace("pass --port N", "pass another port"))
 
 

@@ -5,8 +5,9 @@ from ssl import SSLContext
 from time import monotonic
 from typing import Self
 
-from .._decode.display import harmless
-from .._fix.versions import FIX42, FIX50, SP2
+from fixgw._fix.display import harmless
+from fixgw._fix.versions import FIX42, FIX50, SP2
+
 from ._compose import compose
 from ._errors import ExchangeError, Refused, Unmet, is_verdict
 from ._link import ROUTINE, Link, Send, now

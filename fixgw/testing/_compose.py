@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
-from .._decode.groups import layout_of
-from .._decode.splitting import Pairs
-from .._fix.layout import Layout
-from .._fix.stock import stock_of
-from .._fix.versions import FIX44, Version
+from fixgw._fix.groups import layout_of
+from fixgw._fix.layout import Layout
+from fixgw._fix.splitting import Pairs
+from fixgw._fix.stock import stock_of
+from fixgw._fix.versions import FIX44, Version
+
 from ._pattern import entries_of
 from ._vocabulary import Key, codes_of, field_label, tag_of
 

@@ -5,7 +5,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Self
 
-from .._decode.display import harmless
+from fixgw._fix.display import harmless
+
 from ._client import TIMEOUT, Client
 from ._controls import Controls
 from ._errors import ExchangeError, Unmet, is_verdict

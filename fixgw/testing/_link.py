@@ -12,9 +12,10 @@ from datetime import UTC, datetime
 from ssl import SSLContext, SSLWantReadError
 from time import monotonic
 
-from .._decode.splitting import SOH, Pairs
-from .._fix.requests import SESSION_TYPES
-from .._fix.versions import Version
+from fixgw._fix.requests import SESSION_TYPES
+from fixgw._fix.splitting import SOH, Pairs
+from fixgw._fix.versions import Version
+
 from ._errors import ExchangeError
 from ._message import Message
 from ._vocabulary import as_text
@@ -62,7 +63,7 @@ class Link:
 
     def connect(self, host: str, port: int, tls: SSLContext | None, timeout: float) -> None:
         # The framer brings in the core, which a test that makes no client has no need of.
-        from .._fix.framing import Framer
+        from fixgw._fix.framing import Framer
 
         try:
             line = socket.create_connection((host, port), timeout)
@@ -96,7 +97,7 @@ class Link:
 
     def read(self, seconds: float) -> None:
         """Waits that long for the first bytes, and then takes all that have come."""
-        from .._fix.framing import Garbled
+        from fixgw._fix.framing import Garbled
 
         if self.logged_on and self.heartbeat and monotonic() - self._spoke >= self.heartbeat:
             self.send("0", [])
@@ -125,7 +126,7 @@ class Link:
         return data
 
     def _write(self, kind: str, number: object, sent: str, pairs: Pairs) -> None:
-        from .._fix.framing import frame
+        from fixgw._fix.framing import frame
 
         header = {"35": kind, "49": self.sender, "56": self.target}
         header |= {tag: value for tag, value in pairs if tag in header}

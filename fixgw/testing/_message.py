@@ -3,9 +3,10 @@
 from decimal import Decimal
 from functools import cached_property
 
-from .._decode import display
-from .._decode.groups import Field, nest, walk
-from .._decode.splitting import SOH, split
+from fixgw._fix import display
+from fixgw._fix.groups import Field, nest, walk
+from fixgw._fix.splitting import SOH, split
+
 from ._vocabulary import Key, field_label, tag_of
 
 

@@ -7,11 +7,12 @@ from decimal import Decimal
 from typing import NamedTuple
 from unicodedata import normalize
 
-from .._decode.display import Names, first, harmless, label, names_in, value_text
-from .._decode.groups import Field, count_tags
-from .._decode.splitting import SECRET_TAGS
-from .._fix.names import names
-from .._fix.versions import FIX42, FIX44
+from fixgw._fix.display import Names, first, harmless, label, names_in, value_text
+from fixgw._fix.groups import Field, count_tags
+from fixgw._fix.names import names
+from fixgw._fix.splitting import SECRET_TAGS
+from fixgw._fix.versions import FIX42, FIX44
+
 from ._message import Message, occurrences
 from ._vocabulary import NUMBER, Key, as_text, codes_of, field_label, is_numeric, tag_of, type_of
 

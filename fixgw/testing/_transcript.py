@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from threading import RLock
 from time import monotonic, sleep
 
-from .._decode.display import harmless
+from fixgw._fix.display import harmless
+
 from ._errors import Unmet, is_verdict
 from ._link import Send
 from ._message import Message

@@ -7,9 +7,9 @@ from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
 
-from .._decode.display import harmless, label
-from .._fix.names import Named, names
-from .._fix.versions import FIX42, FIX44, FIX50, Version
+from fixgw._fix.display import harmless, label
+from fixgw._fix.names import Named, names
+from fixgw._fix.versions import FIX42, FIX44, FIX50, Version
 
 Key = str | int
 # A MsgType, or fields.

@@ -6,7 +6,7 @@ from functools import partial
 
 from fixgw_core import Code, Sliding
 from fixgw_core import commands as c
-from fixgw_core._prices import CENT, DOLLAR
+from fixgw_core.internal import CENT, DOLLAR
 from fixgw_core.rulebooks import PARAMETERS
 
 from .figures import Broken, Figure, Options, growth

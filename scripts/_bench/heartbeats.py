@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from fixgw._fix.framing import frame
 from fixgw._fix.text import timestamp
-from fixgw._load import Flow
+from fixgw._tools.load import Flow
 
 from .figures import Broken, Figure, Options, duration
 from .servers import HOST, Server, fixgw

@@ -10,8 +10,8 @@ from time import process_time
 
 from fixgw_core import Exchange, Listing, Side, Terms, TimeInForce
 from fixgw_core import commands as c
-from fixgw_core._prices import parse_price
 from fixgw_core.events import CancelRefused, Traded
+from fixgw_core.internal import parse_price
 
 from .figures import Broken, Figure, Missing, Options
 from .stage import apart

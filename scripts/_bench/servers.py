@@ -17,8 +17,8 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 from fixgw._fix.stock import path_of
 from fixgw._fix.versions import FIX42
-from fixgw._load import Flow, Plan, Result, drive
-from fixgw._load.driver import INTERRUPTED
+from fixgw._tools.load import Flow, Plan, Result, drive
+from fixgw._tools.load.driver import INTERRUPTED
 
 from . import namespace
 from .figures import Broken, Missing

@@ -7,13 +7,11 @@ from datetime import datetime
 from time import process_time
 from typing import Any, ParamSpec, TypeVar
 
-from fixgw._tuning import tune
+from fixgw._server.tuning import tune
 from fixgw_core import Exchange, Listing, Member, Phase, Reason, Role, Side, Terms
 from fixgw_core import commands as c
-from fixgw_core._calendar import NEW_YORK, SECOND, to_instant
-from fixgw_core._prices import CENT, DOLLAR
-from fixgw_core._views import MarketView
 from fixgw_core.events import CancelRefused, CommandRefused, Event, Rejected
+from fixgw_core.internal import CENT, DOLLAR, NEW_YORK, SECOND, MarketView, to_instant
 
 from .figures import Broken
 

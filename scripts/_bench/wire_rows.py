@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 from typing import Any
 
-from fixgw._load import Flow, Result
+from fixgw._tools.load import Flow, Result
 
 from .figures import Figure, Options, duration, growth, number, ratios
 from .servers import Server, fixgw, peer, responder

@@ -12,8 +12,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
-from fixgw._certify.suites import SUITES
 from fixgw._cli.main import app
+from fixgw._tools.certify.suites import SUITES
 from tests.support.certify import BROKER, PLAIN, ROOT, certify_each
 
 STEPS = [step.name for suite in SUITES for step in suite.steps]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fixgw._wire.findings import Mistake
+from fixgw._server.session.findings import Mistake
 from tests.support.client import utc, wrap
 
 ORDER = "11=x|55=XYZ|54=1|38=10|40=2|44=1.00"

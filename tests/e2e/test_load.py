@@ -15,7 +15,7 @@ import trustme
 from typer.testing import CliRunner
 
 from fixgw._cli.main import app
-from fixgw._load.result import percentiles
+from fixgw._tools.load.result import percentiles
 from tests.support.client import utc, wrap
 from tests.support.stock import stock
 

@@ -15,10 +15,10 @@ from pathlib import Path
 
 import pytest
 
-from fixgw._gateway.gateway import Gateway
-from fixgw._gateway.keeper import KINDS, Keeper
-from fixgw._store import layout
-from fixgw._store.database import StateError
+from fixgw._server.persistence import KINDS, Keeper
+from fixgw._server.services.gateway import Gateway
+from fixgw._server.store import layout
+from fixgw._server.store.database import StateError
 from fixgw_config import load
 from fixgw_core._orders import Order
 from fixgw_core._plain import to_plain

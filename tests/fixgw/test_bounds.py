@@ -4,21 +4,21 @@ import httpx
 import pytest
 from starlette.responses import JSONResponse
 
-from fixgw._control.bounds import Bounds
-from fixgw._wire.outbox import Dispatch
+from fixgw._server.control.bounds import Bounds
+from fixgw._server.session.send_buffer import Flusher
 
 
 @pytest.mark.parametrize(
     ("harm", "status", "words"),
     [
-        (lambda dispatch: None, 200, "done"),
-        (lambda dispatch: setattr(dispatch, "commit", lambda: False), 507, "could not be stored"),
-        (Dispatch.close, 503, "shutting down"),
+        (lambda flusher: None, 200, "done"),
+        (lambda flusher: setattr(flusher, "commit", lambda: False), 507, "could not be stored"),
+        (Flusher.close, 503, "shutting down"),
     ],
 )
 def test_an_answer_that_cannot_stand_says_why(harm, status, words):
-    harm(dispatch := Dispatch())
-    transport = httpx.ASGITransport(Bounds(JSONResponse({"detail": "done"}), 100, dispatch))
+    harm(flusher := Flusher())
+    transport = httpx.ASGITransport(Bounds(JSONResponse({"detail": "done"}), 100, flusher))
 
     response = asyncio.run(httpx.AsyncClient(transport=transport).post("http://localhost/"))
 

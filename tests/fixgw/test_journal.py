@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from fixgw._wire.journal import MemoryJournal
+from fixgw._server.session.journal import MemoryJournal
 
 
 @pytest.mark.parametrize("seed", range(20))

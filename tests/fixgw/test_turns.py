@@ -6,8 +6,8 @@ import socket
 import pytest
 
 import fixgw_config
-from fixgw._gateway.gateway import Gateway
-from fixgw._wire import chores, connection
+from fixgw._server.services.gateway import Gateway
+from fixgw._server.session import chores, connection
 from tests.support.client import Client
 
 pytestmark = pytest.mark.plain
@@ -20,7 +20,7 @@ def turns(monkeypatch, bursts):
     """
     now, cost, handled, pulses = 0.0, 0.0, [], []
 
-    def hear(events, request):
+    def on_events(events, request):
         nonlocal now
         if request:
             now += cost
@@ -29,11 +29,11 @@ def turns(monkeypatch, bursts):
     async def run():
         nonlocal cost
         gateway = Gateway(fixgw_config.load({"instruments": [{"symbol": "XYZ"}]}))
-        gateway.switchboard.tap._verbose = False
-        gateway.venue.listeners.append(hear)
-        gateway.switchboard.chores._pulse = lambda: pulses.append(now)
+        gateway.listener.message_log._verbose = False
+        gateway.engine.observers.append(on_events)
+        gateway.listener.chores._pulse = lambda: pulses.append(now)
         with socket.create_server(("127.0.0.1", 0)) as listener:
-            await gateway.switchboard.start(listener)
+            await gateway.listener.start(listener)
             client = Client(listener.getsockname()[1])
             await asyncio.to_thread(client.logon)
             for burst, (fields, cost) in enumerate(bursts):  # noqa: B007
@@ -43,7 +43,7 @@ def turns(monkeypatch, bursts):
                 client.socket.sendall(b"".join(orders))
                 await asyncio.to_thread(client.drain)
             client.close()
-            await gateway.switchboard.stop()
+            await gateway.listener.stop()
 
     take_turn = connection.Connection._take_turn
     counted = lambda self: (handled.append(0), take_turn(self))  # noqa: E731

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from fixgw._cli.main import app
-from fixgw._decode import display
-from fixgw._decode.logs import LogReader
+from fixgw._fix import display
+from fixgw._tools.decode.logs import LogReader
 from tests.support.client import FIX42, FIX44, FIX50, wrap
 from tests.support.server import FIXGW
 

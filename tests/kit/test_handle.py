@@ -9,7 +9,7 @@ from typing import get_args
 import pytest
 import trustme
 
-from fixgw._wire.faults import Kind
+from fixgw._server.session.faults import Kind
 from fixgw.testing import BadConfig, Client, Exchange, ExchangeError, Refused, Unmet
 from fixgw.testing._child import _for_testing
 from fixgw.testing._controls import FaultKind

@@ -12,9 +12,9 @@ from junitparser import JUnitXml
 from typer.testing import CliRunner
 
 from fixgw._cli.main import app
-from fixgw._play import library, runner
-from fixgw._play.scenario import KEYS, read_scenarios
-from fixgw._play.steps import FORMS, NAMES
+from fixgw._tools.play import library, runner
+from fixgw._tools.play.scenario import KEYS, read_scenarios
+from fixgw._tools.play.steps import FORMS, NAMES
 from fixgw.testing._process import Pool
 from tests.support.forked import ForkedExchange
 

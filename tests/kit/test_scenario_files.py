@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from fixgw._cli.main import app
 from fixgw._fix.versions import FIX44
-from fixgw._play.scenario import Invalid, read_scenarios
+from fixgw._tools.play.scenario import Invalid, read_scenarios
 from fixgw.testing._compose import compose
 from fixgw_config import load
 

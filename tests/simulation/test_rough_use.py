@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from fixgw._dashboard import book, story
-from fixgw._dashboard.history import History
+from fixgw._server.dashboard import book, story
+from fixgw._server.dashboard.history import History
 from fixgw_core import OrderType, Phase, Routing, TimeInForce, commands
 from fixgw_core.rulebooks import PARAMETERS
 from tests.support.simulated import Simulated
@@ -47,13 +47,13 @@ def test_rough_use(rulebook, seed=0):
     ]
     rules = {"nyse": {"dmm_window": dice.choice([0, 3])}}
     x = Simulated(stock, *series, start="2027-01-04T09:29:40", seed=seed, rules=rules)
-    history, orders = History(x.venue), []
-    x.venue.listeners.append(history.hear)
+    history, orders = History(x.engine), []
+    x.engine.observers.append(history.on_events)
 
     for turn in range(90):
         symbol = dice.choice(SYMBOLS)
         if dice.random() < 0.2:
-            x.venue.submit(operators_command(x, dice, symbol))
+            x.engine.submit(operators_command(x, dice, symbol))
         else:
             orders.append(client_order(x, dice, symbol))
         x.advance(22_400 if turn == 60 else dice.choice([0, 0.01, 1, 2]))
@@ -68,14 +68,14 @@ def test_rough_use(rulebook, seed=0):
         assert sum(fills) == order.filled or not told.complete
 
     # Left alone, it is trading again by the next morning.
-    x.venue.submit(commands.MassCancel("client", None))
-    x.venue.submit(commands.Resume("XYZ"))
+    x.engine.submit(commands.MassCancel("client", None))
+    x.engine.submit(commands.Resume("XYZ"))
     for symbol in SYMBOLS:
         x.simulator.release(symbol)
     x.go_to("2027-01-05T09:00:00")
     for market in x.exchange.markets():
         if market.instrument.listing.rulebook == "generic":
-            x.venue.submit(commands.Open(market.symbol))
+            x.engine.submit(commands.Open(market.symbol))
     x.advance(3600)
     assert [market.waiting_for() for market in x.exchange.markets()] == [None] * 3
     assert {market.instrument.phase for market in x.exchange.markets()} == {Phase.OPEN}

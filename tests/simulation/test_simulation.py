@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pytest
 
-from fixgw._simulation.values import Option
+from fixgw._server.simulation.values import Option
 from fixgw_core import Exchange, Liquidity, Listing, Phase, Status, commands, events
 from fixgw_core.rulebooks import PARAMETERS
 from tests.support.simulated import SECOND, Simulated, price
@@ -54,16 +54,16 @@ def test_it_opens_trades_reopens_and_closes(rulebook, shape):
     x.go_to("09:30:00")
     opens_and_trades(queues)
     for regulatory in (True, False):
-        x.venue.operate(commands.Halt(symbol, regulatory))
+        x.engine.operate(commands.Halt(symbol, regulatory))
         crossed, before = len(auctions(x)), tape(x)
         x.advance(5)
         assert tape(x) == before
-        x.venue.operate(commands.Resume(symbol))
+        x.engine.operate(commands.Resume(symbol))
         opens_and_trades(queues and (regulatory or rulebook != "bzx"))
 
     x.go_to("16:00:30")
     assert instrument.phase is Phase.CLOSED
-    assert auctions(x)[-1].time == x.venue.clock.now() - 30 * SECOND
+    assert auctions(x)[-1].time == x.engine.clock.now() - 30 * SECOND
     assert list(x.market(symbol).orders()) == []
     assert x.seen(events.Rejected | events.CancelRefused | events.CommandRefused) == []
     assert not any(any(answer.rejections) for answer in x.seen(events.QuotesAnswered))
@@ -99,7 +99,7 @@ def test_sweeping_the_house_does_not_reach_its_risk_limit():
     x.advance(5)
     for symbol in (CALL, PUT) * 3:
         assert x.order(symbol, "buy", 500, x.best(symbol)[1] + 200).filled
-        x.venue.submit(commands.MassCancel("client", None))
+        x.engine.submit(commands.MassCancel("client", None))
         x.advance(1)
 
     assert x.seen(events.QuotesPurged) == []
@@ -121,7 +121,7 @@ def test_the_same_seed_gives_the_same_market_however_the_clock_moves():
     assert parts.exchange.save() == whole.exchange.save()
     assert tape(other) != tape(whole)
 
-    parts.venue.reset()
+    parts.engine.reset()
     parts.advance(120)
     assert parts.exchange.save() == whole.exchange.save()
 
@@ -150,7 +150,7 @@ def test_a_years_jump_takes_few_steps_and_plays_its_first_and_last_openings():
     assert queued.status is Status.FILLED
     assert len({answer.quote_id for answer in x.seen(events.QuotesAnswered)}) < 200
     assert {market.instrument.phase for market in x.exchange.markets()} == {Phase.OPEN}
-    assert x.venue.clock.now() - auctions(x)[-1].time < 3600 * SECOND
+    assert x.engine.clock.now() - auctions(x)[-1].time < 3600 * SECOND
     assert price("45.50") < x.middle("XYZ") < price("54.50")
 
 
@@ -190,7 +190,7 @@ def test_options_follow_their_underlying():
     assert x.middle(CALL) == pytest.approx(price("1.50"), abs=200)
     call, put = x.middle(CALL), x.middle(PUT)
 
-    x.venue.operate(commands.AwayQuote("XYZ", price("51.99"), price("52.01")))
+    x.engine.operate(commands.AwayQuote("XYZ", price("51.99"), price("52.01")))
     x.advance(1)
 
     assert call + price("1.00") < x.middle(CALL) < call + price("2.00")
@@ -206,7 +206,7 @@ def test_an_option_whose_date_has_passed_keeps_a_market():
     x = Simulated(STOCK, {"symbol": CALL, "previous_close": "1.50"}, start="2031-06-02T10:00:00")
     assert x.middle(CALL) == pytest.approx(price("1.50"), abs=200)
 
-    x.venue.operate(commands.AwayQuote("XYZ", price("48.99"), price("49.01")))
+    x.engine.operate(commands.AwayQuote("XYZ", price("48.99"), price("49.01")))
     x.advance(1)
 
     assert price("0.90") < x.middle(CALL) < price("1.20")
@@ -217,7 +217,7 @@ def test_an_option_whose_date_has_passed_keeps_a_market():
 )
 def test_the_operators_away_quote_stands_until_it_is_released(quote):
     x, prices = Simulated(STOCK), [text and price(text) for text in quote]
-    x.venue.operate(commands.AwayQuote("XYZ", *prices))
+    x.engine.operate(commands.AwayQuote("XYZ", *prices))
     before = tape(x)
     x.advance(60)
 
@@ -228,7 +228,7 @@ def test_the_operators_away_quote_stands_until_it_is_released(quote):
 
     x.simulator.release("XYZ")
     x.advance(2)
-    assert away.venue == "SIM"
+    assert away.engine == "SIM"
     assert away.ask == pytest.approx(ask, abs=price("0.20"))
 
 
@@ -242,14 +242,14 @@ def test_a_pause_holds_the_market_still():
 
     x.simulator.pause(False)
     x.advance(20)
-    resumed = x.venue.clock.now() - 20 * SECOND
+    resumed = x.engine.clock.now() - 20 * SECOND
     assert min(time for time, *_ in tape(x)[len(still[0]) :]) > resumed
 
 
 def test_it_trades_what_is_added_and_not_what_is_listed_on_first_use():
     x = Simulated(STOCK, auto_list=True)
     mine = x.order("MINE", "buy", 100, price("1000.00"))
-    x.venue.operate(commands.ListInstrument(Listing("ADDED", previous_close=price("10.00"))))
+    x.engine.operate(commands.ListInstrument(Listing("ADDED", previous_close=price("10.00"))))
     x.advance(30)
 
     assert list(x.market("MINE").orders()) == [mine]
@@ -275,7 +275,7 @@ def test_scripted_halts_come_each_day():
             {"symbol": "XYZ", "at": "10:00:15", "until": "10:00:30"},
         ],
     )
-    start = x.venue.clock.now()
+    start = x.engine.clock.now()
     x.advance(DAY + 60)
 
     changes = [((c.time - start) / SECOND, c.phase) for c in x.seen(events.StatusChanged)]
@@ -293,14 +293,14 @@ def test_scripted_halts_come_each_day():
 def test_a_restart_lifts_a_scripted_halt_that_ended_meanwhile_and_no_other(stopped, phase):
     x = Simulated(STOCK, halts=[{"symbol": "XYZ", "at": "10:00:01", "until": "10:01"}])
     x.go_to(stopped)
-    x.venue.operate(commands.Halt("XYZ", True))
+    x.engine.operate(commands.Halt("XYZ", True))
 
     # A restored exchange catches up with the wall clock before its simulation starts.
-    x.venue.actor = None
+    x.engine.actor = None
     x.go_to("12:00")
-    x.venue.actor = x.simulator
+    x.engine.actor = x.simulator
     x.simulator.reset()
-    x.venue.set_alarm()
+    x.engine.set_alarm()
     x.advance(1)
 
     assert x.market("XYZ").instrument.phase is phase
@@ -311,9 +311,9 @@ def test_it_starts_afresh_beside_a_restored_exchange():
     x.advance(5000)
     before = x.middle("XYZ"), x.middle(CALL)
 
-    x.venue.exchange = Exchange.load(x.exchange.save())
+    x.engine.exchange = Exchange.load(x.exchange.save())
     x.simulator.reset()
-    x.venue.set_alarm()
+    x.engine.set_alarm()
     x.advance(2)
 
     assert (x.middle("XYZ"), x.middle(CALL)) == pytest.approx(before, abs=price("0.08"))

@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from fixgw._gateway.clock import instant_of
-from fixgw._gateway.venue import Venue
-from fixgw._simulation.simulator import Simulator
+from fixgw._server.services.clock import instant_of
+from fixgw._server.services.engine import Engine
+from fixgw._server.simulation.simulator import Simulator
 from fixgw_config import load
 from fixgw_config._values import moment
 from fixgw_core import Side, Terms, commands
@@ -27,25 +27,28 @@ class Simulated:
         self.start(load(config))
 
     def start(self, config):
-        self.venue = Venue(config, lambda: None, lambda: None)
-        self.venue.actor = self.simulator = Simulator(self.venue, config.market)
+        self.engine = Engine(config, lambda: None, lambda: None)
+        self.engine.actor = self.simulator = Simulator(self.engine, config.market)
         self.events = []
-        self.venue.listeners += [lambda events, _: self.events.extend(events), self.simulator.hear]
-        self.venue.set_alarm()
-        self.venue.catch_up()
+        self.engine.observers += [
+            lambda events, _: self.events.extend(events),
+            self.simulator.on_events,
+        ]
+        self.engine.set_alarm()
+        self.engine.catch_up()
 
     @property
     def exchange(self):
-        return self.venue.exchange
+        return self.engine.exchange
 
     def market(self, symbol):
         return self.exchange.market(symbol)
 
     def advance(self, seconds):
-        self.venue.move_clock(self.venue.clock.now() + int(seconds * SECOND))
+        self.engine.move_clock(self.engine.clock.now() + int(seconds * SECOND))
 
     def go_to(self, time):
-        self.venue.move_clock(instant_of(moment(time), self.venue.clock.now()))
+        self.engine.move_clock(instant_of(moment(time), self.engine.clock.now()))
 
     def best(self, symbol):
         """The best displayed bid and offer."""
@@ -59,7 +62,7 @@ class Simulated:
     def order(self, symbol, side, quantity, limit, **terms):
         name = f"c{len(self.events)}"
         terms = Terms(symbol, Side(side), quantity, limit, **terms)
-        self.venue.submit(commands.Enter("client", name, terms))
+        self.engine.submit(commands.Enter("client", name, terms))
         return self.exchange.order("client", name)
 
     def seen(self, kind):

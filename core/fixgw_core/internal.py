@@ -1,0 +1,39 @@
+"""What the server, the config and the tools use of the core, beyond its public names.
+
+It is private to this distribution, and may change in any release. Nothing outside the core imports
+a module of it that begins with an underscore.
+"""
+
+from ._calendar import (
+    HOUR,
+    MINUTE,
+    NEW_YORK,
+    SECOND,
+    clock_text,
+    next_at,
+    on_day,
+    to_instant,
+    to_local,
+    today_at,
+)
+from ._house import unknown_exec_id, unknown_order_id
+from ._instruments import (
+    AWAY,
+    Imbalance,
+    Instrument,
+    OptionSymbol,
+    Outside,
+    canonical,
+    symbol_fault,
+)
+from ._ledger import _TRANSIENT_ORDERS, _TRANSIENT_TRADES
+from ._orders import HOUSE, Asked, Order, Origin, Part, Party, Trade
+from ._parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
+from ._plain import from_plain, to_plain
+from ._prices import CENT, DOLLAR, average_price, dollars, market_text, parse_price
+from ._reasons import because
+from ._records import KINDS, Found, Keys
+from ._rulebook import Hours
+from ._terms import PRICED, STOPS, capacity_of
+from ._views import MarketView
+from ._watch import LONGEST_QUEUE, BookView, Watch

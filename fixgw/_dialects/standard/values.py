@@ -1,0 +1,81 @@
+"""Reads a request's values. What is well-formed FIX but cannot be an order's is `Flawed`."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import TypeVar
+
+from fixgw._fix.message import Fault, Fields, Malformed
+from fixgw_core import Code, Reason
+from fixgw_core.internal import because, parse_price
+
+T = TypeVar("T")
+
+_DECIMAL = re.compile(r"(-?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*))?")
+
+_parse_price = lru_cache(maxsize=8192)(parse_price)
+_LONGEST_CACHED = 20
+
+
+class Flawed(Exception):
+    def __init__(self, reason: Reason) -> None:
+        self.reason = reason
+
+
+def is_decimal(text: str) -> bool:
+    return _DECIMAL.fullmatch(text) is not None
+
+
+def price(fields: Fields, tag: str, name: str) -> int | None:
+    text = fields.get(tag)
+    if text is None:
+        return None
+    try:
+        return _parse_price(text) if len(text) <= _LONGEST_CACHED else parse_price(text)
+    except ValueError as error:
+        if not is_decimal(text):
+            raise Malformed(Fault.BAD_FORMAT, tag, text) from None
+        code = Code.OFF_TICK if "places" in str(error) else Code.BAD_PRICE
+        raise Flawed(because(code, f"the {name} {{price}} {error}", price=text)) from None
+
+
+def quantity(fields: Fields, tag: str, name: str) -> int | None:
+    text = fields.get(tag)
+    if text is None:
+        return None
+    if len(text) < 10 and text.isascii() and text.isdigit():
+        return int(text)
+    found = _DECIMAL.fullmatch(text)
+    if found is None:
+        raise Malformed(Fault.BAD_FORMAT, tag, text)
+    sign, whole, fraction = found.groups("")
+    if fraction.strip("0"):
+        template = f"the {name} {{quantity}} is not a whole number"
+    elif len(whole) > 18:
+        template = f"the {name} {{quantity}} is too large"
+    else:
+        return int(sign + (whole or "0"))
+    raise Flawed(because(Code.BAD_QUANTITY, template, quantity=text))
+
+
+def number(fields: Fields, tag: str) -> str | None:
+    """An int field's value without leading zeros, for looking up."""
+    text = fields.get(tag)
+    return text and (text.lstrip("0") or "0")
+
+
+def choice(text: str, name: str, choices: Mapping[str, T]) -> T:
+    try:
+        return choices[text]
+    except KeyError:
+        template = "{field}={value} is not supported; use one of {choices}"
+        reason = because(
+            Code.UNSUPPORTED, template, field=name, value=text, choices=" ".join(choices)
+        )
+        raise Flawed(reason) from None
+
+
+def required(fields: Fields, tag: str) -> str:
+    if tag not in fields:
+        raise Malformed(Fault.MISSING_TAG, tag)
+    return fields[tag]

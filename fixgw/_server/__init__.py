@@ -1,0 +1,1 @@
+"""The exchange as a process: its sessions, services, control API and store."""

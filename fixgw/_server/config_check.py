@@ -1,0 +1,60 @@
+"""Whether a config can take over a stored state without changing what its records mean."""
+
+from dataclasses import dataclass
+
+from fixgw._fix.text import legible
+from fixgw_config import Config
+from fixgw_config._schema import DROP_COPY
+from fixgw_core.internal import Found, Instrument, dollars
+
+from .services.clock import follows_wall
+from .session.session import is_client, parts_of
+
+
+@dataclass(slots=True)
+class Setup:
+    """What is remembered of the last config."""
+
+    symbols: list[str]
+    follows_wall: bool
+
+    @classmethod
+    def of(cls, config: Config) -> "Setup":
+        return cls([listed.symbol for listed in config.instruments], follows_wall(config.clock))
+
+
+def misfit(config: Config, found: Found) -> str | None:
+    before, now = found["setup"][""], Setup.of(config)
+    if before.follows_wall != now.follows_wall:
+        was = "followed the wall clock" if before.follows_wall else "was manual or had a start"
+        return f"its clock {was}, and this one differs"
+    if gone := sorted(set(before.symbols) - set(now.symbols)):
+        return f"it lists {gone[0]}, and the config no longer does"
+    return _changed_listing(config, found["instruments"]) or _stranded_orders(config, found)
+
+
+def _changed_listing(config: Config, stored: dict[str, Instrument]) -> str | None:
+    for listed in config.instruments:
+        if instrument := stored.get(listed.symbol):
+            old = instrument.listing
+            for key, was, wanted in (
+                ("rulebook", old.rulebook, listed.rulebook),
+                ("tick", dollars(old.tick), dollars(listed.tick)),
+                ("kind", old.kind or "unstated", listed.kind or "unstated"),
+                ("scheduled", str(old.scheduled).lower(), str(listed.scheduled).lower()),
+            ):
+                if was != wanted:
+                    return f"{listed.symbol}'s {key} is {was} there, and {wanted} in the config"
+    return None
+
+
+def _stranded_orders(config: Config, found: Found) -> str | None:
+    """Their owner could neither hear of them nor cancel them."""
+    roles = {session.comp_id: session.role for session in config.sessions}
+    for owner in sorted({order.owner for order in found["orders"].values() if order.leaves}):
+        if is_client(owner):
+            _, ours, theirs = parts_of(owner)
+            admitted = config.fix.accept_any or (theirs in roles and ours == config.fix.comp_id)
+            if not admitted or roles.get(theirs) == DROP_COPY:
+                return f"{legible(theirs)!r} has open orders, and could no longer log on to trade"
+    return None

@@ -1,0 +1,87 @@
+"""FIX sessions, and what the operator can do to one. A CompID stands for all of its sessions."""
+
+import structlog
+from fastapi import FastAPI
+
+from fixgw._fix.text import legible
+from fixgw_core import Code, Reason, Refused
+from fixgw_core import commands as c
+from fixgw_core.internal import because
+
+from ..services.gateway import Gateway
+from ..session.faults import IMMEDIATE
+from ..session.listener import Refusal
+from ..session.session import Session
+from . import models as m
+from . import rows
+from .paging import After, Limit, page
+
+_log = structlog.get_logger()
+
+
+def add(app: FastAPI, gateway: Gateway) -> None:
+    listener = gateway.listener
+
+    def row(session: Session) -> m.SessionRow:
+        return rows.session(session, gateway.engine.exchange.purged(session.owner))
+
+    def named(comp_id: str) -> list[Session]:
+        found = [s for s in listener.sessions.values() if legible(s.comp_id) == comp_id]
+        if not found:
+            template = "no session has logged on as {comp_id}"
+            raise Refused(because(Code.UNKNOWN_SESSION, template, comp_id=comp_id))
+        return found
+
+    def client(comp_id: str) -> list[Session]:
+        """Sessions left over from another FIX version are not what the operator means."""
+        found = named(comp_id)
+        return [session for session in found if session.logged_on] or found
+
+    @app.get("/api/sessions")
+    async def sessions(after: After = 0, limit: Limit = 1000) -> m.Page[m.SessionRow]:
+        """Sessions, and then refused logons with their cause."""
+        found: list[Session | Refusal] = [*listener.sessions.values(), *listener.refusals]
+        return page(
+            enumerate(found[after:], after + 1),
+            limit,
+            lambda _, each: row(each) if isinstance(each, Session) else rows.refusal(each),
+        )
+
+    @app.post("/api/sessions/{comp_id:path}/reengage")
+    async def reengage(comp_id: str, body: m.ReengageBody | None = None) -> list[m.SessionRow]:
+        """Lets a market maker quote again after a risk limit, on every FIX version."""
+        found = named(comp_id)
+        underlying = body.underlying if body else None
+        if underlying and isinstance(
+            unknown := gateway.engine.exchange.outside(underlying), Reason
+        ):
+            raise Refused(unknown)
+        for session in found:
+            gateway.engine.operate(c.Reengage(session.owner, underlying))
+        return list(map(row, found))
+
+    @app.post("/api/sessions/{comp_id:path}/faults")
+    async def inject(comp_id: str, body: m.FaultBody) -> list[m.SessionRow]:
+        """Has something go wrong for this client: now, or to its next `count` messages."""
+        early = listener.early_faults.get(comp_id)
+        known = any(session.comp_id == comp_id for session in listener.sessions.values())
+        if early is not None and not known and body.kind not in IMMEDIATE:
+            early.arm(body.kind, body.count, body.seconds)
+            return []
+        found = client(comp_id)
+        for session in found:
+            gateway.inject(session, body.kind, body.count, body.seconds)
+        return list(map(row, found))
+
+    @app.post("/api/sessions/{comp_id:path}/sequence")
+    async def renumber(comp_id: str, body: m.SequenceBody) -> list[m.SessionRow]:
+        """Sets the session's sequence numbers, without telling the client."""
+        found = client(comp_id)
+        if body.next_in and any(session.has_gap for session in found):
+            template = "{comp_id} has yet to answer a ResendRequest; wait, or disconnect it first"
+            raise Refused(because(Code.GAP_OPEN, template, comp_id=comp_id))
+        _log.info("renumbered", session=comp_id, next_in=body.next_in, next_out=body.next_out)
+        for session in found:
+            session.renumber(body.next_in, body.next_out)
+        listener.flush()
+        return list(map(row, found))

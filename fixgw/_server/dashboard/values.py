@@ -1,0 +1,23 @@
+"""What the page's views have in common."""
+
+from typing import Any
+
+from fixgw._fix.text import legible
+from fixgw_core import Reason
+from fixgw_core.internal import dollars
+
+View = dict[str, Any]
+
+_LONGEST = 400
+
+
+def price(value: int | None) -> str | None:
+    return None if value is None else dollars(value)
+
+
+def text(value: str | Reason | None) -> str | None:
+    """A client can make a field a megabyte long, and a view is sent twice a second."""
+    if value is None:
+        return None
+    whole = str(value)
+    return legible(whole if len(whole) <= _LONGEST else whole[:_LONGEST] + "...")

@@ -1,0 +1,153 @@
+"""The running exchange: the core, on its clock. Every command goes through here."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol
+
+from fixgw._fix.message import Message
+from fixgw_config import Config
+from fixgw_core import Exchange, Reason, Refused
+from fixgw_core.commands import Command, Mention, Tick
+from fixgw_core.events import CommandRefused, Event
+from fixgw_core.internal import SECOND, MarketView
+
+from ..session.session import Session
+from .clock import Clock
+
+_LONGEST_SLEEP = 3600
+
+
+@dataclass(slots=True)
+class Request:
+    session: Session
+    message: Message
+
+
+# Hears each command's events while the core is still as that command left it.
+Observer = Callable[[list[Event], Request | None], None]
+
+
+class Actor(Protocol):
+    """Submits commands at instants of the exchange clock, in order with the core's timers."""
+
+    @property
+    def next_due(self) -> int | None:
+        """Call the venue's `set_alarm` when this changes other than in `act` or `reset`."""
+
+    def act(self, now: int, until: int) -> None:
+        """It must move `next_due` past `now`. `until` is where the clock is heading."""
+
+    def reset(self) -> None:
+        """The exchange has started again. It may not submit anything yet."""
+
+
+class Engine:
+    def __init__(
+        self, config: Config, flush: Callable[[], object], pulse: Callable[[], None]
+    ) -> None:
+        self.pulse = pulse
+        self.clock = Clock(config.clock)
+        self.observers: list[Observer] = []
+        self.actor: Actor | None = None
+        # The instant at which the actor is acting.
+        self.acting: int | None = None
+        self._config = config
+        self._flush = flush
+        self._alarm: asyncio.TimerHandle | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        self.clock.restart()
+        listings = [instrument._listing() for instrument in self._config.instruments]
+        self.take_up(Exchange(self.clock.now(), listings, self._config._settings()))
+        if self.actor:
+            self.actor.reset()
+        self.set_alarm()
+
+    def take_up(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        exchange._meanwhile(self.pulse)
+
+    def submit(self, command: Command, request: Request | None = None) -> list[Event]:
+        if self.acting is not None:
+            return self._apply(command, self.acting, None)
+        now = self.clock.now()
+        if self._due is not None and self._due <= now:
+            self._fire_timers(now)
+        events = self._apply(command, now, request)
+        if self.exchange.next_due != self._timer_due:
+            self.set_alarm()
+        return events
+
+    def operate(self, command: Command) -> list[Event]:
+        """For the operator, whose reports are on their way when it returns."""
+        events = self.submit(command)
+        # The actor may have been woken in the middle of a client's message.
+        if self.acting is None:
+            self._flush()
+        for event in events:
+            if isinstance(event, CommandRefused):
+                raise Refused(event.reason)
+        return events
+
+    def catch_up(self) -> Exchange:
+        """For reading: the core, with every timer that is due fired."""
+        self.submit(Tick())
+        return self.exchange
+
+    def use(self, symbol: str) -> MarketView | Reason:
+        """The market in a symbol, listed now if the exchange lists on first use."""
+        if isinstance(self.exchange.market(symbol), Reason):
+            self.submit(Mention(symbol))
+        return self.exchange.market(symbol)
+
+    def move_clock(self, instant: int) -> None:
+        self.clock.set(instant)
+        self.catch_up()
+        self.set_alarm()
+
+    @contextmanager
+    def stopped_at(self, instant: int) -> Iterator[None]:
+        """Commands are applied at this instant, whatever the clock says."""
+        self.acting = instant
+        try:
+            yield
+        finally:
+            self.acting = None
+
+    def _fire_timers(self, now: int) -> None:
+        # An instant at a time, so that market data shows each step.
+        while (due := self._next_due()) is not None and due <= now:
+            if due == self.exchange.next_due or not self.actor:
+                self._apply(Tick(), due, None)
+                continue
+            with self.stopped_at(instant := max(due, self.exchange.now)):
+                self.actor.act(instant, now)
+        self.set_alarm()
+
+    def _next_due(self) -> int | None:
+        dues = (self.exchange.next_due, self.actor.next_due if self.actor else None)
+        return min((due for due in dues if due is not None), default=None)
+
+    def _apply(self, command: Command, now: int, request: Request | None) -> list[Event]:
+        events = self.exchange.apply(command, now)
+        for observer in self.observers:
+            observer(events, request)
+        return events
+
+    def set_alarm(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+        self._timer_due, self._due = self.exchange.next_due, self._next_due()
+        if self._due is not None and self.clock.speed:
+            delay = (self._due - self.clock.now()) / SECOND / self.clock.speed
+            self._alarm = asyncio.get_running_loop().call_later(
+                min(max(delay, 0.001), _LONGEST_SLEEP), self._wake
+            )
+
+    def _wake(self) -> None:
+        self.catch_up()
+        self.set_alarm()
+        self._flush()

@@ -1,0 +1,79 @@
+"""Session-level Rejects. QuickFIX decides most of them, and we add the reason."""
+
+from fixgw._fix.dictionary import Dictionary
+from fixgw._fix.message import Fault, Fields, Malformed, Message
+from fixgw._fix.routing import reply_route
+from fixgw._fix.text import SOH, field, parse_count, parse_timestamp
+from fixgw._fix.versions import FIX42, Version
+from fixgw_core import Reason
+
+from . import reasons
+from .acceptor.factory import MAX_LATENCY
+
+# On FIX 4.2, which has no number for these, QuickFIX gives only its words.
+_BY_TEXT = {"more than once": Fault.REPEATED_TAG, "out of required order": Fault.OUT_OF_ORDER}
+_SEQUENCING = frozenset({"8", "9", "49", "56", "34", "52", "43", "122", "10"})
+
+
+def body(version: Version, message: Message, fault: Fault, tag: str | None, why: Reason) -> str:
+    numbered = version is not FIX42 or fault <= Fault.MESSAGE_TYPE
+    return (
+        reply_route(message.fields)
+        + field(45, parse_count(message.fields["34"]))
+        + field(371, tag)
+        + field(372, message.type)
+        + field(373, int(fault) if numbered else None)
+        + field(58, why)
+    )
+
+
+def diagnose(
+    reject: Fields, message: Message, dictionary: Dictionary, ours: str, theirs: str
+) -> tuple[Fault, str | None, Reason]:
+    """Reads one of QuickFIX's Rejects against the message that it is for."""
+    fields, tag = message.fields, reject.get("371")
+    worded = (fault for words, fault in _BY_TEXT.items() if words in reject.get("58", ""))
+    fault = next(worded, None) or Fault(int(reject.get("373", Fault.BAD_VALUE)))
+    if fault is Fault.COMP_ID:
+        return fault, tag, reasons.wrong_comp_ids(fields, ours, theirs)
+    if fault is Fault.SENDING_TIME:
+        return fault, tag, reasons.clock_skew(fields, MAX_LATENCY) or reasons.late_original(fields)
+    if fault is Fault.BAD_VALUE and tag is None:
+        return fault, "36", reasons.reset_backwards(fields)
+    if fault is Fault.NO_VALUE and tag not in fields:
+        fault = Fault.MISSING_TAG
+    tag = tag or "35"
+    return fault, tag, reasons.malformed(dictionary, Malformed(fault, tag), fields)
+
+
+def blank_missing(message: Message) -> None:
+    """QuickFIX rejects these rightly when empty. When missing, it may hang up without a word."""
+    blanks = "".join(f"{tag}={SOH}" for tag in ("49", "56", "52") if tag not in message.fields)
+    message.text = message.text.replace(f"{SOH}34=", f"{SOH}{blanks}34=", 1)
+
+
+def as_heartbeat(message: Message) -> str:
+    """Has QuickFIX check only the number of a message whose own number it would not check."""
+    parts = [p for p in message.text.split(SOH) if p.partition("=")[0] in _SEQUENCING]
+    return SOH.join([*parts[:2], "35=0", *parts[2:], ""])
+
+
+def check_duplicate(fields: Fields) -> None:
+    """QuickFIX checks a possible duplicate only when its number is too low."""
+    if "122" not in fields:
+        raise Malformed(Fault.MISSING_TAG, "122")
+    if (parse_timestamp(fields["122"]) or 0) > (parse_timestamp(fields["52"]) or 0):
+        raise Malformed(Fault.SENDING_TIME, "122")
+
+
+def summary(message: Message) -> str:
+    fields = message.fields
+    tag = f" over tag {fields['371'][:20]}" if "371" in fields else ""
+    why = fields.get("58", "it gives no reason")[:200]
+    return f"it sent a Reject for message {fields.get('45', '?')[:20]}{tag}: {why}"
+
+
+def facts(message: Message) -> dict[str, str]:
+    """What a client's own Reject or BusinessMessageReject says, for the log."""
+    names = {"45": "number", "371": "tag", "372": "type", "58": "text"}
+    return {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}

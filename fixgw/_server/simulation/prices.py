@@ -1,0 +1,61 @@
+"""Where the house and the away market stand around a value."""
+
+from dataclasses import dataclass
+
+from fixgw_core.internal import CENT, Outside
+
+from .values import Dice
+
+# Routed fills give it in LastMkt(30), and it tells the simulation's away quote from the operator's.
+VENUE = "SIM"
+
+# These keep every quote tight enough for the strictest rulebook's opening.
+_WIDEST_STEP = 5 * CENT
+_FURTHEST_AWAY = 10 * CENT
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    """The house's best prices, and the distance between its levels. A bid may be below zero."""
+
+    bid: int
+    ask: int
+    step: int
+
+    def level(self, *, buys: bool, behind: int = 0) -> int | None:
+        price = self.bid - behind if buys else self.ask + behind
+        return price if price > 0 else None
+
+
+def around(value: float, tick: int, dice: Dice, *, option: bool) -> Spread:
+    step = _step(value, tick, option=option)
+    width = step * (2 if dice.chance(0.4) and step < _WIDEST_STEP else 1)
+    bid = max(round((value - width / 2) / tick) * tick, 0)
+    return Spread(bid, bid + width, step)
+
+
+def behind(away: Outside, value: float, tick: int, *, option: bool) -> Spread:
+    """Outside the operator's quote, so that a client meets that one first."""
+    step = _step(value, tick, option=option)
+    prices = [price for price in (away.bid, away.ask) if price] or [int(value)]
+    return Spread(min(prices) // tick * tick - step, max(prices) // tick * tick + step, step)
+
+
+def away_margin(spread: Spread, tick: int, dice: Dice) -> int:
+    """The away market stands a level or two back, so that a client's order can sweep those."""
+    return min(spread.step * dice.between(1, 2), _FURTHEST_AWAY // tick * tick)
+
+
+def is_staged(away: Outside) -> bool:
+    """The operator has set the away quote."""
+    return away.venue != VENUE and away.quoted_at is not None
+
+
+def staged_value(away: Outside) -> float | None:
+    prices = [price for price in (away.bid, away.ask) if price]
+    return sum(prices) / len(prices) if prices and is_staged(away) else None
+
+
+def _step(value: float, tick: int, *, option: bool) -> int:
+    wanted = min(value * (0.008 if option else 0.0001), _WIDEST_STEP)
+    return max(int(wanted // tick), 1) * tick

@@ -1,0 +1,110 @@
+"""Whether a request on the wire is the one that was asked for, in any valid spelling."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from fixgw._dialects.standard.symbols import instrument
+from fixgw._dialects.standard.terms import SIDES, read_terms
+from fixgw._fix.message import Fields
+from fixgw._fix.versions import Version
+from fixgw_core import Capacity, OrderType, Side, Terms, TimeInForce
+from fixgw_core.internal import dollars
+
+from .transcript import Seen
+from .verdicts import Failed
+
+_KINDS = {
+    OrderType.MARKET: "at the market",
+    OrderType.LIMIT: "at {price}",
+    OrderType.STOP: "at the market, with a stop at {stop}",
+    OrderType.STOP_LIMIT: "at {price}, with a stop at {stop}",
+}
+_TIMES = {
+    TimeInForce.DAY: "for the day",
+    TimeInForce.GTC: "good till cancelled",
+    TimeInForce.IOC: "immediate or cancel",
+    TimeInForce.FOK: "fill or kill",
+    TimeInForce.OPENING: "on the opening only",
+    TimeInForce.CLOSE: "on the close only",
+}
+
+# A field's name, what was sent, and what was asked for.
+Comparison = tuple[str, object, object]
+
+
+@dataclass(slots=True)
+class Ticket:
+    """One of the client's orders, as the exchange last accepted it."""
+
+    ref: str
+    terms: Terms
+    cl_ord_id: str
+    order_id: int = 0
+
+
+def in_words(terms: Terms) -> str:
+    kind = _KINDS[terms.type].format(price=price(terms.price), stop=price(terms.stop_price))
+    post_only = ", post only" if terms.post_only else ""
+    time = _TIMES[terms.time_in_force]
+    return f"{terms.side} {terms.quantity} {terms.symbol} {kind}, {time}{post_only}"
+
+
+def price(value: int | None) -> str | None:
+    return None if value is None else dollars(value)
+
+
+def require(message: Seen, comparisons: Iterable[Comparison]) -> None:
+    wrong = [
+        f"{name} is {'missing' if sent in (None, '') else sent}, and should be {asked or 'absent'}"
+        for name, sent, asked in comparisons
+        if sent != asked
+    ]
+    if wrong:
+        raise Failed("; ".join(wrong), message)
+
+
+def check_terms(
+    message: Seen, fields: Fields, version: Version, asked: Terms, old: Terms | None = None
+) -> None:
+    """A replace keeps whatever of the `old` terms it does not mention."""
+    fields = {"55": asked.symbol, "54": "1" if asked.side is Side.BUY else "2"} | fields
+    kept = old and replace(old, memo=("",) * 4)
+    sent, flaw = read_terms(fields, instrument(fields, version), version, Capacity.FIRM, kept)
+    if flaw:
+        raise Failed(f"the request cannot be traded: {flaw}", message)
+    require(
+        message,
+        [
+            ("Symbol(55)", sent.symbol, asked.symbol),
+            ("Side(54)", _direction(sent.side), asked.side),
+            ("OrderQty(38)", sent.quantity, asked.quantity),
+            ("OrdType(40)", sent.type, asked.type),
+            ("Price(44)", price(sent.price), price(asked.price)),
+            ("StopPx(99)", price(sent.stop_price), price(asked.stop_price)),
+            ("TimeInForce(59)", sent.time_in_force, asked.time_in_force),
+            ("post only (18=6 or 9303=P)", _flag(sent.post_only), _flag(asked.post_only)),
+        ],
+    )
+
+
+def target_of(message: Seen, version: Version, ticket: Ticket) -> Iterator[Comparison]:
+    """What a cancel or a replace says of the order that it means."""
+    fields = message.fields
+    if "41" in fields or "37" not in fields:
+        name = "OrigClOrdID(41), which names the last ClOrdID that was accepted,"
+        yield name, fields.get("41"), ticket.cl_ord_id
+    if "37" in fields:
+        yield "OrderID(37)", fields["37"], str(ticket.order_id)
+    if "55" in fields and message.type == "F" and not ticket.terms.symbol.startswith(fields["55"]):
+        yield "Symbol(55)", instrument(fields, version).symbol, ticket.terms.symbol
+    if "54" in fields:
+        yield "Side(54)", _direction(SIDES.get(fields["54"])), ticket.terms.side
+
+
+def _direction(side: Side | None) -> Side | None:
+    """Whether a sale is short is the client's own business."""
+    return Side.SELL if side in (Side.SHORT, Side.SHORT_EXEMPT) else side
+
+
+def _flag(is_set: bool) -> str:
+    return "set" if is_set else "not set"

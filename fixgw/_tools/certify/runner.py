@@ -1,0 +1,155 @@
+"""Runs the steps against an exchange of their own."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import monotonic
+
+import structlog
+
+import fixgw_config
+from fixgw._fix.message import Malformed
+from fixgw._fix.versions import Version
+from fixgw._server.run import Running, serve
+from fixgw_core import Refused
+
+from . import routes
+from .adapter_driver import Program
+from .driver import Driver
+from .exchange_actions import TICK, Stage
+from .line import Line
+from .logon_steps import Attendance, Identity
+from .manual_driver import Person
+from .step_context import Trial
+from .steps import Step
+from .terminal import Terminal
+from .verdicts import Aborted, Failed, Result, Unsupported, Verdict, in_words
+
+CLIENT, EXCHANGE = "CLIENT", "FIXGW"
+
+_INTERRUPTED = "the run was interrupted"
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    version: Version
+    config: fixgw_config.Config
+    port: int
+    control_port: int
+    # Seconds for what an engine does by itself, and for what has been prompted.
+    timeout: float
+    patience: float
+
+
+def configure(symbol: str, host: str) -> fixgw_config.Config:
+    return fixgw_config.load(
+        {
+            "fix": {"host": host, "comp_id": EXCHANGE},
+            "clock": {"mode": "manual"},
+            "instruments": [{"symbol": symbol, "tick": TICK}],
+        }
+    )
+
+
+def run(result: Result, options: Options, terminal: Terminal) -> None:
+    """Whatever ends the run, `result` has a verdict on every step."""
+
+    async def errand(running: Running) -> None:
+        driver = _driver(result.command, options, running, terminal)
+        routes.add(running.app, result, driver)
+        line = Line(running.gateway.listener, driver, options.timeout, options.patience)
+        identity = Identity(options.version, None if driver.human else (CLIENT, EXCHANGE))
+        stage = Stage(running.gateway, line, options.config.instruments[0].symbol)
+        trial = Trial(line, Attendance(line, identity, terminal.say), stage, options.version)
+        driver.start(line.wake)
+        try:
+            await _run_steps(trial, result, terminal)
+        finally:
+            result.stderr = await driver.stop()
+
+    serve(options.config, options.port, options.control_port, errand)
+    if len(result.verdicts) < len(result.steps):
+        result.stopped = result.stopped or _INTERRUPTED
+        result.finish()
+
+
+def _driver(command: str | None, options: Options, running: Running, terminal: Terminal) -> Driver:
+    host = options.config.fix.host
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://{options.config.control.host}:{running.control_port}"
+    if command is None:
+        terminal.welcome(host, running.fix_port, url, options.version, CLIENT, EXCHANGE)
+        return Person(terminal.say)
+    environment = {
+        "FIXGW_HOST": host,
+        "FIXGW_PORT": str(running.fix_port),
+        "FIXGW_BEGIN_STRING": str(options.version),
+        "FIXGW_SENDER_COMP_ID": CLIENT,
+        "FIXGW_TARGET_COMP_ID": EXCHANGE,
+    }
+    return Program(command, environment)
+
+
+async def _run_steps(trial: Trial, result: Result, terminal: Terminal) -> None:
+    for step in result.steps:
+        terminal.begin(step)
+        verdict, started = Verdict(step, "failed"), monotonic()
+        with _stopping(result):
+            await _judge(trial, step, verdict)
+        verdict.seconds, verdict.findings = monotonic() - started, trial.line.take_findings()
+        if result.stopped:
+            verdict.cause = result.stopped
+        elif verdict.findings and verdict.outcome != "failed":
+            verdict.outcome, verdict.cause = "failed", in_words(verdict.findings[0])
+        result.verdicts.append(verdict)
+        terminal.verdict(verdict)
+        if not result.stopped and step is not result.steps[-1]:
+            with _stopping(result):
+                await _clear_up(trial, verdict)
+        verdict.entries = trial.transcript.turn_page()
+        if result.stopped:
+            return
+
+
+@contextmanager
+def _stopping(result: Result) -> Iterator[None]:
+    try:
+        yield
+    except Aborted as aborted:
+        result.stopped = str(aborted)
+    except asyncio.CancelledError:
+        result.stopped = _INTERRUPTED
+    except Exception as error:
+        # The steps so far still get their reports.
+        structlog.get_logger().exception("a certification step could not be run")
+        result.stopped = f"fixgw has a fault: {error!r}"
+
+
+async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
+    trial.line.begin(step.name)
+    try:
+        if step.heartbeat:
+            await trial.attendance.ready(step.heartbeat)
+        await step.script(trial)
+        await trial.conclude()
+        verdict.outcome = "passed"
+    except Failed as failure:
+        verdict.cause, verdict.evidence = failure.cause, failure.evidence
+    except Refused as refused:
+        # Such as a fill of an order that the client has cancelled unasked.
+        verdict.cause = f"the step could not go on from what the client had done: {refused}"
+    except Malformed as malformed:
+        verdict.cause = f"the client's message has tag {malformed.tag} missing or ill-formed"
+    except Unsupported as unsupported:
+        verdict.outcome, verdict.cause = "skipped", str(unsupported)
+    trial.line.driver.withdraw()
+
+
+async def _clear_up(trial: Trial, verdict: Verdict) -> None:
+    """The next step starts from an empty, open book and a sound session."""
+    mark = trial.transcript.mark()
+    trial.stage.clear()
+    if trial.transcript.mark() > mark or verdict.outcome != "passed":
+        await trial.attendance.recover()
+    trial.line.overlook()

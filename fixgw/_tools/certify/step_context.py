@@ -1,0 +1,241 @@
+"""What a step can ask of the client."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from fixgw._fix.framing import Framer, Garbled
+from fixgw._fix.message import Message
+from fixgw._fix.names import names
+from fixgw._fix.versions import Version
+from fixgw_core import OrderType, Side, Terms, TimeInForce
+from fixgw_core.internal import parse_price
+
+from . import client_state, requests
+from .exchange_actions import Stage
+from .line import Line
+from .logon_steps import Attendance
+from .requests import Ticket
+from .transcript import Seen
+from .verdicts import Failed, Missed
+
+# What changes the book. A client may ask for status or market data whenever it likes.
+_TRADING = ("D", "F", "G", "q", "s", "S", "i", "Z")
+# After this many of one prompt in a row have come to nothing, the next is not waited for.
+_MISSES = 3
+# An application may be behind the engine that answered our TestRequest.
+_SECOND_THOUGHTS = (0.05, 0.2, 0.5, 1.25)
+
+
+class Trial:
+    def __init__(self, line: Line, attendance: Attendance, stage: Stage, version: Version) -> None:
+        self.line, self.attendance, self.stage = line, attendance, stage
+        self.transcript, self.symbol, self.version = line.transcript, stage.symbol, version
+        # The book subscription's connection and MDReqID.
+        self.subscription: tuple[object, str] | None = None
+        self._refs = count(1)
+        self._cl_ord_ids: set[str] = set()
+        self._claimed: set[Seen] = set()
+        self._misses: Counter[str] = Counter()
+
+    def checked(self, text: str) -> None:
+        self.transcript.remark("checked", text)
+
+    def new_ref(self) -> str:
+        return f"o{next(self._refs)}"
+
+    async def order(self, *terms: Any, answer: str = "0", **handling: Any) -> Ticket:
+        """As `send_order`. `answer` is the ExecType that the step has staged for it."""
+        ticket = await self.send_order(*terms, **handling)
+        await self.await_answer(ticket, answer)
+        return ticket
+
+    async def await_answer(self, ticket: Ticket, answer: str) -> None:
+        ticket.order_id = (await self._reply_to(ticket.cl_ord_id, answer)).count("37")
+
+    async def send_order(
+        self,
+        side: str,
+        quantity: int,
+        price: str | None = None,
+        time_in_force: str = "day",
+        *,
+        stop: str | None = None,
+        post_only: bool = False,
+    ) -> Ticket:
+        kind = ("stop_limit" if price else "stop") if stop else ("limit" if price else "market")
+        limit, stop_price = (None if text is None else parse_price(text) for text in (price, stop))
+        terms = Terms(
+            self.symbol, Side(side), quantity, limit, OrderType(kind), TimeInForce(time_in_force)
+        )
+        terms.stop_price, terms.post_only = stop_price, post_only
+        ref = self.new_ref()
+        optional = {"price": price, "stop_price": stop, "post_only": post_only}
+        sent = await self.request(
+            "order",
+            f"Send order {ref}: {requests.in_words(terms)}.",
+            "D",
+            plain=(kind, time_in_force, post_only) == ("limit", "day", False),
+            ref=ref,
+            symbol=self.symbol,
+            side=side,
+            quantity=quantity,
+            type=kind,
+            time_in_force=time_in_force,
+            **{key: value for key, value in optional.items() if value},
+        )
+        cl_ord_id = self.fresh(sent, sent.get("11"))
+        requests.check_terms(sent, self.read(sent).fields, self.version, terms)
+        self.checked(f"The order is as asked, with the new ClOrdID {cl_ord_id}.")
+        return Ticket(ref, terms, cl_ord_id)
+
+    async def replace(self, ticket: Ticket, quantity: int, price: str, answer: str = "5") -> Ticket:
+        """It gives the order as it would be. `answer` is an ExecType, or 9 for a cancel reject."""
+        text = f"Replace order {ticket.ref}, to a total of {quantity} at {price}."
+        sent = await self.request(
+            "replace", text, "G", ref=ticket.ref, quantity=quantity, price=price
+        )
+        terms = replace(ticket.terms, quantity=quantity, price=parse_price(price))
+        cl_ord_id = self.fresh(sent, sent.get("11"))
+        requests.require(sent, requests.target_of(sent, self.version, ticket))
+        requests.check_terms(sent, self.read(sent).fields, self.version, terms, ticket.terms)
+        self.checked(f"The replace is as asked, and names {ticket.cl_ord_id}.")
+        await self._reply_to(cl_ord_id, answer)
+        if answer == "5":
+            ticket.terms, ticket.cl_ord_id = terms, cl_ord_id
+        return Ticket(ticket.ref, terms, cl_ord_id, ticket.order_id)
+
+    async def cancel(self, ticket: Ticket, answer: str = "4") -> None:
+        sent = await self.request("cancel", f"Cancel order {ticket.ref}.", "F", ref=ticket.ref)
+        cl_ord_id = self.fresh(sent, sent.get("11"))
+        requests.require(sent, requests.target_of(sent, self.version, ticket))
+        self.checked(f"The cancel names {ticket.cl_ord_id}.")
+        await self._reply_to(cl_ord_id, answer)
+
+    async def believes(
+        self,
+        ticket: Ticket,
+        status: str,
+        filled: int,
+        leaves: int,
+        when: str,
+        pending: bool = False,
+    ) -> None:
+        self.stage.confirm(ticket, status, filled, leaves)
+        statuses = (status, *client_state.PENDING) if pending else (status,)
+        text = f"What are the status, filled quantity and leaves of order {ticket.ref}?"
+        expected: dict[str, client_state.Expected] = {
+            "status": statuses,
+            "filled": filled,
+            "leaves": leaves,
+        }
+        await self.ask("order_state", text, expected, when, ref=ticket.ref)
+
+    async def ask(
+        self,
+        do: str,
+        text: str,
+        expected: Mapping[str, client_state.Expected],
+        when: str,
+        **keys: Any,
+    ) -> None:
+        """`when` says what has just happened, such as "after the bust"."""
+        for pause in (0, *(() if self.line.driver.human else _SECOND_THOUGHTS)):
+            if pause:
+                await self.line.pause(pause)
+            await self.line.settle()
+            wrong = client_state.differences(await self.line.prompt(do, text, **keys), expected)
+            if not wrong:
+                state = client_state.describe(expected)
+                self.checked(f"{when[0].upper()}{when[1:]}, the client has {state}.")
+                return
+        evidence = self.transcript.sent("8", "9", "b", "AI", "W", "X", "f")
+        cause = f"{when}, the client is mistaken: {'; '.join(wrong)}"
+        raise Failed(cause, evidence[-1] if evidence else None)
+
+    async def request(
+        self, do: str, text: str, *types: str, plain: bool = True, **keys: Any
+    ) -> Seen:
+        """Prompts for a message. Only a `plain` one that never comes counts against the rest."""
+        if self._misses[do] >= _MISSES:
+            raise Failed(
+                f"not tried, since the client has sent nothing for its last `{do}` prompts"
+            )
+        # What it sends may depend on what it has been told.
+        if not self.line.settled:
+            await self.line.settle()
+        self._check_unasked()
+        start, what = self.transcript.mark(), self.name_of(types[0])
+        await self.line.prompt(do, text, **keys)
+
+        def first() -> Seen | None:
+            sent = self.transcript.received(*_TRADING, *types, since=start)
+            return next((message for message in sent if not self._repeats(message)), None)
+
+        try:
+            sent = await self.line.expect(first, f"the client's {what}")
+        except Missed:
+            self._misses[do] += plain and not self.line.driver.human
+            raise
+        self._misses[do] = 0
+        self._claimed.add(sent)
+        if sent.type not in types:
+            raise Failed(f"the client sent {self.name_of(sent.type)} in place of {what}", sent)
+        return sent
+
+    async def _reply_to(self, cl_ord_id: str, answer: str) -> Seen:
+        def first() -> Seen | None:
+            replies = self.transcript.sent("8", "9")
+            return next((reply for reply in replies if reply.get("11") == cl_ord_id), None)
+
+        reply = await self.line.expect(first, f"{cl_ord_id} to be whole and next in sequence")
+        if (reply.get("150") or reply.type) != answer:
+            why = reply.get("58") or f"ExecType(150) is {reply.get('150')}"
+            raise Failed(f"the exchange did not answer the request as the step needs: {why}", reply)
+        return reply
+
+    def fresh(self, message: Seen, cl_ord_id: str) -> str:
+        if cl_ord_id in self._cl_ord_ids:
+            cause = f"ClOrdID(11) {cl_ord_id} has been used before; every request needs a new one"
+            raise Failed(cause, message)
+        self._cl_ord_ids.add(cl_ord_id)
+        return cl_ord_id
+
+    def read(self, message: Seen) -> Message:
+        """As the exchange reads it, with its groups."""
+        assert self.line.session
+        reader, framer = self.line.session.reader, Framer()
+        framer.buffer += message.data
+        try:
+            # The tap has garbled messages too. One with a password in it has been masked.
+            if b"=***" not in message.data and framer.next() is None:
+                raise Failed("the message is shorter than its BodyLength(9)", message)
+            read = reader.read(message.data)
+        except Garbled as garbled:
+            raise Failed(f"the message cannot be read: {garbled.reason}", message) from None
+        for tag, required in reader.dictionary.messages[read.type].tags.items():
+            if required and tag not in read.fields:
+                raise Failed(f"{reader.dictionary.name(tag)} is missing", message)
+        return read
+
+    def name_of(self, kind: str) -> str:
+        return f"{names(self.version)['35'].values.get(kind, 'a message')} (35={kind})"
+
+    async def conclude(self) -> None:
+        """What the client does once it has read everything counts too."""
+        if self.line.connection and self.line.responsive is not None:
+            await self.line.settle()
+        self.line.driver.check()
+        self._check_unasked()
+
+    def _check_unasked(self) -> None:
+        for message in self.transcript.received(*_TRADING):
+            if message not in self._claimed and not self._repeats(message):
+                raise Failed(f"the client sent {self.name_of(message.type)} unasked", message)
+
+    def _repeats(self, message: Seen) -> bool:
+        return message.possible_duplicate and any(
+            message.number == claimed.number for claimed in self._claimed
+        )

@@ -1,0 +1,76 @@
+"""The steps that check the exchange's own state."""
+
+import re
+from decimal import Decimal
+
+from yaml import Node
+
+from fixgw._fix.display import harmless
+from fixgw.testing import Unmet
+from fixgw.testing._pattern import Row, difference, same_reason, summary
+from fixgw.testing._vocabulary import NUMBER
+
+from . import values
+from .document import Problem, items
+from .stage import Stage
+
+Level = tuple[int, Decimal]
+
+_LEVEL = re.compile(rf"([0-9]{{1,18}})\s*(?:at|@)\s*({NUMBER.pattern})", re.IGNORECASE)
+
+
+def instrument(stage: Stage, symbol: str, **wanted: object) -> None:
+    _compare(symbol, stage.exchange.instrument(symbol), wanted)
+
+
+def order(stage: Stage, order: str, client: str | None = None, **wanted: object) -> None:
+    _compare(f"the order {order}", stage.order(order, client), wanted)
+
+
+def book(stage: Stage, symbol: str, **wanted: list[Level]) -> None:
+    """Displayed sizes, summed by price, best first: what market data shows."""
+    orders, rows = stage.exchange.instrument(symbol).orders, []
+    for side, expected in wanted.items():
+        buys, sizes = side == "bids", dict[Decimal, int]()
+        for each in orders:
+            if each.displayed is not None and (each.side == "buy") == buys:
+                sizes[each.displayed] = sizes.get(each.displayed, 0) + each.shown
+        got = [(sizes[price], price) for price in sorted(sizes, reverse=buys)]
+        rows.append(Row(side, _levels_text(expected), _levels_text(got), got == expected))
+    _judge(f"the book of {symbol}", rows)
+
+
+def findings(stage: Stage, codes: list[str], client: str | None = None) -> None:
+    found = [each for each in stage.exchange.findings() if client in (None, each.session)]
+    got = [finding.code for finding in found]
+    rows = [Row("codes", ", ".join(codes) or "none", ", ".join(got) or "none", got == codes)]
+    _judge("the findings", rows, *(harmless(f"  {f.session}: {f.code}: {f.text}") for f in found))
+
+
+def levels(node: Node) -> list[Level]:
+    found = []
+    for item in items(node):
+        if (level := _LEVEL.fullmatch(text := values.text(item))) is None:
+            mend = "; write a decimal point, and no commas" if text.isdigit() or "," in text else ""
+            raise Problem(item, f"'{text}' is not a size and a price, such as 10 at 1.05{mend}")
+        found.append((int(level[1]), Decimal(level[2])))
+    return found
+
+
+def _levels_text(found: list[Level]) -> str:
+    return ", ".join(f"{size} at {price}" for size, price in found) or "none"
+
+
+def _compare(what: str, record: object, wanted: dict[str, object]) -> None:
+    rows = []
+    for key, value in wanted.items():
+        got = getattr(record, key)
+        texts = [harmless("none" if each is None else str(each)) for each in (value, got)]
+        is_reason = isinstance(value, str) and isinstance(got, str) and same_reason(value, got)
+        rows.append(Row(key, texts[0], texts[1], got == value or is_reason))
+    _judge(what, rows)
+
+
+def _judge(what: str, rows: list[Row], *more: str) -> None:
+    if wrong := summary(rows):
+        raise Unmet("\n".join([f"in {harmless(what)}, {wrong}", difference(rows), *more]))
