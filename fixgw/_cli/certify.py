@@ -14,7 +14,6 @@ from .exits import CHECK_FAILED, fail
 if TYPE_CHECKING:
     from fixgw._tools.certify.verdicts import Result
 
-_VERSIONS = {"4.2": "FIX.4.2", "4.4": "FIX.4.4", "5.0SP2": "FIXT.1.1"}
 _SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
 
 _PROGRAM_SECONDS, _PERSON_SECONDS = 15.0, 300.0
@@ -80,7 +79,7 @@ def certify(
     """
     tuning.prepare()
     import fixgw_config
-    from fixgw._fix.versions import Version
+    from fixgw._fix.versions import VERSIONS, find_version
     from fixgw._server import logs, run
     from fixgw._tools.certify import runner
     from fixgw._tools.certify.suites import UnknownStep, select
@@ -98,9 +97,10 @@ def certify(
     if list_steps:
         terminal.catalogue(chosen)
         return
-    begin_string = _VERSIONS.get(fix_version.upper(), fix_version.upper())
-    if begin_string not in _VERSIONS.values():
-        fail(f"--fix-version: '{fix_version}' is not served; {suggestion(fix_version, _VERSIONS)}")
+    named = {version.name: version for version in VERSIONS}
+    version = named.get(fix_version.upper()) or find_version(fix_version.upper())
+    if version is None:
+        fail(f"--fix-version: '{fix_version}' is not served; {suggestion(fix_version, named)}")
     if client is not None and not client.strip():
         fail("--client is empty; give the adapter's command, or leave it out to follow the prompts")
     if step_timeout is not None and not (math.isfinite(step_timeout) and step_timeout > 0):
@@ -118,8 +118,10 @@ def certify(
         control_port = config.control.port if port == config.fix.port and not client else 0
     timeout = step_timeout or _PROGRAM_SECONDS
     patience = step_timeout or (_PROGRAM_SECONDS if client else _PERSON_SECONDS)
-    options = runner.Options(Version(begin_string), config, port, control_port, timeout, patience)
-    result = Result([step for suite in chosen for step in suite.steps], begin_string, client)
+    options = runner.Options(version, config, port, control_port, timeout, patience)
+    result = Result(
+        [step for suite in chosen for step in suite.steps], version.begin_string, client
+    )
     # The verdicts and the report say all that the log would.
     logs.configure("error", json=False)
     try:

@@ -96,7 +96,7 @@ def load(
     """
     import json
 
-    from fixgw._fix.versions import Version
+    from fixgw._fix.versions import VERSIONS
     from fixgw._tools.load import Flow, Plan, drive
     from fixgw._tools.load.driver import INTERRUPTED
     from fixgw_config._values import above_zero
@@ -126,7 +126,7 @@ def load(
         clients=clients,
         window=window or Plan.window,
         rate=rate,
-        version=Version[fix.name],
+        version=next(version for version in VERSIONS if version.name.startswith(fix)),
         sender=_value("--sender", sender),
         target=_value("--target", target),
         username=username and _value("--username", username),

@@ -6,12 +6,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from . import requests
 from .layout import Layout
 from .stock import Field, Stock, stock_of
-from .versions import FIX42, FIX44, FIX50, Version
+from .versions import VERSIONS, Version
 
 # QuickFIX sees this MsgType in place of any that FIX defines and we do not serve.
 UNSERVED = "U"
-
-_NUMBERS = {FIX42: ("4", "2"), FIX44: ("4", "4"), FIX50: ("5", "0")}
 
 
 class Dictionary:
@@ -21,7 +19,7 @@ class Dictionary:
         stock = stock_of(version)
         self.version, self.strict = version, strict
         # A later version's data field has to be known to be skipped, since it can hold an SOH.
-        self.data_tags = stock_of(FIX50).data_tags() | stock.data_tags()
+        self.data_tags = stock_of(VERSIONS[-1]).data_tags() | stock.data_tags()
         self._trailer_tags = stock.trailer_tags
         self.header = stock.header.merged(requests.HEADER) if strict else requests.HEADER
         self.messages: dict[str, Layout] = {}
@@ -36,7 +34,7 @@ class Dictionary:
 
     def xml(self, *, transport: bool = False) -> bytes:
         """For QuickFIX, which is shown no group's entries: it would check nothing inside them."""
-        major, minor = ("1", "1") if transport else _NUMBERS[self.version]
+        major, minor = ("1", "1") if transport else self.version.name[:3].split(".")
         root = Element("fix", type="FIXT" if transport else "FIX", major=major, minor=minor)
         used: set[str] = set()
 

@@ -41,7 +41,7 @@ def first(fields: Sequence[Field], tag: str) -> str | None:
 
 
 def names_in(fields: Sequence[Field]) -> Names:
-    return names_for(first(fields, "8") or FIX44)
+    return names_for(first(fields, "8") or FIX44.begin_string)
 
 
 def label(tag: str, names: Names) -> str:

@@ -9,7 +9,7 @@ from .names import names
 from .requests import MESSAGES
 from .splitting import Pairs
 from .stock import stock_of
-from .versions import FIX42, FIX44, FIX50, Version
+from .versions import FIX44, FIX50SP2, VERSIONS, find_version
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,7 @@ def nest(pairs: Pairs) -> list[Field]:
     if not any(tag in counts for tag, _ in pairs):
         return [Field(tag, value) for tag, value in pairs]
     first = dict(reversed(pairs))
-    layout = layout_of(first.get("8", FIX44), first.get("35", ""))
+    layout = layout_of(first.get("8", ""), first.get("35", ""))
     fields, position = [], 0
     while position < len(pairs):
         field, position = _field(pairs, position, [layout])
@@ -45,7 +45,7 @@ def walk(fields: Sequence[Field]) -> Iterator[Field]:
 def count_tags() -> frozenset[str]:
     return frozenset(
         tag
-        for version in (FIX44, FIX50)
+        for version in (FIX44, FIX50SP2)
         for tag, named in names(version).items()
         if named.type == "NUMINGROUP"
     )
@@ -54,9 +54,9 @@ def count_tags() -> frozenset[str]:
 @lru_cache(maxsize=256)
 def layout_of(begin_string: str, kind: str) -> Layout:
     """The version's own, and what the others add: clients borrow groups from later versions."""
-    own = Version(begin_string) if begin_string in list(Version) else FIX44
+    own = find_version(begin_string) or FIX44
     layout = Layout()
-    for version in dict.fromkeys([own, FIX44, FIX50, FIX42]):
+    for version in dict.fromkeys([own, FIX44, *reversed(VERSIONS)]):
         stock = stock_of(version)
         layout = layout.merged(stock.header).merged(stock.message(kind) or Layout())
     return layout.merged(MESSAGES.get(kind, Layout()))

@@ -5,18 +5,12 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from .stock import path_of
-from .versions import FIX42, FIX44, FIX50, Version
+from .versions import FIX44, VERSIONS, Version
 
 # The files are regular, and parsing the largest as XML takes ten times as long.
 _NODE = re.compile(r"<(field number|value enum|message )([^>]*)>")
 _ATTRIBUTE = re.compile(r"""(\w*)=(?:'([^']*)'|"([^"]*)")""")
 
-# A version's own names come first, and the others' fill in for what it lacks.
-_FILES = {
-    FIX42: ["FIX42", "FIX44", "FIXT11", "FIX50SP2"],
-    FIX44: ["FIX44", "FIXT11", "FIX50SP2", "FIX42"],
-    FIX50: ["FIXT11", "FIX50SP2", "FIX44", "FIX42"],
-}
 _VENUE_FIELDS = {
     "204": (
         "CustomerOrFirm",
@@ -51,7 +45,10 @@ def names(version: Version) -> dict[str, Named]:
     """Every field, by tag."""
     merged: dict[str, Named] = {}
     venue = {tag: Named(name, "STRING", values) for tag, (name, values) in _VENUE_FIELDS.items()}
-    for source in (*map(_read, _FILES[version]), venue):
+    # A version's own names come first, and the others' fill in for what it lacks.
+    others = dict.fromkeys([version, FIX44, *reversed(VERSIONS)])
+    files = [file for other in others for file in reversed(other.dictionaries)]
+    for source in (*map(_read, files), venue):
         for tag, named in source.items():
             known = merged.setdefault(tag, Named(named.name, named.type))
             known.values = named.values | known.values
@@ -60,8 +57,7 @@ def names(version: Version) -> dict[str, Named]:
 
 def names_for(begin_string: str) -> dict[str, Named]:
     """A version that we do not serve is read as the nearest that we do."""
-    nearest = FIX42 if begin_string <= FIX42 else FIX44 if begin_string <= FIX44 else FIX50
-    return names(nearest)
+    return names(next((v for v in VERSIONS if begin_string <= v.begin_string), VERSIONS[-1]))
 
 
 @cache

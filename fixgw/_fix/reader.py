@@ -17,7 +17,6 @@ from .secrets import SECRET_TAGS
 from .shapes import Shapes
 from .stock import message_types
 from .text import SOH, decode, encode, parse_count
-from .versions import FIX50, SP2
 
 Pairs = list[tuple[str, str]]
 
@@ -75,8 +74,8 @@ class Reader:
         pairs = self._pairs(data)
         kind = pairs[2][1]
         message = Message(kind, {}, {}, "", data)
-        if self.dictionary.version is FIX50:
-            if (stated := dict(pairs).get("1128", SP2)) != SP2:
+        if served_id := self.dictionary.version.appl_ver_id:
+            if (stated := dict(pairs).get("1128", served_id)) != served_id:
                 message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)
             pairs = [pair for pair in pairs if pair[0] != "1128"]
         served = kind if kind in self._layouts else UNSERVED

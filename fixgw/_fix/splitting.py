@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from .names import names
-from .versions import FIX50
+from .versions import FIX50SP2
 
 SOH = "\x01"
 SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
@@ -83,10 +83,10 @@ def _separator(delimiter: str) -> re.Pattern[str]:
 @cache
 def _length_tags() -> dict[str, str]:
     """For each data field, the tag that gives its length."""
-    tags = {named.name: tag for tag, named in names(FIX50).items()}
+    tags = {named.name: tag for tag, named in names(FIX50SP2).items()}
     return {
         tag: tags[named.name + ending]
-        for tag, named in names(FIX50).items()
+        for tag, named in names(FIX50SP2).items()
         for ending in ("Len", "Length")
         if named.type in ("DATA", "XMLDATA") and named.name + ending in tags
     }

@@ -10,9 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, parse
 
 from .layout import Layout
-from .versions import FIX42, FIX44, FIX50, Version
-
-_FILES = {FIX42: ["FIX42"], FIX44: ["FIX44"], FIX50: ["FIX50SP2", "FIXT11"]}
+from .versions import Version
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +26,8 @@ class Stock:
         self._tags: dict[str, str] = {}
         self._components: dict[str, Element] = {}
         self._messages: dict[str, Element] = {}
-        for name in _FILES[version]:
+        self._layouts: dict[str, Layout] = {}
+        for name in version.dictionaries:
             root = parse(path_of(name)).getroot()
             for node in root.iterfind("fields/field"):
                 tag, about = node.attrib["number"], node.attrib
@@ -41,8 +40,17 @@ class Stock:
         self.trailer_tags = frozenset(self._layout(root.findall("trailer/*")).tags)
 
     def message(self, kind: str) -> Layout | None:
-        node = self._messages.get(kind)
-        return None if node is None else self._layout(list(node))
+        if kind in self._messages and kind not in self._layouts:
+            self._layouts[kind] = self._layout(list(self._messages[kind]))
+        return self._layouts.get(kind)
+
+    def has(self, kind: str, tag: str) -> bool:
+        """Whether the version has this message, with this tag outside its groups."""
+        layout = self.message(kind)
+        return layout is not None and tag in layout.tags
+
+    def allows(self, tag: str, value: str) -> bool:
+        return tag in self.fields and value in self.fields[tag].values
 
     def data_tags(self) -> dict[str, str]:
         """For each length tag, the data field that it measures."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import structlog
 
-from fixgw._fix.versions import Version
+from fixgw._fix.versions import find_version
 from fixgw_config import Config
 from fixgw_core import Exchange, Listing, Refused
 from fixgw_core.commands import ListInstrument, Tick
@@ -129,8 +129,10 @@ class Persistence:
         # Until the sessions are ready, the clock stands where it stopped.
         with engine.stopped_at(exchange.now):
             for owner, record in self._records.items():
-                version, ours, theirs = parts_of(owner)
-                session = gateway.listener.open_session(Version(version), ours, theirs)
+                begin_string, ours, theirs = parts_of(owner)
+                version = find_version(begin_string)
+                assert version
+                session = gateway.listener.open_session(version, ours, theirs)
                 session.layer.next_in, session.layer.next_out = record.next_in, record.next_out
                 gateway.on_logon(session)
             for session in gateway.listener.sessions.values():

@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Self
 
 from fixgw._fix.display import harmless
-from fixgw._fix.versions import FIX42, FIX50, SP2
+from fixgw._fix.stock import stock_of
 
 from ._compose import compose
 from ._errors import ExchangeError, Refused, Unmet, is_verdict
@@ -60,7 +60,7 @@ class Client:
         self.disconnect()
 
     def __repr__(self) -> str:
-        return f"<Client {harmless(self.comp_id)} on {self._link.version}>"
+        return f"<Client {harmless(self.comp_id)} on {self._link.version.begin_string}>"
 
     @property
     def logged_on(self) -> bool:
@@ -78,12 +78,12 @@ class Client:
         if reset:
             link.start_over()
             fields.append(("141", "Y"))
-        if self._password and link.version is FIX42:
+        if self._password and not stock_of(link.version).has("A", "554"):
             fields += [("95", str(len(self._password.encode()))), ("96", self._password)]
         elif self._password:
             fields.append(("554", self._password))
-        if link.version is FIX50:
-            fields.append(("1137", SP2))
+        if link.version.appl_ver_id:
+            fields.append(("1137", link.version.appl_ver_id))
         link.heartbeat, earlier, numbers = heartbeat, len(link.inbox), (link.next_in, link.next_out)
         link.send("A", fields)
         self._read_until(lambda: link.logged_on or len(link.inbox) > earlier, _SESSION_SECONDS)

@@ -132,7 +132,9 @@ class Link:
         header |= {tag: value for tag, value in pairs if tag in header}
         header |= {"34": str(number), "52": sent}
         fields = [*header.items(), *(pair for pair in pairs if pair[0] not in header)]
-        data = frame(self.version, "".join(f"{tag}={value}{SOH}" for tag, value in fields))
+        data = frame(
+            self.version.begin_string, "".join(f"{tag}={value}{SOH}" for tag, value in fields)
+        )
         self._spoke = monotonic()
         # A closed connection shows at the next read, after whatever the exchange said last.
         if self._socket:

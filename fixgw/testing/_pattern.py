@@ -158,7 +158,7 @@ def _instant(text: str) -> str:
 
 def _exec_types(code: str, fields: list[Field]) -> set[str]:
     """What a report's ExecType would be on each version, so that one name fits them all."""
-    if first(fields, "8") == FIX42:
+    if first(fields, "8") == FIX42.begin_string:
         if later := _TRANSACTIONS.get(first(fields, "20") or ""):
             return {later}
         return {code, "F"} if code in ("1", "2") else {code}

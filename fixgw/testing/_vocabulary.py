@@ -9,7 +9,7 @@ from functools import cache
 
 from fixgw._fix.display import harmless, label
 from fixgw._fix.names import Named, names
-from fixgw._fix.versions import FIX42, FIX44, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX44, FIX50SP2, VERSIONS, Version
 
 Key = str | int
 # A MsgType, or fields.
@@ -22,7 +22,7 @@ _NUMERIC_TYPES = frozenset(
     | {"INT", "SEQNUM", "LENGTH", "NUMINGROUP", "DAYOFMONTH", "TAGNUM"}
 )
 _VENUE_PRICES = frozenset({"9690", "9691"})
-_VERSIONS = {"4.2": FIX42, "4.4": FIX44, "5.0SP2": FIX50}
+_VERSIONS = {version.name: version for version in VERSIONS}
 # What traders say where the dictionaries say something else. Two codes differ by version.
 _ALIASES = {
     "18": {"post_only": "6", "iso": "f"},
@@ -53,14 +53,14 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 def version_of(name: object) -> Version:
     word = re.sub(r"[\s._-]", "", str(name)).upper().removeprefix("FIX")
-    for spelled, version in {**_VERSIONS, "T1.1": FIX50, "5.0": FIX50}.items():
+    for spelled, version in {**_VERSIONS, "T1.1": FIX50SP2, "5.0": FIX50SP2}.items():
         if word == spelled.replace(".", ""):
             return version
     raise ValueError(f"'{name}' is not a FIX version; choose from {', '.join(_VERSIONS)}")
 
 
 def version_name(version: Version) -> str:
-    return next(name for name, known in _VERSIONS.items() if known is version)
+    return version.name
 
 
 def is_number(key: Key) -> bool:
@@ -166,7 +166,7 @@ def _named(tag: str, text: str) -> list[str]:
 
 @cache
 def _tags() -> dict[str, str]:
-    ordered = (FIX42, FIX50, FIX44)
+    ordered = (FIX42, FIX50SP2, FIX44)
     return {fold(n.name): tag for version in ordered for tag, n in names(version).items()}
 
 
@@ -178,7 +178,7 @@ def _codes(tag: str) -> frozenset[str]:
 @cache
 def _words(tag: str) -> dict[str, list[str]]:
     words: dict[str, list[str]] = {}
-    for version in (FIX44, FIX50, FIX42):
+    for version in (FIX44, FIX50SP2, FIX42):
         for code, word in names(version).get(tag, Named("", "")).values.items():
             words.setdefault(word, [code])
     if type_of(tag) == "BOOLEAN":

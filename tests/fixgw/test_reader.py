@@ -8,14 +8,14 @@ from fixgw._fix.framing import Garbled
 from fixgw._fix.message import Entry, Fault
 from fixgw._fix.reader import Reader, reader
 from fixgw._fix.text import encode
-from fixgw._fix.versions import FIX44, Version
+from fixgw._fix.versions import FIX44, VERSIONS
 from tests.support.client import wrap
 
 HEADER = "49=A|56=B|34=1|52=20270104-13:00:00"
 
 
 def read(kind, body, strict=False):
-    return reader(dictionary(FIX44, strict)).read(wrap(FIX44, f"35={kind}|{HEADER}|{body}|"))
+    return reader(dictionary(FIX44, strict)).read(wrap("FIX.4.4", f"35={kind}|{HEADER}|{body}|"))
 
 
 @pytest.mark.parametrize("strict", [False, True])
@@ -64,7 +64,7 @@ def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
 
 
 @pytest.mark.parametrize("strict", [False, True])
-@pytest.mark.parametrize("version", list(Version))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
     chance, its_reader, quick = random.Random(7), reader(dictionary(version, strict)), 0
     layouts = its_reader.dictionary.messages
@@ -78,7 +78,9 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
             pairs.append((chance.choice(odd_tags), "1"))
         if chance.random() < 0.3:
             pairs.append(("58", chance.choice(odd_values)))
-        data = wrap(version, f"35={kind}|{HEADER}|" + "".join(f"{t}={v}|" for t, v in pairs))
+        data = wrap(
+            version.begin_string, f"35={kind}|{HEADER}|" + "".join(f"{t}={v}|" for t, v in pairs)
+        )
         try:
             slow = its_reader._read_slowly(data)
         except Garbled:
@@ -114,7 +116,7 @@ def test_what_was_read_before_changes_nothing(seed):
             "38=\xe9",
         ]
         parts[chance.randrange(4)] = chance.choice([*parts, *odd])
-        data = wrap(FIX44, f"35={chance.choice(['D', 'F', 'DD'])}|{HEADER}|{'|'.join(parts)}|")
+        data = wrap("FIX.4.4", f"35={chance.choice(['D', 'F', 'DD'])}|{HEADER}|{'|'.join(parts)}|")
         try:
             expected = Reader(lenient).read(data)
         except Garbled:

@@ -1,6 +1,6 @@
 """The FIX number for each of our reasons, where a version has one."""
 
-from fixgw._fix.versions import FIX42, FIX44, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX44, FIX50SP2, VERSIONS, Version
 from fixgw_core import Code, Phase, Reason
 
 _OTHER = 99
@@ -18,14 +18,14 @@ _ORDER: _Table = {
     Code.DUPLICATE_ORDER: (6, FIX42),
     Code.UNSUPPORTED: (11, FIX44),
     Code.BAD_QUANTITY: (13, FIX44),
-    Code.OFF_TICK: (18, FIX50),
+    Code.OFF_TICK: (18, FIX50SP2),
 }
 _CANCEL: _Table = {
     Code.TOO_LATE: (0, FIX42),
     Code.UNKNOWN_ORDER: (1, FIX42),
     Code.ALREADY_PENDING: (3, FIX42),
     Code.DUPLICATE_ORDER: (6, FIX44),
-    Code.OFF_TICK: (18, FIX50),
+    Code.OFF_TICK: (18, FIX50SP2),
 }
 _QUOTE: _Table = {
     Code.UNKNOWN_SYMBOL: (1, FIX42),
@@ -37,11 +37,11 @@ _QUOTE: _Table = {
     Code.OFF_TICK: (8, FIX42),
     Code.NOT_MARKET_MAKER: (9, FIX42),
 }
-_AGE = {version: age for age, version in enumerate(Version)}
+_AGE = {version: age for age, version in enumerate(VERSIONS)}
 
 
 def _look_up(table: _Table, reason: Reason, version: Version) -> int | None:
-    value, since = table.get(reason.code, (None, FIX50))
+    value, since = table.get(reason.code, (None, FIX50SP2))
     if value is not None and _AGE[version] >= _AGE[since]:
         return value
     return None if version is FIX42 else _OTHER

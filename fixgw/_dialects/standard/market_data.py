@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fixgw._fix.text import field, timestamp
-from fixgw._fix.versions import FIX50, Version
+from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Phase, Reason
 from fixgw_core.internal import Imbalance, dollars
 
@@ -30,7 +30,7 @@ def snapshot(
     heading: str, named: str, entries: Sequence[tuple[str, str]], version: Version, now: int
 ) -> str:
     """Each entry is its type, and its `level` or `trade`."""
-    updated = field(779, timestamp(now) if version is FIX50 else None)
+    updated = field(779, timestamp(now) if version is FIX50SP2 else None)
     listed = "".join([f"269={kind}\x01{text}" for kind, text in entries])
     return f"{heading}{named}{updated}268={len(entries)}\x01{listed}"
 
@@ -60,7 +60,7 @@ def security_status(
         if demand != supply and phase is not Phase.HALTED:
             status = 7 if demand > supply else 8
     # FIX 4.2 has no Text here.
-    text = field(58, None if version is Version.FIX42 else why)
+    text = field(58, None if version is FIX42 else why)
     solicited = f"325={'N' if asked else 'Y'}\x01"
     return f"{heading}{solicited}326={status}\x01{volumes}60={timestamp(now)}\x01{text}"
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from fixgw._fix.message import Fields, Message
 from fixgw._fix.routing import reply_route
 from fixgw._fix.text import field
-from fixgw._fix.versions import FIX42, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Capacity, Code, Reason, Terms
 from fixgw_core.commands import EnterQuotes, Quote
 from fixgw_core.internal import because
@@ -85,7 +85,7 @@ def acknowledgement(
     body = reply_route(fields) + field(131, fields.get("131")) + field(117, fields.get("117"))
     body += field(297, 5 if rejected else 0)
     single = message.type == "S" and version is not FIX42
-    if first and rejected and (version is FIX50 or not single):
+    if first and rejected and (version is FIX50SP2 or not single):
         body += field(300, codes.quote_reject(first, version))
     if single:
         return "AI", body + instrument(fields, version).echo + field(58, first)

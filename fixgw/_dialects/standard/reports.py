@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from fixgw._fix.message import Fields
 from fixgw._fix.routing import reply_route
 from fixgw._fix.text import field, timestamp
-from fixgw._fix.versions import FIX42, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Liquidity, Reason, Status
 from fixgw_core import events as e
 from fixgw_core.internal import Asked, average_price, dollars
@@ -104,7 +104,7 @@ def _filled(to: Audience, event: e.Filled, route: str) -> str:
     status = _PENDING[order.pending.asked] if order.pending else ""
     if to.version is FIX42:
         return _report(to, order, _STATUS[order.status], extra, status=status)
-    if standard != "4" or to.version is FIX50:
+    if standard != "4" or to.version is FIX50SP2:
         extra += f"851={standard}\x01"
     return _report(to, order, "F", extra, status=status)
 
@@ -209,7 +209,8 @@ def mass_cancel_report(
     named = instrument(request, to.version).echo if "55" in request else ""
     return (
         f"{reply_route(request)}11={request['11']}\x0137={report_id}\x01"
-        f"{field(1369, report_id if to.version is FIX50 else None)}530={request['530']}\x01{result}"
+        f"{field(1369, report_id if to.version is FIX50SP2 else None)}"
+        f"530={request['530']}\x01{result}"
         f"{named}{field(311, request.get('311'))}{field(54, request.get('54'))}"
         f"60={timestamp(now)}\x01"
     )

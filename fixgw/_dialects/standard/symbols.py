@@ -6,7 +6,7 @@ from datetime import date
 
 from fixgw._fix.message import Fields, has_any
 from fixgw._fix.text import field
-from fixgw._fix.versions import FIX42, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Code, Kind, Reason
 from fixgw_core.internal import Instrument, OptionSymbol, because, canonical, dollars, parse_price
 
@@ -60,7 +60,7 @@ def definition(listed: Instrument, version: Version) -> str:
     """An instrument in full, under its listed symbol."""
     symbol = listed.listing.symbol
     option = OptionSymbol.parse(symbol)
-    tick = field(969, dollars(listed.listing.tick) if version is FIX50 else None)
+    tick = field(969, dollars(listed.listing.tick) if version is FIX50SP2 else None)
     if listed.kind is Kind.EQUITY or option is None:
         return field(55, symbol) + field(167, security_type(listed)) + tick
     return field(55, symbol) + _parts(option, version, True, dollars(option.strike), tick)
@@ -115,4 +115,4 @@ def _parts(
     else:
         expiry = (month if with_month else "") + field(541, f"{option.expiry:%Y%m%d}")
     right, price = field(201, int(option.call)), field(202, strike)
-    return "167=OPT\x01" + expiry + (price + tick + right if version is FIX50 else right + price)
+    return "167=OPT\x01" + expiry + (price + tick + right if version is FIX50SP2 else right + price)

@@ -6,7 +6,7 @@ from datetime import date
 from fixgw._fix.message import Fields, has_any
 from fixgw._fix.routing import reply_route
 from fixgw._fix.text import field, parse_timestamp, timestamp
-from fixgw._fix.versions import FIX42, FIX44, FIX50, Version
+from fixgw._fix.versions import FIX42, FIX44, FIX50SP2, Version
 from fixgw_core import (
     Capacity,
     Code,
@@ -218,7 +218,7 @@ def _fixed(fields: Fields, terms: Terms, version: Version, old: Terms | None) ->
     if terms.minimum or terms.display:
         text += field(110, terms.minimum) + field(111, terms.display)
     if terms.post_only or terms.sweep:
-        codes = "6" * terms.post_only + "f" * (terms.sweep and version is FIX50)
+        codes = "6" * terms.post_only + "f" * (terms.sweep and version is FIX50SP2)
         text += field(18, " ".join(codes))
     return text
 

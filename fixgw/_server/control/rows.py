@@ -124,7 +124,7 @@ def session(found: Session, purged: list[str]) -> m.SessionRow:
     return m.SessionRow(
         comp_id=legible(found.comp_id),
         target_comp_id=legible(found.ours),
-        begin_string=str(found.version),
+        begin_string=found.version.begin_string,
         state="logged_on" if found.logged_on else "disconnected",
         address=found.connection.address if found.connection else None,
         role=found.profile.role,

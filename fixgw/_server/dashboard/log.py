@@ -7,7 +7,7 @@ from itertools import islice
 
 from fixgw._fix.names import names
 from fixgw._fix.text import SOH, encode, legible
-from fixgw._fix.versions import Version
+from fixgw._fix.versions import VERSIONS
 from fixgw_core import Exchange
 from fixgw_core.internal import Order
 
@@ -103,11 +103,11 @@ def _folded(name: str) -> str:
 
 @cache
 def _tags() -> dict[str, str]:
-    return {_folded(named.name): tag for v in Version for tag, named in names(v).items()}
+    return {_folded(named.name): tag for v in VERSIONS for tag, named in names(v).items()}
 
 
 def _values(tag: str, name: str) -> set[str]:
-    known = (names(version)[tag].values for version in Version if tag in names(version))
+    known = (names(version)[tag].values for version in VERSIONS if tag in names(version))
     return {
         v for values in known for v, called in values.items() if _folded(called) == _folded(name)
     }

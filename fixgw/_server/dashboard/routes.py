@@ -8,7 +8,7 @@ from fastapi import FastAPI, HTTPException, Query
 from fastapi.responses import JSONResponse
 
 from fixgw._fix.names import names
-from fixgw._fix.versions import Version
+from fixgw._fix.versions import VERSIONS
 from fixgw_core import Refused
 from fixgw_core.internal import Order, unknown_order_id
 from fixgw_core.rulebooks import PARAMETERS
@@ -79,7 +79,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def load_names() -> None:
         """Reading the dictionaries takes long enough to hold up trading."""
         if not named.is_set():
-            await asyncio.to_thread(lambda: list(map(names, Version)))
+            await asyncio.to_thread(lambda: list(map(names, VERSIONS)))
             named.set()
 
     @app.get("/api/orders/{order_id}/story")

@@ -5,7 +5,7 @@ from fixgw._dialects.standard.symbols import instrument
 from fixgw._fix.message import Fault, Malformed
 from fixgw._fix.routing import reply_route
 from fixgw._fix.text import field
-from fixgw._fix.versions import FIX50
+from fixgw._fix.versions import FIX50SP2
 from fixgw_core import Code, Phase, Reason
 from fixgw_core.events import Event, ImbalanceChanged, StatusChanged
 from fixgw_core.internal import MarketView
@@ -105,7 +105,7 @@ class StatusService:
         if kind == UNSUBSCRIBE:
             self._of_market.pop(session, None)
             return
-        name = md.DAY_SESSION if session.version is FIX50 else fields.get("336", md.DAY_SESSION)
+        name = md.DAY_SESSION if session.version is FIX50SP2 else fields.get("336", md.DAY_SESSION)
         heading = reply_route(fields) + field(335, fields["335"]) + field(336, name)
         self._engine.catch_up()
         phase = self._overall()

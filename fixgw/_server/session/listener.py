@@ -16,7 +16,7 @@ from fixgw._fix.framing import frame
 from fixgw._fix.message import Fields
 from fixgw._fix.reader import Reader, reader
 from fixgw._fix.text import decode, field, timestamp
-from fixgw._fix.versions import Version
+from fixgw._fix.versions import VERSIONS, Version, find_version
 from fixgw_config import Config
 from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
@@ -81,7 +81,7 @@ class Listener:
         self.busy_poll = BusyPoll(self._config.fix.busy_poll)
         # Loading a dictionary at a first logon would hold up whoever is already trading.
         for strict in {False} | {p.validation == "strict" for p in self._profiles.values()}:
-            for version in Version:
+            for version in VERSIONS:
                 provider(self._reader(version, strict).dictionary)
         connection = partial(Connection, self)
         self._server: TlsListener | asyncio.Server
@@ -159,7 +159,7 @@ class Listener:
         self._strangers.pop(connection, None)
 
     def open_session(self, version: Version, ours: str, theirs: str) -> Session:
-        profile, owner = self._profile(theirs), owner_of(version, ours, theirs)
+        profile, owner = self._profile(theirs), owner_of(version.begin_string, ours, theirs)
         its_reader, journal = (
             self._reader(version, profile.validation == "strict"),
             self.journal_for(owner),
@@ -227,10 +227,9 @@ class Listener:
 
     def _session_for(self, data: bytes) -> Session | Reason:
         begin = _identity(data).get("8")
-        if begin not in list(Version):
+        if (version := find_version(begin)) is None:
             template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
             return because(Code.WRONG_VERSION, template, given=begin)
-        version = Version(begin)
         fields = self._reader(version, False).read(data).fields
         if reason := logon.identity_refusal(self._config, self._profiles, fields):
             return reason
@@ -238,7 +237,7 @@ class Listener:
         its_reader = self._reader(version, self._profile(theirs).validation == "strict")
         if reason := logon.logon_refusal(its_reader.dictionary, its_reader.read(data)):
             return reason
-        session = self.sessions.get(owner_of(version, ours, theirs))
+        session = self.sessions.get(owner_of(version.begin_string, ours, theirs))
         if session and session.connection:
             return session
         numbers = (session.layer.next_in, session.layer.next_out) if session else (1, 1)

@@ -10,7 +10,6 @@ from hmac import compare_digest
 from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Fields, Malformed, Message
 from fixgw._fix.text import encode, parse_count
-from fixgw._fix.versions import FIX50, SP2
 from fixgw_config import Config
 from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
@@ -57,7 +56,7 @@ def logon_refusal(dictionary: Dictionary, logon: Message) -> Reason | None:
     fields = logon.fields
     if problem := logon.malformed or logon_fault(dictionary, logon.text) or _bad_value(fields):
         return reasons.malformed(dictionary, problem, fields)
-    if dictionary.version is FIX50 and fields.get("1137") != SP2:
+    if (served_id := dictionary.version.appl_ver_id) and fields.get("1137") != served_id:
         template = "DefaultApplVerID(1137) is {given}; on FIXT.1.1 send 9, for FIX 5.0 SP2"
         return because(Code.WRONG_VERSION, template, given=fields.get("1137", "missing"))
     if not parse_count(fields["34"]):
@@ -88,8 +87,8 @@ def second_logon_refusal(
 ) -> Reason | None:
     """A session that is logged on takes another Logon only to reset its numbers."""
     fields = logon.fields
-    if fields["8"] != dictionary.version:
-        return reasons.wrong_version(fields, dictionary.version)
+    if fields["8"] != dictionary.version.begin_string:
+        return reasons.wrong_version(fields, dictionary.version.begin_string)
     if (fields.get("49"), fields.get("56")) != (theirs, ours):
         return reasons.wrong_comp_ids(fields, ours, theirs)
     if fields.get("141") != "Y":

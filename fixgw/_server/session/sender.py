@@ -29,7 +29,7 @@ class Sender:
     ) -> None:
         self.send_buffer: SendBuffer | None = None
         self.faults = Faults()
-        self._version = str(version)
+        self._version = version.begin_string
         self._theirs = theirs
         self._ids = f"\x0149={ours}\x0156={theirs}\x0134="
         self._message_log = message_log

@@ -91,7 +91,7 @@ class Session:
         self.reader = reader
         self.version = version = reader.dictionary.version
         self.ours, self.comp_id = ours, profile.comp_id
-        self.owner = owner_of(version, ours, profile.comp_id)
+        self.owner = owner_of(version.begin_string, ours, profile.comp_id)
         self.profile = profile
         self.capacity = profile._capacity()
         self.extended = profile.dialect == "extended"
@@ -376,7 +376,9 @@ class Session:
             if fault in (Fault.COMP_ID, Fault.SENDING_TIME):
                 self.ended = reason
         elif kind == "5":
-            why = reasons.logout(fields.get("58", ""), self._current.fields, self.version)
+            why = reasons.logout(
+                fields.get("58", ""), self._current.fields, self.version.begin_string
+            )
             self.ended, self._said_logout = self.ended or why, True
             body = field(58, self.ended)
         else:
@@ -396,7 +398,7 @@ class Session:
             self._rewound_from = 0
         if self.connection and not self.logged_on:
             self.logged_on = True
-            facts = {"version": str(self.version), "address": self.connection.address}
+            facts = {"version": self.version.begin_string, "address": self.connection.address}
             _log.info("logon", session=self.comp_id, **facts)
             self._application.on_logon(self)
 

@@ -189,7 +189,8 @@ class Attendance:
         assert session
         if session.version is not version:
             raise Aborted(
-                f"the client logged on with {session.version}, and this run is for {version}; "
+                f"the client logged on with {session.version.begin_string}, "
+                f"and this run is for {version.begin_string}; "
                 "choose with --fix-version"
             )
         if comp_ids and (session.comp_id, session.ours) != comp_ids:

@@ -79,12 +79,14 @@ def _driver(command: str | None, options: Options, running: Running, terminal: T
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{options.config.control.host}:{running.control_port}"
     if command is None:
-        terminal.welcome(host, running.fix_port, url, options.version, CLIENT, EXCHANGE)
+        terminal.welcome(
+            host, running.fix_port, url, options.version.begin_string, CLIENT, EXCHANGE
+        )
         return Person(terminal.say)
     environment = {
         "FIXGW_HOST": host,
         "FIXGW_PORT": str(running.fix_port),
-        "FIXGW_BEGIN_STRING": str(options.version),
+        "FIXGW_BEGIN_STRING": options.version.begin_string,
         "FIXGW_SENDER_COMP_ID": CLIENT,
         "FIXGW_TARGET_COMP_ID": EXCHANGE,
     }

@@ -62,7 +62,7 @@ class Client:
         self.sent = 0
         self.reported_at = 0.0
         self._number, self._run, self._cycle, self._result = number, run, cycle, result
-        self._start = b"8=%b\x019=" % encode(self._plan.version)
+        self._start = b"8=%b\x019=" % encode(self._plan.version.begin_string)
         self._route = encode(f"49={self.comp_id}\x0156={self._plan.target}\x01")
         self._cl_ord_ids = re.compile(rb"\x0111=(%b[0-9]+)\x01" % run)
         # The sequence numbers of the session's own messages. Every other one is an order's.
@@ -196,7 +196,8 @@ class Client:
         if stage is Stage.LOGGING_ON:
             raise Failed(
                 f"the acceptor closed the connection at the logon of {self.comp_id} to "
-                f"{self._plan.target} on {self._plan.version}{self._last_words}; check --sender, "
+                f"{self._plan.target} on {self._plan.version.begin_string}{self._last_words}; "
+                "check --sender, "
                 "--target, --fix and the TLS options, and that the session is not in use"
             )
         if stage not in (Stage.LOGGING_OUT, Stage.CLOSED):

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from ssl import SSLContext
 
+from fixgw._fix.stock import stock_of
 from fixgw._fix.text import encode, field
-from fixgw._fix.versions import FIX42, FIX44, FIX50, SP2, Version
+from fixgw._fix.versions import FIX44, Version
 from fixgw_core.internal import CENT, DOLLAR, dollars
 
 HEARTBEAT_SECONDS = 30
@@ -53,11 +54,12 @@ class Plan:
 
     def logon(self) -> bytes:
         body = field(98, 0) + field(108, HEARTBEAT_SECONDS)
-        if self.password and self.version is FIX42:
+        has_password = stock_of(self.version).has("A", "554")
+        if self.password and not has_password:
             body += field(95, len(encode(self.password))) + field(96, self.password)
         body += field(141, "Y") + field(553, self.username)
-        body += field(554, None if self.version is FIX42 else self.password)
-        return encode(body + field(1137, SP2 if self.version is FIX50 else None))
+        body += field(554, self.password if has_password else None)
+        return encode(body + field(1137, self.version.appl_ver_id))
 
     def cycle(self) -> list[bytes]:
         """The terms of each client's orders, which start again when they run out."""

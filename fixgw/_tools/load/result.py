@@ -54,7 +54,7 @@ class Result:
             "ok": self.problem is None,
             "problem": self.problem,
             "address": plan.address,
-            "version": str(plan.version),
+            "version": plan.version.begin_string,
             "clients": plan.clients,
             "window": None if plan.rate else plan.window,
             "rate": plan.rate,
@@ -85,7 +85,7 @@ class Result:
         )
         counts = f"{self.sent:,} sent, {self.answered:,} answered"
         rows = [
-            ("Load", f"{plan.address}, {plan.version}, {clients}, {_pace(plan)}"),
+            ("Load", f"{plan.address}, {plan.version.begin_string}, {clients}, {_pace(plan)}"),
             ("Orders", f"{counts}, {self.rejects.total():,} rejected"),
             ("Reports", f"{self.reports:,}; {self.filled:,} orders were filled"),
             ("Throughput", f"{self.throughput:,.0f} orders/s over {self.seconds:,.3f} s"),

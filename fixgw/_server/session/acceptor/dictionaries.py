@@ -10,7 +10,6 @@ import quickfix
 
 from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Malformed
-from fixgw._fix.versions import FIX50
 
 from .factory import Application, create
 
@@ -38,7 +37,7 @@ def _load(dictionary: Dictionary) -> _Loaded:
     with TemporaryDirectory(prefix="fixgw-") as folder:
         application, transport = Path(folder, "application.xml"), Path(folder, "transport.xml")
         application.write_bytes(dictionary.xml())
-        transport.write_bytes(dictionary.xml(transport=dictionary.version is FIX50))
+        transport.write_bytes(dictionary.xml(transport=bool(dictionary.version.appl_ver_id)))
         settings = {
             "UseDataDictionary": "Y",
             "DataDictionary": str(application),

@@ -5,13 +5,12 @@ from typing import Any
 
 import quickfix
 
-from fixgw._fix.versions import SP2, Version
+from fixgw._fix.versions import Version
 
 MAX_LATENCY = 120
 
 _SETTINGS = {
     "ConnectionType": "acceptor",
-    "DefaultApplVerID": SP2,
     # Otherwise sequence numbers reset at midnight.
     "NonStopSession": "Y",
     # Its store can be neither pruned nor restored. The wire's journal serves resends.
@@ -46,7 +45,8 @@ def create(
     values = quickfix.Dictionary()
     for key, value in {**_SETTINGS, **(settings or {})}.items():
         values.setString(key, value)
-    session_id = quickfix.SessionID(str(version), ours, theirs)
+    values.setString("DefaultApplVerID", version.appl_ver_id or "")
+    session_id = quickfix.SessionID(version.begin_string, ours, theirs)
     all_settings = quickfix.SessionSettings()
     all_settings.set(session_id, values)
     acceptor = quickfix.SocketAcceptor(application, quickfix.MemoryStoreFactory(), all_settings)
