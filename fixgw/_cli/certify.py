@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
 
-_PROGRAM_SECONDS, _PERSON_SECONDS = 15.0, 300.0
+_ADAPTER_SECONDS, _MANUAL_SECONDS = 15.0, 300.0
 
 
 def certify(
@@ -87,7 +87,7 @@ def certify(
     from fixgw._tools.certify.verdicts import Result
     from fixgw_config._values import suggestion
 
-    terminal = Terminal(human=client is None)
+    terminal = Terminal(manual=client is None)
     if not suites and not list_steps:
         fail(f"name a suite: {_SUITES}; --list shows their steps")
     try:
@@ -116,9 +116,9 @@ def certify(
     port = (0 if client else config.fix.port) if port is None else port
     if control_port is None:
         control_port = config.control.port if port == config.fix.port and not client else 0
-    timeout = step_timeout or _PROGRAM_SECONDS
-    patience = step_timeout or (_PROGRAM_SECONDS if client else _PERSON_SECONDS)
-    options = runner.Options(version, config, port, control_port, timeout, patience)
+    timeout = step_timeout or _ADAPTER_SECONDS
+    prompt_timeout = step_timeout or (_ADAPTER_SECONDS if client else _MANUAL_SECONDS)
+    options = runner.Options(version, config, port, control_port, timeout, prompt_timeout)
     result = Result(
         [step for suite in chosen for step in suite.steps], version.begin_string, client
     )

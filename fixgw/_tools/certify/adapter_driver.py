@@ -1,4 +1,4 @@
-"""A program that reads prompts and answers them, a line of JSON each."""
+"""Drives the client through an adapter, which reads and answers prompts as lines of JSON."""
 
 import asyncio
 import json
@@ -15,33 +15,33 @@ from fixgw._fix.secrets import masked
 from fixgw._fix.text import decode, encode, legible
 
 from .driver import Json
-from .verdicts import Aborted
+from .failures import Aborted
 
 _LONGEST_ANSWER = 65_536
 _STDERR_KEPT = 8192
 _SHOWN = 120
-# Seconds to leave once its input has ended, and then once it has been told to.
+# Seconds for the adapter to exit after its input ends, and then after SIGTERM.
 _GRACE, _LAST_GRACE = 1.0, 0.5
 # What a shell exits with when it cannot run a command.
 _NOT_STARTED = (126, 127)
 
 
-class Program:
-    human = False
+class AdapterDriver:
+    manual = False
 
     def __init__(self, command: str, environment: Mapping[str, str]) -> None:
         self.answer: Json | None = None
         self._command, self._environment = command, environment
         self._process: subprocess.Popen[bytes] | None = None
-        self._asked = self._spoke = False
+        self._asked = self._has_answered = False
         self._line = self._stderr = b""
-        self._fault = ""
+        self._failure = ""
         self._closed_at: float | None = None
 
     def start(self, wake: Callable[[], None]) -> None:
         self._wake, self._loop = wake, asyncio.get_running_loop()
         try:
-            # A session of its own, so that all that it starts can be ended with it.
+            # It gets its own process group, so that its children can be ended with it.
             self._process = process = subprocess.Popen(
                 self._command,
                 shell=True,
@@ -53,7 +53,7 @@ class Program:
                 start_new_session=True,
             )
         except OSError as error:
-            self._fault = f"the client could not be started: {error.strerror}"
+            self._failure = f"the client could not be started: {error.strerror}"
             return
         assert process.stdin and process.stdout and process.stderr
         self._in, self._out, self._errors = process.stdin, process.stdout, process.stderr
@@ -62,10 +62,10 @@ class Program:
         self._loop.add_reader(self._out.fileno(), self._read_answers)
         self._loop.add_reader(self._errors.fileno(), self._read_errors)
 
-    def tell(self, prompt: Json) -> None:
+    def send_prompt(self, prompt: Json) -> None:
         self.check()
         self.answer, self._asked = None, True
-        # One that has gone, or is not reading, shows itself by not answering.
+        # An adapter that has exited, or is not reading, is caught when it does not answer.
         with suppress(OSError):
             os.write(self._in.fileno(), json.dumps(prompt).encode() + b"\n")
 
@@ -73,16 +73,16 @@ class Program:
         pass
 
     def check(self) -> None:
-        if not self._fault and self._process:
+        if not self._failure and self._process:
             if (status := self._process.poll()) is not None:
                 self._read_answers()
                 self._read_errors()
-                self._fault = self._fault or self._ending(status)
+                self._failure = self._failure or self._exit_cause(status)
             # A program that exits closes its output first, and its status says more.
             elif self._closed_at and monotonic() - self._closed_at > _LAST_GRACE:
-                self._fault = "the client closed its standard output, where answers go"
-        if self._fault:
-            raise Aborted(self._fault)
+                self._failure = "the client closed its standard output, where answers go"
+        if self._failure:
+            raise Aborted(self._failure)
 
     async def stop(self) -> str:
         if (process := self._process) is None:
@@ -90,7 +90,7 @@ class Program:
         self._loop.remove_reader(self._out.fileno())
         self._in.close()
         try:
-            await self._wait(process, 0 if self._fault else _GRACE)
+            await self._wait(process, 0 if self._failure else _GRACE)
             _signal(process, signal.SIGTERM)
             await self._wait(process, _LAST_GRACE)
         finally:
@@ -108,7 +108,7 @@ class Program:
             await asyncio.sleep(0.01)
 
     def _read(self, pipe: IO[bytes]) -> bytes | None:
-        """Empty at the end, and None for nothing yet."""
+        """Returns no bytes at the end of the stream, and None if nothing has come yet."""
         try:
             data = os.read(pipe.fileno(), _LONGEST_ANSWER)
         except BlockingIOError:
@@ -121,7 +121,7 @@ class Program:
         if data := self._read(self._errors):
             self._stderr += data
             if len(self._stderr) > _STDERR_KEPT:
-                # From the start of a line, since half a field could be a password without its tag.
+                # Cut at a line's start, since half a field could be a password without its tag.
                 self._stderr = self._stderr[-_STDERR_KEPT:].partition(b"\n")[2]
 
     def _read_answers(self) -> None:
@@ -130,15 +130,15 @@ class Program:
             self._closed_at = self._closed_at or monotonic()
         *lines, self._line = (self._line + (data or b"")).split(b"\n")
         for line in filter(bytes.strip, lines):
-            self._fault = self._fault or self._take(line)
-        if len(self._line) > _LONGEST_ANSWER and not self._fault:
-            self._fault = f"the client printed over {_LONGEST_ANSWER} bytes with no end of line"
-        if self._fault:
+            self._failure = self._failure or self._take(line)
+        if len(self._line) > _LONGEST_ANSWER and not self._failure:
+            self._failure = f"the client printed over {_LONGEST_ANSWER} bytes with no end of line"
+        if self._failure:
             self._loop.remove_reader(self._out.fileno())
         self._wake()
 
     def _take(self, line: bytes) -> str:
-        """It gives what is wrong with the line, if anything is."""
+        """Returns what is wrong with the line, if anything is."""
         try:
             answer = json.loads(line)
         except (ValueError, RecursionError):
@@ -151,13 +151,13 @@ class Program:
             )
         if not self._asked:
             return f"the client printed {shown} unasked; answer each prompt with exactly one line"
-        self.answer, self._asked, self._spoke = answer, False, True
+        self.answer, self._asked, self._has_answered = answer, False, True
         return ""
 
-    def _ending(self, status: int) -> str:
+    def _exit_cause(self, status: int) -> str:
         lines = _text(self._stderr).strip().splitlines()
         said = f": {lines[-1][-2 * _SHOWN :].strip()}" if lines else ""
-        if status in _NOT_STARTED and not self._spoke:
+        if status in _NOT_STARTED and not self._has_answered:
             return f"the client could not be started{said}"
         # A shell passes on its command's signal as 128 more.
         number = -status if status < 0 else status - 128

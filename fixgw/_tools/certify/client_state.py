@@ -1,4 +1,4 @@
-"""Compares what a client says it believes with what it should."""
+"""Compares the state that a client reports with the state that it should have."""
 
 import json
 from collections.abc import Mapping

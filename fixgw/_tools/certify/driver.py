@@ -1,4 +1,4 @@
-"""Whoever drives the client: a program or a person."""
+"""What drives the client: an adapter, or a person by hand."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -15,15 +15,15 @@ QUESTIONS = {
 
 
 class Driver(Protocol):
-    # A person answers only questions, and is given time to mend a refused Logon.
-    human: bool
+    # A person answers only questions, and is given time to correct a refused Logon.
+    manual: bool
     # The answer to the last prompt, once there is one.
     answer: Json | None
 
     def start(self, wake: Callable[[], None]) -> None:
-        """`wake` is called whenever there is news."""
+        """`wake` is called whenever the driver has something new."""
 
-    def tell(self, prompt: Json) -> None: ...
+    def send_prompt(self, prompt: Json) -> None: ...
 
     def withdraw(self) -> None:
         """The last prompt needs nothing more."""
@@ -32,4 +32,4 @@ class Driver(Protocol):
         """Raises `Aborted` if nothing more can be expected."""
 
     async def stop(self) -> str:
-        """Gives the end of the client's standard error."""
+        """Returns the end of the client's standard error."""

@@ -1,4 +1,4 @@
-"""The exchange's side of a step: the market, the house and faults. Each move is put on record."""
+"""What the exchange does in a step. Each action is recorded in the transcript."""
 
 from typing import NamedTuple
 
@@ -11,10 +11,10 @@ from fixgw_core import Code, Phase, Reason, Side, Terms
 from fixgw_core import commands as c
 from fixgw_core.internal import SECOND, Origin, because, parse_price
 
-from .line import Line
-from .requests import Ticket
-from .transcript import Seen
-from .verdicts import Failed
+from .client import ClientUnderTest
+from .failures import Failed
+from .requests import ClientOrder
+from .transcript import LoggedMessage
 
 # Wider than a cent, so that a price which any client will send can be refused.
 TICK = "0.05"
@@ -28,13 +28,13 @@ class Fill(NamedTuple):
     exec_id: int
 
 
-class Stage:
-    def __init__(self, gateway: Gateway, line: Line, symbol: str) -> None:
+class ExchangeActions:
+    def __init__(self, gateway: Gateway, client: ClientUnderTest, symbol: str) -> None:
         self.symbol = symbol
-        self._gateway, self._line = gateway, line
+        self._gateway, self._client = gateway, client
         self._engine, self._house = gateway.engine, gateway.house
         self._gap_before_order = False
-        gateway.listener.message_log.observers.append(self._hear)
+        gateway.listener.message_log.observers.append(self._on_message)
 
     # The market.
 
@@ -65,67 +65,67 @@ class Stage:
     # The house.
 
     def house(self, side: str, quantity: int, price: str) -> None:
-        self._say(f"The house sends an order to {side} {quantity} at {price}.")
+        self._record(f"The house sends an order to {side} {quantity} at {price}.")
         self._house.order(Terms(self.symbol, Side(side), quantity, parse_price(price)))
 
-    def fill(self, ticket: Ticket, quantity: int) -> Fill:
-        self._say(f"The house fills {quantity} of order {ticket.ref}.")
+    def fill(self, order: ClientOrder, quantity: int) -> Fill:
+        self._record(f"The house fills {quantity} of order {order.ref}.")
         number = self._session.layer.next_out
-        trade = self._house.fill(ticket.order_id, quantity)
-        party = trade.buyer if ticket.terms.side is Side.BUY else trade.seller
+        trade = self._house.fill(order.order_id, quantity)
+        party = trade.buyer if order.terms.side is Side.BUY else trade.seller
         assert party
         return Fill(number, party.exec_id)
 
-    def cancel(self, ticket: Ticket) -> None:
-        self._say(f"The exchange cancels order {ticket.ref}.")
-        self._house.cancel(ticket.order_id)
+    def cancel(self, order: ClientOrder) -> None:
+        self._record(f"The exchange cancels order {order.ref}.")
+        self._house.cancel(order.order_id)
 
     def bust(self, fill: Fill) -> None:
-        self._say(f"The exchange busts execution {fill.exec_id}.")
+        self._record(f"The exchange busts execution {fill.exec_id}.")
         self._house.bust(fill.exec_id)
 
     def correct(self, fill: Fill, quantity: int, price: str) -> None:
-        self._say(f"The exchange corrects execution {fill.exec_id}, to {quantity} at {price}.")
+        self._record(f"The exchange corrects execution {fill.exec_id}, to {quantity} at {price}.")
         self._house.correct(fill.exec_id, quantity, parse_price(price))
 
     # Faults.
 
     def fault(self, kind: str, text: str, seconds: float = 1) -> None:
-        self._say(text)
+        self._record(text)
         self._gateway.inject(self._session, Kind(kind), 1, seconds)
 
     def hold_next_request(self) -> None:
         self.fault("pending", "The next request is held as pending.")
 
     def release(self) -> None:
-        self._say("The pending request is carried out.")
+        self._record("The pending request is carried out.")
         self._advance()
 
     def send_again(self, fill: Fill) -> None:
-        self._say("The report is sent again, under a new sequence number.")
-        report = next(m for m in self._line.transcript.sent("8") if m.number == fill.number)
+        self._record("The report is sent again, under a new sequence number.")
+        report = next(m for m in self._client.transcript.sent("8") if m.number == fill.number)
         body = "".join(f"{tag}={value}{SOH}" for tag, value in report.pairs if tag not in _HEADER)
-        self._line.send("8", f"97=Y{SOH}{body}")
+        self._client.send("8", f"97=Y{SOH}{body}")
 
     def lose_message_before_order(self) -> None:
-        """Not until the order comes, or a Heartbeat could show up the gap first."""
-        self._say("The exchange will miss the message before the client's order.")
+        """The gap is made when the order comes, or a Heartbeat could reveal it first."""
+        self._record("The exchange will miss the message before the client's order.")
         self._gap_before_order = True
 
-    # What is so.
+    # Checks of the exchange's own state.
 
-    def confirm(self, ticket: Ticket, status: str, filled: int, leaves: int) -> None:
+    def confirm(self, order: ClientOrder, status: str, filled: int, leaves: int) -> None:
         """A client's own instructions can lead an order elsewhere than the step intends."""
-        order = self._engine.exchange.order_by_id(ticket.order_id)
-        if order and (order.status, order.filled, order.leaves) != (status, filled, leaves):
+        actual = self._engine.exchange.order_by_id(order.order_id)
+        if actual and (actual.status, actual.filled, actual.leaves) != (status, filled, leaves):
             raise Failed(
-                f"the step needs order {ticket.ref} {status} with {filled} filled, and the "
-                f"exchange has it {order.status} with {order.filled}; does the client add "
-                f"instructions of its own? {order.reason or ''}".strip()
+                f"the step needs order {order.ref} {status} with {filled} filled, and the "
+                f"exchange has it {actual.status} with {actual.filled}; does the client add "
+                f"instructions of its own? {actual.reason or ''}".strip()
             )
 
-    def confirm_repriced(self, ticket: Ticket, times: int) -> None:
-        reports = [m for m in self._line.transcript.sent("8") if m.count("37") == ticket.order_id]
+    def confirm_repriced(self, order: ClientOrder, times: int) -> None:
+        reports = [m for m in self._client.transcript.sent("8") if m.count("37") == order.order_id]
         if sum(report.get("150") == "D" for report in reports) < times:
             cause = "the order was not repriced; send it with no RoutingInst(9303)=R or 9479"
             raise Failed(cause, reports[-1])
@@ -138,7 +138,7 @@ class Stage:
     def clear(self) -> None:
         """Leaves an open market with an empty book, and no fault."""
         self._gap_before_order = False
-        if session := self._line.session:
+        if session := self._client.session:
             session.faults.clear()
             if session.connection:
                 session.connection.send_buffer.release()
@@ -147,7 +147,9 @@ class Stage:
         assert not isinstance(market, Reason)
         owners = {order.owner: None for order in market.orders()}
         if session and session.owner in owners:
-            self._line.transcript.remark("note", "The step is over, and its orders are cancelled.")
+            self._client.transcript.remark(
+                "note", "The step is over, and its orders are cancelled."
+            )
         reason = because(Code.HOUSE_CANCEL, "the certification step is over")
         for owner in owners:
             self._engine.submit(c.MassCancel(owner, reason, quotes_too=True))
@@ -159,12 +161,16 @@ class Stage:
 
     @property
     def _session(self) -> Session:
-        assert self._line.session
-        return self._line.session
+        assert self._client.session
+        return self._client.session
 
-    def _hear(self, record: Record) -> None:
-        # The tap hears a message before its session does.
-        if self._gap_before_order and (seen := Seen(*record)).inbound and seen.type == "D":
+    def _on_message(self, record: Record) -> None:
+        # The message log sees a message before its session does.
+        if (
+            self._gap_before_order
+            and (message := LoggedMessage(*record)).inbound
+            and message.type == "D"
+        ):
             self._gap_before_order = False
             self._session.renumber(self._session.layer.next_in - 1, None)
 
@@ -173,8 +179,8 @@ class Stage:
         self._gateway.listener.flush()
 
     def _operate(self, text: str, command: c.Command) -> None:
-        self._say(text)
+        self._record(text)
         self._engine.operate(command)
 
-    def _say(self, text: str) -> None:
-        self._line.transcript.remark("staged", text)
+    def _record(self, text: str) -> None:
+        self._client.transcript.remark("staged", text)

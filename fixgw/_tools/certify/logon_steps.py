@@ -1,4 +1,4 @@
-"""Gets the client logged on and off, and back to a sound session after a step that spoiled it."""
+"""Logs the client on and off, and restores its session after a step that broke it."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,16 +10,16 @@ from fixgw._server.session.listener import Refusal
 from fixgw_core import Code
 from fixgw_core.internal import because
 
-from .line import Line
-from .transcript import Seen
-from .verdicts import Aborted, Failed, Missed, Unsupported
+from .client import ClientUnderTest
+from .failures import Aborted, Failed, Missed, Unsupported
+from .transcript import LoggedMessage
 
 # Seconds for a client to close its end, and then for its engine to know that it has.
 _CLOSING, _NOTICING = 1.0, 0.1
-# A session in good order answers far sooner, and one that is stuck is not worth a whole timeout.
+# A healthy session answers far sooner, and a stuck one is not worth a whole timeout.
 _CHECKING, _TRIES = 3.0, 3
 # Seconds after which a `logon` that has brought nothing is given once more.
-_DIALLING = 3.0
+_PROMPT_AGAIN_AFTER = 3.0
 
 
 class Identity(NamedTuple):
@@ -28,140 +28,144 @@ class Identity(NamedTuple):
     comp_ids: tuple[str, str] | None
 
 
-class Attendance:
-    def __init__(self, line: Line, identity: Identity, say: Callable[[str], None]) -> None:
-        self._line, self._identity, self._say = line, identity, say
-        # What the last `logon` prompt asked for. No interval is a session to be started afresh.
+class LogonSteps:
+    def __init__(
+        self, client: ClientUnderTest, identity: Identity, say: Callable[[str], None]
+    ) -> None:
+        self._client, self._identity, self._say = client, identity, say
+        # What the last `logon` prompt asked for. An interval of 0 forces a new logon.
         self.heartbeat, self.reset = 0, True
 
     async def ready(self, heartbeat: int) -> None:
         """Every step but the first logon starts from here."""
-        line = self._line
-        if line.logged_on and heartbeat == self.heartbeat:
-            assert line.session
-            line.connection = line.session.connection
+        client = self._client
+        if client.logged_on and heartbeat == self.heartbeat:
+            assert client.session
+            client.connection = client.session.connection
         else:
             if self.heartbeat:
-                await self.leave()
+                await self.end_session()
             await self.log_on(reset=True, heartbeat=heartbeat)
-        await line.settle()
+        await client.sync()
 
-    async def log_on(self, *, reset: bool, heartbeat: int, returning: bool = False) -> Seen:
+    async def log_on(
+        self, *, reset: bool, heartbeat: int, returning: bool = False
+    ) -> LoggedMessage:
         """A `returning` client may have reconnected by itself, and is then not prompted."""
-        line, transcript = self._line, self._line.transcript
+        client, transcript = self._client, self._client.transcript
         numbers = "ResetSeqNumFlag(141)=Y" if reset else "your sequence numbers kept"
         text = f"Log on, with {numbers} and a heartbeat interval of {heartbeat} s."
-        if returning and line.logged_on:
-            return self._admit()
-        line.connection, self.heartbeat = None, 0
-        last_try = returning or line.session is None or line.driver.human
+        if returning and client.logged_on:
+            return self._check_logon()
+        client.connection, self.heartbeat = None, 0
+        last_try = returning or client.session is None or client.driver.manual
         while True:
-            refused = line.last_refusal
-            await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
+            refused = client.last_refusal
+            await client.prompt("logon", text, reset=reset, heartbeat=heartbeat)
             answered = transcript.mark()
-            if line.session and not line.driver.human and not await self._has_dialled(refused):
+            if client.session and not client.driver.manual and not await self._has_tried(refused):
                 # It may have been slow to see the last connection end, and so had nothing to do.
-                await line.prompt("logon", text, reset=reset, heartbeat=heartbeat)
+                await client.prompt("logon", text, reset=reset, heartbeat=heartbeat)
             await self._await_logon(refused, last_resort=reset)
-            logon = self._admit()
+            logon = self._check_logon()
             self.heartbeat, self.reset = heartbeat, reset
             if reset:
-                line.excuse(FindingCode.SEQUENCE_TOO_LOW)
+                client.allow_finding(FindingCode.SEQUENCE_TOO_LOW)
             as_asked = (logon.count("108"), logon.get("141") == "Y") == (heartbeat, reset)
             if as_asked or last_try or logon in transcript.messages[answered:]:
                 return logon
             # An engine that reconnects by itself may have got in ahead of the prompt.
             last_try = True
             self.disconnect()
-            await self.parted()
+            await self.await_disconnect()
 
     async def log_out(self) -> None:
-        line, start = self._line, self._line.transcript.mark()
-        await line.prompt("logout", "Log out.")
-        await line.receive("5", "a Logout", start)
-        line.connection = None
-        await self.parted()
+        client, start = self._client, self._client.transcript.mark()
+        await client.prompt("logout", "Log out.")
+        await client.receive("5", "a Logout", start)
+        client.connection = None
+        await self.await_disconnect()
 
-    async def leave(self) -> None:
+    async def end_session(self) -> None:
         """Logs out for a step that is about something else, so how it is done does not count."""
-        line = self._line
-        if line.logged_on:
-            assert line.session
-            line.connection = line.session.connection
+        client = self._client
+        if client.logged_on:
+            assert client.session
+            client.connection = client.session.connection
             try:
                 await self.log_out()
             except Failed:
                 self.disconnect()
-                await self.parted()
+                await self.await_disconnect()
 
     def disconnect(self) -> None:
-        line = self._line
-        line.connection = None
-        if line.session:
-            line.session.cut(because(Code.FAULT, "the certification dropped the connection"))
-            line.listener.flush()
+        client = self._client
+        client.connection = None
+        if client.session:
+            client.session.cut(because(Code.FAULT, "the certification dropped the connection"))
+            client.listener.flush()
 
-    async def parted(self) -> None:
+    async def await_disconnect(self) -> None:
         """An engine that has yet to see the end of a connection would ignore a `logon`."""
-        line = self._line
-        await line.within(_CLOSING, lambda: line.logged_on or not line.listener.connections)
-        await line.within(_NOTICING, lambda: line.logged_on)
+        client = self._client
+        await client.within(_CLOSING, lambda: client.logged_on or not client.listener.connections)
+        await client.within(_NOTICING, lambda: client.logged_on)
 
     async def recover(self) -> None:
-        """A session that is not sound is ended, so the next step logs on afresh."""
-        line = self._line
-        if self.heartbeat and not line.logged_on:
-            await self.parted()
-        if line.logged_on and self.heartbeat and await self._is_sound():
+        """Ends an unhealthy session, so that the next step logs on again."""
+        client = self._client
+        if self.heartbeat and not client.logged_on:
+            await self.await_disconnect()
+        if client.logged_on and self.heartbeat and await self._is_healthy():
             return
-        if line.logged_on:
-            line.transcript.remark("note", "The session is out of step, so it is ended.")
-            if not line.driver.human:
+        if client.logged_on:
+            client.transcript.remark("note", "The session is out of step, so it is ended.")
+            if not client.driver.manual:
                 with suppress(Unsupported):
-                    await self.leave()
+                    await self.end_session()
             self.disconnect()
-            await self.parted()
-        line.connection, self.heartbeat = None, 0
+            await self.await_disconnect()
+        client.connection, self.heartbeat = None, 0
 
-    async def _is_sound(self) -> bool:
-        line = self._line
-        assert line.session
-        line.connection = line.session.connection
+    async def _is_healthy(self) -> bool:
+        client = self._client
+        assert client.session
+        client.connection = client.session.connection
         for _ in range(_TRIES):
-            line.overlook()
+            client.stop_judging()
             try:
-                proof = await line.settle(min(line.timeout, _CHECKING))
+                proof = await client.sync(min(client.timeout, _CHECKING))
             except Failed as failure:
                 # A reject of something that is left from the step says nothing of the session.
-                if isinstance(failure, Missed) or not line.connection:
+                if isinstance(failure, Missed) or not client.connection:
                     break
             else:
-                return not line.session.has_gap and (
-                    proof is None or line.session.layer.next_in > proof.number
+                return not client.session.has_gap and (
+                    proof is None or client.session.layer.next_in > proof.number
                 )
         return False
 
-    async def _has_dialled(self, refused: Refusal | None) -> bool:
-        line = self._line
+    async def _has_tried(self, refused: Refusal | None) -> bool:
+        client = self._client
 
-        def dialled() -> bool:
-            return line.logged_on or line.last_refusal is not refused
+        def tried() -> bool:
+            return client.logged_on or client.last_refusal is not refused
 
-        return bool(await line.within(min(line.patience / 2, _DIALLING), dialled))
+        return bool(await client.within(min(client.prompt_timeout / 2, _PROMPT_AGAIN_AFTER), tried))
 
     async def _await_logon(self, refused: Refusal | None, *, last_resort: bool) -> None:
-        line = self._line
+        client = self._client
 
         def arrived() -> bool:
             nonlocal refused
-            for session in line.listener.sessions.values():
+            for session in client.listener.sessions.values():
                 if session.logged_on:
-                    line.session = session
+                    client.session = session
                     return True
-            last = line.last_refusal
+            last = client.last_refusal
             if last and last is not refused and last.reason.code != Code.ALREADY_LOGGED_ON:
                 told, refused = refused, last
-                if line.driver.human:
+                if client.driver.manual:
                     if told is None or told.reason.code != last.reason.code:
                         self._say(f"  The Logon was refused: {last.reason}")
                 # With a reset on its way, this one may be the engine's own attempt.
@@ -170,22 +174,22 @@ class Attendance:
             return False
 
         try:
-            await line.expect(arrived, "a Logon", despite_findings=True)
+            await client.expect(arrived, "a Logon", despite_findings=True)
         except Failed as failure:
             if isinstance(failure, Missed):
-                failure.cause += line.refusal() or self._whereabouts()
+                failure.cause += client.refusal() or self._connection_hint()
             if last_resort:
                 raise Aborted(failure.cause) from None
             raise
 
-    def _whereabouts(self) -> str:
-        if self._line.listener.connections:
+    def _connection_hint(self) -> str:
+        if self._client.listener.connections:
             return "; the client has connected, and sent no whole message"
         return "; the client has not connected to the FIX port"
 
-    def _admit(self) -> Seen:
-        line, (version, comp_ids) = self._line, self._identity
-        session = line.session
+    def _check_logon(self) -> LoggedMessage:
+        client, (version, comp_ids) = self._client, self._identity
+        session = client.session
         assert session
         if session.version is not version:
             raise Aborted(
@@ -199,6 +203,6 @@ class Attendance:
                 "FIXGW_SENDER_COMP_ID and FIXGW_TARGET_COMP_ID, "
                 f"which are {' and '.join(comp_ids)}"
             )
-        line.connection, line.transcript.comp_id = session.connection, session.comp_id
-        assert line.transcript.logon
-        return line.transcript.logon
+        client.connection, client.transcript.comp_id = session.connection, session.comp_id
+        assert client.transcript.logon
+        return client.transcript.logon

@@ -1,4 +1,4 @@
-"""A person, who reads prompts and answers questions at the terminal or through the control API."""
+"""Drives the client through a person, who answers at the terminal or over the control API."""
 
 import asyncio
 import os
@@ -19,8 +19,8 @@ _FORMS = {
 }
 
 
-class Person:
-    human = True
+class ManualDriver:
+    manual = True
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self.answer: Json | None = None
@@ -35,7 +35,7 @@ class Person:
         loop = asyncio.get_running_loop()
         threading.Thread(target=self._read, args=[loop], daemon=True).start()
 
-    def tell(self, prompt: Json) -> None:
+    def send_prompt(self, prompt: Json) -> None:
         self._count += 1
         self.prompt, self.answer = {"id": self._count, **prompt}, None
         self._say(f"> {prompt['text']}")
@@ -88,7 +88,7 @@ class Person:
 
 
 def _fits(key: str, word: str) -> bool:
-    """A slip of the finger is asked again, and is no failure of the client's."""
+    """A typing mistake is asked about again, and does not fail the step."""
     if key == "status":
         return word in STATUSES or word in PENDING or word == "canceled"
     if key == "phase":

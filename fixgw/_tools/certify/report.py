@@ -14,9 +14,9 @@ from fixgw._fix.text import decode
 
 from .. import junit
 from .adapter_driver import without_passwords
-from .line import TEST_ID
+from .client import TEST_ID
 from .terminal import explanation, headline, one_line
-from .transcript import Remark, Seen
+from .transcript import LoggedMessage, Remark
 from .verdicts import Result, Verdict
 
 # A step's first and last entries; only a client that floods has more.
@@ -24,7 +24,7 @@ _MOST_ENTRIES = 300
 _LONGEST_MESSAGE = 4000
 _MOST_FIELDS = 200
 # What tells most about a message, in the order that it is shown.
-_GIST = "43 97 11 41 150 39 54 38 44 32 31 14 151 112 7 16 36 108 141 117 297 326 58"
+_SUMMARY_TAGS = "43 97 11 41 150 39 54 38 44 32 31 14 151 112 7 16 36 108 141 117 297 326 58"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class Row:
     kind: str
     time: str
     title: str
-    gist: str = ""
+    summary: str = ""
     raw: str = ""
     # Each field's tag, name, value and the value's meaning.
     fields: tuple[tuple[str, str, str, str], ...] = ()
@@ -79,36 +79,38 @@ def _rows(verdict: Verdict, result: Result) -> list[Row]:
         gap = Remark("note", f"{excess} more are left out here.", entries[half].time)
         entries = [*entries[:half], gap, *entries[-half:]]
     # Where the session itself is in question, no message is routine.
-    plain = verdict.step.suite != "session"
+    hides_routine = verdict.step.suite != "session"
     return [
-        _message(entry, names, entry is verdict.evidence, plain)
-        if isinstance(entry, Seen)
+        _message(entry, names, entry is verdict.evidence, hides_routine)
+        if isinstance(entry, LoggedMessage)
         else Row(entry.kind, _clock(entry.time), one_line(entry.text))
         for entry in entries
     ]
 
 
-def _message(message: Seen, names: dict[str, Named], evidence: bool, plain: bool) -> Row:
+def _message(
+    message: LoggedMessage, names: dict[str, Named], evidence: bool, hides_routine: bool
+) -> Row:
     def decoded(tag: str, value: str) -> tuple[str, str, str, str]:
         named = names.get(tag, Named("", ""))
         shown = one_line(value[:_LONGEST_MESSAGE])
         return one_line(tag[:20]), named.name, shown, named.values.get(value, "")
 
-    gist = []
-    for tag in _GIST.split():
+    summary = []
+    for tag in _SUMMARY_TAGS.split():
         if tag in message.fields:
             _, name, value, meaning = decoded(tag, message.fields[tag])
-            gist.append(f"{name} {meaning.lower().replace('_', ' ') or value[:200]}")
+            summary.append(f"{name} {meaning.lower().replace('_', ' ') or value[:200]}")
     kind = names["35"].values.get(message.type, "Unreadable")
     return Row(
         "client" if message.inbound else "fixgw",
         _clock(message.time),
         f"{kind} #{message.number}",
-        " · ".join(gist),
+        " · ".join(summary),
         one_line(decode(message.data[:_LONGEST_MESSAGE])),
         tuple(decoded(tag, value) for tag, value in message.pairs[:_MOST_FIELDS]),
         evidence,
-        plain and not evidence and message.get("112").startswith(TEST_ID),
+        hides_routine and not evidence and message.get("112").startswith(TEST_ID),
     )
 
 

@@ -10,8 +10,8 @@ from fixgw._fix.versions import Version
 from fixgw_core import Capacity, OrderType, Side, Terms, TimeInForce
 from fixgw_core.internal import dollars
 
-from .transcript import Seen
-from .verdicts import Failed
+from .failures import Failed
+from .transcript import LoggedMessage
 
 _KINDS = {
     OrderType.MARKET: "at the market",
@@ -33,7 +33,7 @@ Comparison = tuple[str, object, object]
 
 
 @dataclass(slots=True)
-class Ticket:
+class ClientOrder:
     """One of the client's orders, as the exchange last accepted it."""
 
     ref: str
@@ -53,7 +53,7 @@ def price(value: int | None) -> str | None:
     return None if value is None else dollars(value)
 
 
-def require(message: Seen, comparisons: Iterable[Comparison]) -> None:
+def require(message: LoggedMessage, comparisons: Iterable[Comparison]) -> None:
     wrong = [
         f"{name} is {'missing' if sent in (None, '') else sent}, and should be {asked or 'absent'}"
         for name, sent, asked in comparisons
@@ -64,7 +64,7 @@ def require(message: Seen, comparisons: Iterable[Comparison]) -> None:
 
 
 def check_terms(
-    message: Seen, fields: Fields, version: Version, asked: Terms, old: Terms | None = None
+    message: LoggedMessage, fields: Fields, version: Version, asked: Terms, old: Terms | None = None
 ) -> None:
     """A replace keeps whatever of the `old` terms it does not mention."""
     fields = {"55": asked.symbol, "54": "1" if asked.side is Side.BUY else "2"} | fields
@@ -87,18 +87,18 @@ def check_terms(
     )
 
 
-def target_of(message: Seen, version: Version, ticket: Ticket) -> Iterator[Comparison]:
+def target_of(message: LoggedMessage, version: Version, order: ClientOrder) -> Iterator[Comparison]:
     """What a cancel or a replace says of the order that it means."""
     fields = message.fields
     if "41" in fields or "37" not in fields:
         name = "OrigClOrdID(41), which names the last ClOrdID that was accepted,"
-        yield name, fields.get("41"), ticket.cl_ord_id
+        yield name, fields.get("41"), order.cl_ord_id
     if "37" in fields:
-        yield "OrderID(37)", fields["37"], str(ticket.order_id)
-    if "55" in fields and message.type == "F" and not ticket.terms.symbol.startswith(fields["55"]):
-        yield "Symbol(55)", instrument(fields, version).symbol, ticket.terms.symbol
+        yield "OrderID(37)", fields["37"], str(order.order_id)
+    if "55" in fields and message.type == "F" and not order.terms.symbol.startswith(fields["55"]):
+        yield "Symbol(55)", instrument(fields, version).symbol, order.terms.symbol
     if "54" in fields:
-        yield "Side(54)", _direction(SIDES.get(fields["54"])), ticket.terms.side
+        yield "Side(54)", _direction(SIDES.get(fields["54"])), order.terms.side
 
 
 def _direction(side: Side | None) -> Side | None:

@@ -3,24 +3,24 @@
 from fixgw._fix.text import parse_timestamp
 from fixgw_core.internal import SECOND
 
+from .failures import Failed
 from .requests import require
-from .step_context import Trial
-from .transcript import Seen
-from .verdicts import Failed
+from .step_context import StepContext
+from .transcript import LoggedMessage
 
 # A Reject is the one session message that FIX has resent.
 _NEVER_RESENT = frozenset("0125A")
 _MAY_CHANGE = frozenset({"9", "10", "43", "52", "97", "122", "369"})
 
 
-async def check(t: Trial, start: int) -> bool:
-    """An order has come beyond a gap. It gives whether the order was then resent."""
+async def check(t: StepContext, start: int) -> bool:
+    """An order has come beyond a gap. It returns whether the order was then resent."""
     transcript = t.transcript
     order = transcript.received("D", since=start)[0]
-    request = await t.line.expect(lambda: transcript.sent("2", since=start), "the gap to show")
+    request = await t.client.expect(lambda: transcript.sent("2", since=start), "the gap to show")
     asked, first = transcript.messages.index(request[0]), request[0].count("7")
 
-    def covered() -> list[Seen] | None:
+    def covered() -> list[LoggedMessage] | None:
         answers, expected = [], first
         for message in transcript.received(since=asked):
             # Anything with a later number is new, and was on its way already.
@@ -30,7 +30,7 @@ async def check(t: Trial, start: int) -> bool:
         return answers if expected > order.number else None
 
     what = f"the answer to our ResendRequest for {first} to {order.number}"
-    answers = await t.line.expect(covered, what)
+    answers = await t.client.expect(covered, what)
     resent = any(m.type == "D" and m.number == order.number for m in answers)
     if resent:
         t.checked(
@@ -41,8 +41,8 @@ async def check(t: Trial, start: int) -> bool:
     return resent
 
 
-def _follow(message: Seen, expected: int, order: Seen) -> int:
-    """It gives the number that should come next."""
+def _follow(message: LoggedMessage, expected: int, order: LoggedMessage) -> int:
+    """It returns the number that should come next."""
     if message.type in _NEVER_RESENT:
         cause = f"session message {message.number} was resent; send a gap fill in its place"
         raise Failed(cause, message)
@@ -59,7 +59,7 @@ def _follow(message: Seen, expected: int, order: Seen) -> int:
     return expected + 1
 
 
-def _compare(copy: Seen, order: Seen) -> None:
+def _compare(copy: LoggedMessage, order: LoggedMessage) -> None:
     stated, sent = parse_timestamp(copy.get("122")), parse_timestamp(order.get("52"))
     if stated is None or sent is None or abs(stated - sent) >= SECOND:
         require(copy, [("OrigSendingTime(122)", copy.get("122"), order.get("52"))])

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from fixgw._fix.text import legible
 
 from .driver import QUESTIONS, Driver, Json
-from .manual_driver import Person
+from .manual_driver import ManualDriver
 from .verdicts import Outcome, Result
 
 
@@ -25,7 +25,7 @@ class Progress(BaseModel):
 
 
 def add(app: FastAPI, result: Result, driver: Driver) -> None:
-    person = driver if isinstance(driver, Person) else None
+    manual = driver if isinstance(driver, ManualDriver) else None
 
     @app.get("/api/certification")
     async def certification() -> Progress:
@@ -34,15 +34,15 @@ def add(app: FastAPI, result: Result, driver: Driver) -> None:
             StepRow(step=v.step.name, outcome=v.outcome, cause=legible(v.cause))
             for v in result.verdicts
         ]
-        prompt = person.prompt if person else None
+        prompt = manual.prompt if manual else None
         return Progress(prompt=prompt, steps=len(result.steps), verdicts=rows)
 
     @app.post("/api/certification/answer")
     async def answer(body: Annotated[Json, Body()]) -> Json:
         """Answers the waiting prompt as a program would. With `id`, a late one is refused."""
-        if person is None:
+        if manual is None:
             raise HTTPException(409, "the program given to --client answers this run's prompts")
-        if (prompt := person.prompt) is None:
+        if (prompt := manual.prompt) is None:
             raise HTTPException(409, "no prompt is waiting; GET /api/certification shows the next")
         if body.pop("id", prompt["id"]) != prompt["id"]:
             raise HTTPException(409, f"that prompt is over; the one now waiting is {prompt['id']}")
@@ -51,5 +51,5 @@ def add(app: FastAPI, result: Result, driver: Driver) -> None:
             form = f"the keys {', '.join(keys)}" if keys else "{}"
             detail = f'answer `{prompt["do"]}` with {form}, or with {{"unsupported": true}}'
             raise HTTPException(422, detail)
-        person.reply(body)
+        manual.reply(body)
         return {}

@@ -15,16 +15,17 @@ from fixgw._server.run import Running, serve
 from fixgw_core import Refused
 
 from . import routes
-from .adapter_driver import Program
+from .adapter_driver import AdapterDriver
+from .client import ClientUnderTest
 from .driver import Driver
-from .exchange_actions import TICK, Stage
-from .line import Line
-from .logon_steps import Attendance, Identity
-from .manual_driver import Person
-from .step_context import Trial
+from .exchange_actions import TICK, ExchangeActions
+from .failures import Aborted, Failed, Unsupported, describe_finding
+from .logon_steps import Identity, LogonSteps
+from .manual_driver import ManualDriver
+from .step_context import StepContext
 from .steps import Step
 from .terminal import Terminal
-from .verdicts import Aborted, Failed, Result, Unsupported, Verdict, in_words
+from .verdicts import Result, Verdict
 
 CLIENT, EXCHANGE = "CLIENT", "FIXGW"
 
@@ -39,7 +40,7 @@ class Options:
     control_port: int
     # Seconds for what an engine does by itself, and for what has been prompted.
     timeout: float
-    patience: float
+    prompt_timeout: float
 
 
 def configure(symbol: str, host: str) -> fixgw_config.Config:
@@ -55,20 +56,24 @@ def configure(symbol: str, host: str) -> fixgw_config.Config:
 def run(result: Result, options: Options, terminal: Terminal) -> None:
     """Whatever ends the run, `result` has a verdict on every step."""
 
-    async def errand(running: Running) -> None:
+    async def certify(running: Running) -> None:
         driver = _driver(result.command, options, running, terminal)
         routes.add(running.app, result, driver)
-        line = Line(running.gateway.listener, driver, options.timeout, options.patience)
-        identity = Identity(options.version, None if driver.human else (CLIENT, EXCHANGE))
-        stage = Stage(running.gateway, line, options.config.instruments[0].symbol)
-        trial = Trial(line, Attendance(line, identity, terminal.say), stage, options.version)
-        driver.start(line.wake)
+        client = ClientUnderTest(
+            running.gateway.listener, driver, options.timeout, options.prompt_timeout
+        )
+        identity = Identity(options.version, None if driver.manual else (CLIENT, EXCHANGE))
+        exchange = ExchangeActions(running.gateway, client, options.config.instruments[0].symbol)
+        context = StepContext(
+            client, LogonSteps(client, identity, terminal.say), exchange, options.version
+        )
+        driver.start(client.wake)
         try:
-            await _run_steps(trial, result, terminal)
+            await _run_steps(context, result, terminal)
         finally:
             result.stderr = await driver.stop()
 
-    serve(options.config, options.port, options.control_port, errand)
+    serve(options.config, options.port, options.control_port, certify)
     if len(result.verdicts) < len(result.steps):
         result.stopped = result.stopped or _INTERRUPTED
         result.finish()
@@ -82,7 +87,7 @@ def _driver(command: str | None, options: Options, running: Running, terminal: T
         terminal.welcome(
             host, running.fix_port, url, options.version.begin_string, CLIENT, EXCHANGE
         )
-        return Person(terminal.say)
+        return ManualDriver(terminal.say)
     environment = {
         "FIXGW_HOST": host,
         "FIXGW_PORT": str(running.fix_port),
@@ -90,26 +95,26 @@ def _driver(command: str | None, options: Options, running: Running, terminal: T
         "FIXGW_SENDER_COMP_ID": CLIENT,
         "FIXGW_TARGET_COMP_ID": EXCHANGE,
     }
-    return Program(command, environment)
+    return AdapterDriver(command, environment)
 
 
-async def _run_steps(trial: Trial, result: Result, terminal: Terminal) -> None:
+async def _run_steps(context: StepContext, result: Result, terminal: Terminal) -> None:
     for step in result.steps:
         terminal.begin(step)
         verdict, started = Verdict(step, "failed"), monotonic()
         with _stopping(result):
-            await _judge(trial, step, verdict)
-        verdict.seconds, verdict.findings = monotonic() - started, trial.line.take_findings()
+            await _run_step(context, step, verdict)
+        verdict.seconds, verdict.findings = monotonic() - started, context.client.take_findings()
         if result.stopped:
             verdict.cause = result.stopped
         elif verdict.findings and verdict.outcome != "failed":
-            verdict.outcome, verdict.cause = "failed", in_words(verdict.findings[0])
+            verdict.outcome, verdict.cause = "failed", describe_finding(verdict.findings[0])
         result.verdicts.append(verdict)
         terminal.verdict(verdict)
         if not result.stopped and step is not result.steps[-1]:
             with _stopping(result):
-                await _clear_up(trial, verdict)
-        verdict.entries = trial.transcript.turn_page()
+                await _clean_up(context, verdict)
+        verdict.entries = context.transcript.take_entries()
         if result.stopped:
             return
 
@@ -128,13 +133,13 @@ def _stopping(result: Result) -> Iterator[None]:
         result.stopped = f"fixgw has a fault: {error!r}"
 
 
-async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
-    trial.line.begin(step.name)
+async def _run_step(context: StepContext, step: Step, verdict: Verdict) -> None:
+    context.client.begin(step.name)
     try:
         if step.heartbeat:
-            await trial.attendance.ready(step.heartbeat)
-        await step.script(trial)
-        await trial.conclude()
+            await context.logon.ready(step.heartbeat)
+        await step.script(context)
+        await context.conclude()
         verdict.outcome = "passed"
     except Failed as failure:
         verdict.cause, verdict.evidence = failure.cause, failure.evidence
@@ -145,13 +150,13 @@ async def _judge(trial: Trial, step: Step, verdict: Verdict) -> None:
         verdict.cause = f"the client's message has tag {malformed.tag} missing or ill-formed"
     except Unsupported as unsupported:
         verdict.outcome, verdict.cause = "skipped", str(unsupported)
-    trial.line.driver.withdraw()
+    context.client.driver.withdraw()
 
 
-async def _clear_up(trial: Trial, verdict: Verdict) -> None:
-    """The next step starts from an empty, open book and a sound session."""
-    mark = trial.transcript.mark()
-    trial.stage.clear()
-    if trial.transcript.mark() > mark or verdict.outcome != "passed":
-        await trial.attendance.recover()
-    trial.line.overlook()
+async def _clean_up(context: StepContext, verdict: Verdict) -> None:
+    """The next step starts from an empty, open book and a healthy session."""
+    mark = context.transcript.mark()
+    context.exchange.clear()
+    if context.transcript.mark() > mark or verdict.outcome != "passed":
+        await context.logon.recover()
+    context.client.stop_judging()

@@ -14,30 +14,36 @@ from fixgw_core import OrderType, Side, Terms, TimeInForce
 from fixgw_core.internal import parse_price
 
 from . import client_state, requests
-from .exchange_actions import Stage
-from .line import Line
-from .logon_steps import Attendance
-from .requests import Ticket
-from .transcript import Seen
-from .verdicts import Failed, Missed
+from .client import ClientUnderTest
+from .exchange_actions import ExchangeActions
+from .failures import Failed, Missed
+from .logon_steps import LogonSteps
+from .requests import ClientOrder
+from .transcript import LoggedMessage
 
 # What changes the book. A client may ask for status or market data whenever it likes.
 _TRADING = ("D", "F", "G", "q", "s", "S", "i", "Z")
 # After this many of one prompt in a row have come to nothing, the next is not waited for.
 _MISSES = 3
 # An application may be behind the engine that answered our TestRequest.
-_SECOND_THOUGHTS = (0.05, 0.2, 0.5, 1.25)
+_RETRY_DELAYS = (0.05, 0.2, 0.5, 1.25)
 
 
-class Trial:
-    def __init__(self, line: Line, attendance: Attendance, stage: Stage, version: Version) -> None:
-        self.line, self.attendance, self.stage = line, attendance, stage
-        self.transcript, self.symbol, self.version = line.transcript, stage.symbol, version
+class StepContext:
+    def __init__(
+        self,
+        client: ClientUnderTest,
+        logon: LogonSteps,
+        exchange: ExchangeActions,
+        version: Version,
+    ) -> None:
+        self.client, self.logon, self.exchange = client, logon, exchange
+        self.transcript, self.symbol, self.version = client.transcript, exchange.symbol, version
         # The book subscription's connection and MDReqID.
         self.subscription: tuple[object, str] | None = None
         self._refs = count(1)
         self._cl_ord_ids: set[str] = set()
-        self._claimed: set[Seen] = set()
+        self._claimed: set[LoggedMessage] = set()
         self._misses: Counter[str] = Counter()
 
     def checked(self, text: str) -> None:
@@ -46,14 +52,14 @@ class Trial:
     def new_ref(self) -> str:
         return f"o{next(self._refs)}"
 
-    async def order(self, *terms: Any, answer: str = "0", **handling: Any) -> Ticket:
-        """As `send_order`. `answer` is the ExecType that the step has staged for it."""
-        ticket = await self.send_order(*terms, **handling)
-        await self.await_answer(ticket, answer)
-        return ticket
+    async def order(self, *terms: Any, answer: str = "0", **handling: Any) -> ClientOrder:
+        """As `send_order`. `answer` is the ExecType that the step expects for it."""
+        order = await self.send_order(*terms, **handling)
+        await self.await_answer(order, answer)
+        return order
 
-    async def await_answer(self, ticket: Ticket, answer: str) -> None:
-        ticket.order_id = (await self._reply_to(ticket.cl_ord_id, answer)).count("37")
+    async def await_answer(self, order: ClientOrder, answer: str) -> None:
+        order.order_id = (await self._reply_to(order.cl_ord_id, answer)).count("37")
 
     async def send_order(
         self,
@@ -64,7 +70,7 @@ class Trial:
         *,
         stop: str | None = None,
         post_only: bool = False,
-    ) -> Ticket:
+    ) -> ClientOrder:
         kind = ("stop_limit" if price else "stop") if stop else ("limit" if price else "market")
         limit, stop_price = (None if text is None else parse_price(text) for text in (price, stop))
         terms = Terms(
@@ -77,7 +83,7 @@ class Trial:
             "order",
             f"Send order {ref}: {requests.in_words(terms)}.",
             "D",
-            plain=(kind, time_in_force, post_only) == ("limit", "day", False),
+            basic=(kind, time_in_force, post_only) == ("limit", "day", False),
             ref=ref,
             symbol=self.symbol,
             side=side,
@@ -86,52 +92,54 @@ class Trial:
             time_in_force=time_in_force,
             **{key: value for key, value in optional.items() if value},
         )
-        cl_ord_id = self.fresh(sent, sent.get("11"))
+        cl_ord_id = self.require_new_id(sent, sent.get("11"))
         requests.check_terms(sent, self.read(sent).fields, self.version, terms)
         self.checked(f"The order is as asked, with the new ClOrdID {cl_ord_id}.")
-        return Ticket(ref, terms, cl_ord_id)
+        return ClientOrder(ref, terms, cl_ord_id)
 
-    async def replace(self, ticket: Ticket, quantity: int, price: str, answer: str = "5") -> Ticket:
-        """It gives the order as it would be. `answer` is an ExecType, or 9 for a cancel reject."""
-        text = f"Replace order {ticket.ref}, to a total of {quantity} at {price}."
+    async def replace(
+        self, order: ClientOrder, quantity: int, price: str, answer: str = "5"
+    ) -> ClientOrder:
+        """Returns the order as it would be. `answer` is an ExecType, or 9 for a cancel reject."""
+        text = f"Replace order {order.ref}, to a total of {quantity} at {price}."
         sent = await self.request(
-            "replace", text, "G", ref=ticket.ref, quantity=quantity, price=price
+            "replace", text, "G", ref=order.ref, quantity=quantity, price=price
         )
-        terms = replace(ticket.terms, quantity=quantity, price=parse_price(price))
-        cl_ord_id = self.fresh(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, self.version, ticket))
-        requests.check_terms(sent, self.read(sent).fields, self.version, terms, ticket.terms)
-        self.checked(f"The replace is as asked, and names {ticket.cl_ord_id}.")
+        terms = replace(order.terms, quantity=quantity, price=parse_price(price))
+        cl_ord_id = self.require_new_id(sent, sent.get("11"))
+        requests.require(sent, requests.target_of(sent, self.version, order))
+        requests.check_terms(sent, self.read(sent).fields, self.version, terms, order.terms)
+        self.checked(f"The replace is as asked, and names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
         if answer == "5":
-            ticket.terms, ticket.cl_ord_id = terms, cl_ord_id
-        return Ticket(ticket.ref, terms, cl_ord_id, ticket.order_id)
+            order.terms, order.cl_ord_id = terms, cl_ord_id
+        return ClientOrder(order.ref, terms, cl_ord_id, order.order_id)
 
-    async def cancel(self, ticket: Ticket, answer: str = "4") -> None:
-        sent = await self.request("cancel", f"Cancel order {ticket.ref}.", "F", ref=ticket.ref)
-        cl_ord_id = self.fresh(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, self.version, ticket))
-        self.checked(f"The cancel names {ticket.cl_ord_id}.")
+    async def cancel(self, order: ClientOrder, answer: str = "4") -> None:
+        sent = await self.request("cancel", f"Cancel order {order.ref}.", "F", ref=order.ref)
+        cl_ord_id = self.require_new_id(sent, sent.get("11"))
+        requests.require(sent, requests.target_of(sent, self.version, order))
+        self.checked(f"The cancel names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
 
-    async def believes(
+    async def expect_state(
         self,
-        ticket: Ticket,
+        order: ClientOrder,
         status: str,
         filled: int,
         leaves: int,
         when: str,
         pending: bool = False,
     ) -> None:
-        self.stage.confirm(ticket, status, filled, leaves)
+        self.exchange.confirm(order, status, filled, leaves)
         statuses = (status, *client_state.PENDING) if pending else (status,)
-        text = f"What are the status, filled quantity and leaves of order {ticket.ref}?"
+        text = f"What are the status, filled quantity and leaves of order {order.ref}?"
         expected: dict[str, client_state.Expected] = {
             "status": statuses,
             "filled": filled,
             "leaves": leaves,
         }
-        await self.ask("order_state", text, expected, when, ref=ticket.ref)
+        await self.ask("order_state", text, expected, when, ref=order.ref)
 
     async def ask(
         self,
@@ -142,11 +150,11 @@ class Trial:
         **keys: Any,
     ) -> None:
         """`when` says what has just happened, such as "after the bust"."""
-        for pause in (0, *(() if self.line.driver.human else _SECOND_THOUGHTS)):
+        for pause in (0, *(() if self.client.driver.manual else _RETRY_DELAYS)):
             if pause:
-                await self.line.pause(pause)
-            await self.line.settle()
-            wrong = client_state.differences(await self.line.prompt(do, text, **keys), expected)
+                await self.client.pause(pause)
+            await self.client.sync()
+            wrong = client_state.differences(await self.client.prompt(do, text, **keys), expected)
             if not wrong:
                 state = client_state.describe(expected)
                 self.checked(f"{when[0].upper()}{when[1:]}, the client has {state}.")
@@ -156,28 +164,28 @@ class Trial:
         raise Failed(cause, evidence[-1] if evidence else None)
 
     async def request(
-        self, do: str, text: str, *types: str, plain: bool = True, **keys: Any
-    ) -> Seen:
-        """Prompts for a message. Only a `plain` one that never comes counts against the rest."""
+        self, do: str, text: str, *types: str, basic: bool = True, **keys: Any
+    ) -> LoggedMessage:
+        """Prompts for a message. Only a missed `basic` one counts towards `_MISSES`."""
         if self._misses[do] >= _MISSES:
             raise Failed(
                 f"not tried, since the client has sent nothing for its last `{do}` prompts"
             )
         # What it sends may depend on what it has been told.
-        if not self.line.settled:
-            await self.line.settle()
+        if not self.client.in_sync:
+            await self.client.sync()
         self._check_unasked()
         start, what = self.transcript.mark(), self.name_of(types[0])
-        await self.line.prompt(do, text, **keys)
+        await self.client.prompt(do, text, **keys)
 
-        def first() -> Seen | None:
+        def first() -> LoggedMessage | None:
             sent = self.transcript.received(*_TRADING, *types, since=start)
             return next((message for message in sent if not self._repeats(message)), None)
 
         try:
-            sent = await self.line.expect(first, f"the client's {what}")
+            sent = await self.client.expect(first, f"the client's {what}")
         except Missed:
-            self._misses[do] += plain and not self.line.driver.human
+            self._misses[do] += basic and not self.client.driver.manual
             raise
         self._misses[do] = 0
         self._claimed.add(sent)
@@ -185,31 +193,31 @@ class Trial:
             raise Failed(f"the client sent {self.name_of(sent.type)} in place of {what}", sent)
         return sent
 
-    async def _reply_to(self, cl_ord_id: str, answer: str) -> Seen:
-        def first() -> Seen | None:
+    async def _reply_to(self, cl_ord_id: str, answer: str) -> LoggedMessage:
+        def first() -> LoggedMessage | None:
             replies = self.transcript.sent("8", "9")
             return next((reply for reply in replies if reply.get("11") == cl_ord_id), None)
 
-        reply = await self.line.expect(first, f"{cl_ord_id} to be whole and next in sequence")
+        reply = await self.client.expect(first, f"{cl_ord_id} to be whole and next in sequence")
         if (reply.get("150") or reply.type) != answer:
             why = reply.get("58") or f"ExecType(150) is {reply.get('150')}"
             raise Failed(f"the exchange did not answer the request as the step needs: {why}", reply)
         return reply
 
-    def fresh(self, message: Seen, cl_ord_id: str) -> str:
+    def require_new_id(self, message: LoggedMessage, cl_ord_id: str) -> str:
         if cl_ord_id in self._cl_ord_ids:
             cause = f"ClOrdID(11) {cl_ord_id} has been used before; every request needs a new one"
             raise Failed(cause, message)
         self._cl_ord_ids.add(cl_ord_id)
         return cl_ord_id
 
-    def read(self, message: Seen) -> Message:
+    def read(self, message: LoggedMessage) -> Message:
         """As the exchange reads it, with its groups."""
-        assert self.line.session
-        reader, framer = self.line.session.reader, Framer()
+        assert self.client.session
+        reader, framer = self.client.session.reader, Framer()
         framer.buffer += message.data
         try:
-            # The tap has garbled messages too. One with a password in it has been masked.
+            # The log has garbled messages too. Masking a password changes a message's length.
             if b"=***" not in message.data and framer.next() is None:
                 raise Failed("the message is shorter than its BodyLength(9)", message)
             read = reader.read(message.data)
@@ -225,9 +233,9 @@ class Trial:
 
     async def conclude(self) -> None:
         """What the client does once it has read everything counts too."""
-        if self.line.connection and self.line.responsive is not None:
-            await self.line.settle()
-        self.line.driver.check()
+        if self.client.connection and self.client.responsive is not None:
+            await self.client.sync()
+        self.client.driver.check()
         self._check_unasked()
 
     def _check_unasked(self) -> None:
@@ -235,7 +243,7 @@ class Trial:
             if message not in self._claimed and not self._repeats(message):
                 raise Failed(f"the client sent {self.name_of(message.type)} unasked", message)
 
-    def _repeats(self, message: Seen) -> bool:
+    def _repeats(self, message: LoggedMessage) -> bool:
         return message.possible_duplicate and any(
             message.number == claimed.number for claimed in self._claimed
         )

@@ -2,12 +2,10 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from .step_context import Trial
+from .step_context import StepContext
 
-Script = Callable[["Trial"], Awaitable[None]]
+Script = Callable[[StepContext], Awaitable[None]]
 
 USUAL_HEARTBEAT = 30
 

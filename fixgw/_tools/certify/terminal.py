@@ -6,16 +6,17 @@ from itertools import groupby
 
 from fixgw._fix.text import legible
 
+from .failures import describe_finding
 from .steps import Step, Suite
-from .verdicts import Result, Verdict, in_words
+from .verdicts import Result, Verdict
 
 _MARKS = {"passed": ("pass", 32), "failed": ("FAIL", 31), "skipped": ("skip", 33)}
 _STDERR_LINES, _FINDINGS = 10, 5
 
 
 class Terminal:
-    def __init__(self, *, human: bool) -> None:
-        self._human = human
+    def __init__(self, *, manual: bool) -> None:
+        self._manual = manual
         self._colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
 
     def say(self, text: str = "", mark: str = "") -> None:
@@ -34,7 +35,7 @@ class Terminal:
         self.say(f"  Prompts   {url}/api/certification")
 
     def begin(self, step: Step) -> None:
-        if self._human:
+        if self._manual:
             self.say()
             self.say(f"{step.name}: {step.requires}")
 
@@ -78,7 +79,7 @@ def headline(result: Result) -> str:
 
 
 def explanation(verdict: Verdict) -> list[str]:
-    lines = [verdict.cause, *map(in_words, verdict.findings[:_FINDINGS])]
+    lines = [verdict.cause, *map(describe_finding, verdict.findings[:_FINDINGS])]
     return list(dict.fromkeys(filter(None, lines)))
 
 

@@ -3,12 +3,10 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from time import time_ns
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from fixgw._fix.text import SOH, decode, parse_count
-
-if TYPE_CHECKING:
-    from fixgw._server.session.message_log import Record
+from fixgw._server.session.message_log import Record
 
 Kind = Literal["prompt", "answer", "staged", "checked", "note"]
 
@@ -17,7 +15,7 @@ MOST_MESSAGES = 5000
 
 
 @dataclass(eq=False)
-class Seen:
+class LoggedMessage:
     """A FIX message. Passwords have been masked."""
 
     time: int
@@ -61,24 +59,24 @@ class Remark:
 
 
 class Transcript:
-    """It holds the step in hand."""
+    """It holds the entries of the current step."""
 
     def __init__(self) -> None:
-        self.entries: list[Seen | Remark] = []
+        self.entries: list[LoggedMessage | Remark] = []
         # The client's own messages, and ours to it.
-        self.messages: list[Seen] = []
-        # Once it is known, others who connect are left out.
+        self.messages: list[LoggedMessage] = []
+        # Once the client's CompID is known, other sessions' messages are left out.
         self.comp_id: str | None = None
-        # The latest, which may have come in an earlier step.
-        self.logon: Seen | None = None
+        # The client's latest Logon, which may have come in an earlier step.
+        self.logon: LoggedMessage | None = None
 
-    def hear(self, record: "Record") -> None:
-        seen = Seen(*record)
-        if self.comp_id in (None, seen.comp_id) and not self.flooded:
-            self.entries.append(seen)
-            self.messages.append(seen)
-            if seen.inbound and seen.type == "A":
-                self.logon = seen
+    def record(self, record: Record) -> None:
+        message = LoggedMessage(*record)
+        if self.comp_id in (None, message.comp_id) and not self.flooded:
+            self.entries.append(message)
+            self.messages.append(message)
+            if message.inbound and message.type == "A":
+                self.logon = message
 
     def remark(self, kind: Kind, text: str) -> None:
         self.entries.append(Remark(kind, text))
@@ -90,13 +88,13 @@ class Transcript:
     def mark(self) -> int:
         return len(self.messages)
 
-    def received(self, *types: str, since: int = 0) -> list[Seen]:
-        """From the client; of any type, if none is named."""
+    def received(self, *types: str, since: int = 0) -> list[LoggedMessage]:
+        """The client's messages of these types, or all of them if no type is named."""
         return [m for m in self.messages[since:] if m.inbound and (not types or m.type in types)]
 
-    def sent(self, *types: str, since: int = 0) -> list[Seen]:
+    def sent(self, *types: str, since: int = 0) -> list[LoggedMessage]:
         return [m for m in self.messages[since:] if not m.inbound and m.type in types]
 
-    def turn_page(self) -> list[Seen | Remark]:
+    def take_entries(self) -> list[LoggedMessage | Remark]:
         entries, self.entries, self.messages = self.entries, [], []
         return entries

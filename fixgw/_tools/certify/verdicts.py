@@ -1,4 +1,4 @@
-"""How a step ends, and what stands behind that."""
+"""The result of each step, and of the whole run."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -6,30 +6,9 @@ from typing import Literal
 from fixgw._server.session.findings import Finding
 
 from .steps import Step
-from .transcript import Remark, Seen
+from .transcript import LoggedMessage, Remark
 
 Outcome = Literal["passed", "failed", "skipped"]
-
-
-class Failed(Exception):
-    def __init__(self, cause: str, evidence: Seen | None = None) -> None:
-        self.cause, self.evidence = cause, evidence
-
-
-class Missed(Failed):
-    """What the step was waiting for did not come."""
-
-
-class Unsupported(Exception):
-    """The step is skipped."""
-
-
-class Aborted(Exception):
-    """No step can follow."""
-
-
-def in_words(finding: Finding) -> str:
-    return f"the exchange found {finding.code}: {finding.text}; {finding.mend}"
 
 
 @dataclass(slots=True)
@@ -40,8 +19,8 @@ class Verdict:
     seconds: float = 0
     # False for a step that the run ended before.
     reached: bool = True
-    evidence: Seen | None = None
-    entries: list[Seen | Remark] = field(default_factory=list)
+    evidence: LoggedMessage | None = None
+    entries: list[LoggedMessage | Remark] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -51,7 +30,7 @@ class Result:
 
     steps: list[Step]
     begin_string: str
-    # None is a person.
+    # The adapter's command. None means that a person drives the client.
     command: str | None
     verdicts: list[Verdict] = field(default_factory=list)
     # Why the run ended early.
@@ -73,7 +52,7 @@ class Result:
         return f"{passed} passed, {failed} failed{aside}, {skipped} skipped"
 
     def finish(self) -> None:
-        """A step that was not seen has not passed."""
+        """Fails every step that the run did not reach."""
         for step in self.steps[len(self.verdicts) :]:
             cause = f"not reached: {self.stopped}"
             self.verdicts.append(Verdict(step, "failed", cause, reached=False))

@@ -1,8 +1,8 @@
 from fixgw_core import Side, Terms
 from fixgw_core.internal import parse_price
 
-from ..requests import Ticket, check_terms, require
-from ..step_context import Trial
+from ..requests import ClientOrder, check_terms, require
+from ..step_context import StepContext
 from ..steps import Suite
 
 suite = Suite("crosses", "Orders that bring both sides")
@@ -16,47 +16,47 @@ _KINDS = {
 
 
 @suite.step
-async def customer(t: Trial) -> None:
+async def customer(t: StepContext) -> None:
     """Sends a customer cross, and takes a fill for each side."""
     await _both(t, await _cross(t, "customer", "buy", 100, "10.00"), "filled", 100, "the fills")
 
 
 @suite.step
-async def qualified_contingent(t: Trial) -> None:
+async def qualified_contingent(t: StepContext) -> None:
     """Sends a qualified contingent cross, with the originating side first."""
     sides = await _cross(t, "qualified_contingent", "sell", 1000, "10.05")
     await _both(t, sides, "filled", 1000, "the fills")
 
 
 @suite.step
-async def price_improvement(t: Trial) -> None:
+async def price_improvement(t: StepContext) -> None:
     """Sends a cross for a price improvement auction, with the agency side first."""
     sides = await _cross(t, "price_improvement", "buy", 50, "9.95")
     await _both(t, sides, "filled", 50, "the fills")
 
 
 @suite.step
-async def outside_nbbo(t: Trial) -> None:
+async def outside_nbbo(t: StepContext) -> None:
     """Knows that both sides were cancelled when a cross is outside the NBBO."""
     sides = await _cross(t, "customer", "buy", 100, "10.25")
     await _both(t, sides, "cancelled", 0, "the cancels")
 
 
 @suite.step
-async def reject(t: Trial) -> None:
+async def reject(t: StepContext) -> None:
     """Knows that both sides were rejected when a cross comes before the opening."""
-    t.stage.queue()
+    t.exchange.queue()
     sides = await _cross(t, "customer", "buy", 100, "10.00", answer="8")
     await _both(t, sides, "rejected", 0, "the rejects")
 
 
 async def _cross(
-    t: Trial, kind: str, first: str, quantity: int, price: str, answer: str = "0"
-) -> list[Ticket]:
-    t.stage.quote_away("9.90", "10.10")
+    t: StepContext, kind: str, first: str, quantity: int, price: str, answer: str = "0"
+) -> list[ClientOrder]:
+    t.exchange.quote_away("9.90", "10.10")
     types, name = _KINDS[kind]
-    order = ("buy", "sell") if first == "buy" else ("sell", "buy")
-    sides = [{"ref": t.new_ref(), "side": side} for side in order]
+    directions = ("buy", "sell") if first == "buy" else ("sell", "buy")
+    sides = [{"ref": t.new_ref(), "side": side} for side in directions]
     named = " and then ".join(f"{side['side']} order {side['ref']}" for side in sides)
     text = f"Send a {name}: {quantity} {t.symbol} at {price}, with {named}."
     keys = {"symbol": t.symbol, "kind": kind, "quantity": quantity, "price": price, "sides": sides}
@@ -65,20 +65,22 @@ async def _cross(
     entries, given = message.groups.get("552", []), sent.count("549")
     wanted = given if given in types else types[0]
     require(sent, [("NoSides(552)", len(entries), 2), ("CrossType(549)", given, wanted)])
-    tickets = []
+    orders = []
     for side, entry in zip(sides, entries, strict=True):
         terms = Terms(t.symbol, Side(side["side"]), quantity, parse_price(price))
         fields = message.fields | entry.fields
         # Whether a cross says that it is immediate makes no difference to it.
         fields.pop("59", None)
         check_terms(sent, fields, t.version, terms)
-        tickets.append(Ticket(side["ref"], terms, t.fresh(sent, entry.fields["11"])))
+        orders.append(ClientOrder(side["ref"], terms, t.require_new_id(sent, entry.fields["11"])))
     t.checked("The cross is as asked, with a new ClOrdID for each side.")
-    for ticket in tickets:
-        await t.await_answer(ticket, answer)
-    return tickets
+    for order in orders:
+        await t.await_answer(order, answer)
+    return orders
 
 
-async def _both(t: Trial, sides: list[Ticket], status: str, filled: int, reports: str) -> None:
-    for ticket in sides:
-        await t.believes(ticket, status, filled, 0, f"after {reports}")
+async def _both(
+    t: StepContext, sides: list[ClientOrder], status: str, filled: int, reports: str
+) -> None:
+    for order in sides:
+        await t.expect_state(order, status, filled, 0, f"after {reports}")

@@ -1,67 +1,67 @@
-from ..step_context import Trial
+from ..step_context import StepContext
 from ..steps import Suite
 
 suite = Suite("post-only", "Post-only orders, and orders that the exchange reprices")
 
 
 @suite.step
-async def rests(t: Trial) -> None:
+async def rests(t: StepContext) -> None:
     """Marks an order as post only. It rests, and is then hit."""
-    t.stage.house("sell", 100, "10.05")
-    ticket = await t.order("buy", 100, "10.00", post_only=True)
-    await t.believes(ticket, "new", 0, 100, "while the order rests")
-    t.stage.house("sell", 100, "10.00")
-    await t.believes(ticket, "filled", 100, 0, "after the fill")
+    t.exchange.house("sell", 100, "10.05")
+    order = await t.order("buy", 100, "10.00", post_only=True)
+    await t.expect_state(order, "new", 0, 100, "while the order rests")
+    t.exchange.house("sell", 100, "10.00")
+    await t.expect_state(order, "filled", 100, 0, "after the fill")
 
 
 @suite.step
-async def would_trade(t: Trial) -> None:
+async def would_trade(t: StepContext) -> None:
     """Knows that a post-only order that would have traded was cancelled."""
-    t.stage.house("buy", 100, "10.00")
-    ticket = await t.order("sell", 100, "10.00", post_only=True)
-    await t.believes(ticket, "cancelled", 0, 0, "after the exchange's cancel")
+    t.exchange.house("buy", 100, "10.00")
+    order = await t.order("sell", 100, "10.00", post_only=True)
+    await t.expect_state(order, "cancelled", 0, 0, "after the exchange's cancel")
 
 
 @suite.step
-async def replace(t: Trial) -> None:
+async def replace(t: StepContext) -> None:
     """Keeps an order post only when it replaces it."""
-    t.stage.house("sell", 100, "10.10")
-    ticket = await t.order("buy", 100, "9.95", post_only=True)
-    await t.replace(ticket, 100, "10.00")
-    await t.believes(ticket, "new", 0, 100, "after the replace")
+    t.exchange.house("sell", 100, "10.10")
+    order = await t.order("buy", 100, "9.95", post_only=True)
+    await t.replace(order, 100, "10.00")
+    await t.expect_state(order, "new", 0, 100, "after the replace")
 
 
 @suite.step
-async def slides(t: Trial) -> None:
+async def slides(t: StepContext) -> None:
     """Knows that a post-only order is live after it slides back from the away market."""
-    t.stage.quote_away("9.90", "10.00")
-    ticket = await t.order("buy", 100, "10.00", post_only=True)
-    t.stage.confirm_repriced(ticket, 1)
-    await t.believes(ticket, "new", 0, 100, "after the restatement")
-    await t.cancel(ticket)
-    await t.believes(ticket, "cancelled", 0, 0, "after the cancel")
+    t.exchange.quote_away("9.90", "10.00")
+    order = await t.order("buy", 100, "10.00", post_only=True)
+    t.exchange.confirm_repriced(order, 1)
+    await t.expect_state(order, "new", 0, 100, "after the restatement")
+    await t.cancel(order)
+    await t.expect_state(order, "cancelled", 0, 0, "after the cancel")
 
 
 @suite.step
-async def repricing(t: Trial) -> None:
+async def repricing(t: StepContext) -> None:
     """Takes restatements as neither fills nor new orders, and then a fill at the new price."""
-    t.stage.quote_away("9.90", "10.00")
-    ticket = await t.order("buy", 100, "10.20")
-    t.stage.house("sell", 30, "10.00")
-    t.stage.quote_away("9.90", "10.10")
-    t.stage.confirm_repriced(ticket, 2)
-    await t.believes(ticket, "partially_filled", 30, 70, "after the second restatement")
-    t.stage.house("sell", 70, "10.10")
-    await t.believes(ticket, "filled", 100, 0, "after the fill")
+    t.exchange.quote_away("9.90", "10.00")
+    order = await t.order("buy", 100, "10.20")
+    t.exchange.house("sell", 30, "10.00")
+    t.exchange.quote_away("9.90", "10.10")
+    t.exchange.confirm_repriced(order, 2)
+    await t.expect_state(order, "partially_filled", 30, 70, "after the second restatement")
+    t.exchange.house("sell", 70, "10.10")
+    await t.expect_state(order, "filled", 100, 0, "after the fill")
 
 
 @suite.step
-async def replace_repriced(t: Trial) -> None:
+async def replace_repriced(t: StepContext) -> None:
     """Replaces and cancels an order that has been repriced."""
-    t.stage.quote_away("10.00", "10.20")
-    ticket = await t.order("sell", 100, "9.90")
-    t.stage.confirm_repriced(ticket, 1)
-    await t.replace(ticket, 200, "9.95")
-    await t.believes(ticket, "new", 0, 200, "after the replace")
-    await t.cancel(ticket)
-    await t.believes(ticket, "cancelled", 0, 0, "after the cancel")
+    t.exchange.quote_away("10.00", "10.20")
+    order = await t.order("sell", 100, "9.90")
+    t.exchange.confirm_repriced(order, 1)
+    await t.replace(order, 200, "9.95")
+    await t.expect_state(order, "new", 0, 200, "after the replace")
+    await t.cancel(order)
+    await t.expect_state(order, "cancelled", 0, 0, "after the cancel")

@@ -3,11 +3,11 @@ from typing import Any
 from fixgw._dialects.standard import quotes
 from fixgw_core import Capacity, Terms
 
+from ..failures import Failed
 from ..requests import price, require
-from ..step_context import Trial
+from ..step_context import StepContext
 from ..steps import Suite
-from ..transcript import Seen
-from ..verdicts import Failed
+from ..transcript import LoggedMessage
 
 suite = Suite("quotes", "A market maker's quotes")
 
@@ -16,77 +16,79 @@ Interest = tuple[str, int] | None
 
 
 @suite.step
-async def two_sided(t: Trial) -> None:
+async def two_sided(t: StepContext) -> None:
     """Sends a quote with a bid and an offer."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
 
 
 @suite.step
-async def update(t: Trial) -> None:
+async def update(t: StepContext) -> None:
     """Replaces its quote with another, and then with one that has no offer."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
     await _quote(t, ("9.90", 30), ("10.10", 40))
     await _quote(t, ("9.85", 50), None)
-    await _believes(t, 50, 0, "after the one-sided quote")
+    await _expect_sizes(t, 50, 0, "after the one-sided quote")
 
 
 @suite.step
-async def fill(t: Trial) -> None:
+async def fill(t: StepContext) -> None:
     """Takes fills of both sides of a quote, which come as execution reports."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
-    t.stage.house("buy", 5, "10.05")
-    t.stage.house("sell", 10, "9.95")
-    await _believes(t, 0, 15, "after the fills")
+    t.exchange.house("buy", 5, "10.05")
+    t.exchange.house("sell", 10, "9.95")
+    await _expect_sizes(t, 0, 15, "after the fills")
 
 
 @suite.step
-async def reject(t: Trial) -> None:
+async def reject(t: StepContext) -> None:
     """Knows that its last quote still stands when the next is rejected."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
     await _quote(t, ("9.98", 30), ("10.02", 40), accepted=False)
-    await _believes(t, 10, 20, "after the reject")
+    await _expect_sizes(t, 10, 20, "after the reject")
 
 
 @suite.step
-async def cancel(t: Trial) -> None:
+async def cancel(t: StepContext) -> None:
     """Cancels its quote."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
     text = f"Cancel your quote in {t.symbol}."
     sent = await t.request("cancel_quote", text, "Z", "S", "i", symbol=t.symbol)
-    await t.line.settle()
-    if any(t.stage.quoted_sizes()):
+    await t.client.sync()
+    if any(t.exchange.quoted_sizes()):
         raise Failed("the quote is still on the book", sent)
-    await _believes(t, 0, 0, "after the cancel")
+    await _expect_sizes(t, 0, 0, "after the cancel")
 
 
 @suite.step
-async def pulled(t: Trial) -> None:
+async def pulled(t: StepContext) -> None:
     """Knows that its quote is gone when the exchange cancels it."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
-    t.stage.close()
-    await _believes(t, 0, 0, "after the close")
+    t.exchange.close()
+    await _expect_sizes(t, 0, 0, "after the close")
 
 
 @suite.step
-async def mass_quote(t: Trial) -> None:
+async def mass_quote(t: StepContext) -> None:
     """Sends a MassQuote, and takes a fill of it."""
     bid, ask = ("9.95", 10), ("10.05", 20)
     text = f"Send a mass quote with one entry: {_in_words(t, bid, ask)}."
     sent = await t.request("mass_quote", text, "i", quotes=[_keys(t, bid, ask)])
-    await _judge(t, sent, bid, ask, accepted=True)
-    t.stage.house("sell", 4, "9.95")
-    await _believes(t, 6, 20, "after the fill")
+    await _check_quote(t, sent, bid, ask, accepted=True)
+    t.exchange.house("sell", 4, "9.95")
+    await _expect_sizes(t, 6, 20, "after the fill")
 
 
-async def _quote(t: Trial, bid: Interest, ask: Interest, *, accepted: bool = True) -> None:
+async def _quote(t: StepContext, bid: Interest, ask: Interest, *, accepted: bool = True) -> None:
     text = f"Quote {_in_words(t, bid, ask)}."
     sent = await t.request("quote", text, "S", "i", ref=t.new_ref(), **_keys(t, bid, ask))
-    await _judge(t, sent, bid, ask, accepted=accepted)
+    await _check_quote(t, sent, bid, ask, accepted=accepted)
 
 
-async def _judge(t: Trial, sent: Seen, bid: Interest, ask: Interest, *, accepted: bool) -> None:
+async def _check_quote(
+    t: StepContext, sent: LoggedMessage, bid: Interest, ask: Interest, *, accepted: bool
+) -> None:
     # A quote need not be acknowledged, and a Reject of one comes first.
-    await t.line.settle()
+    await t.client.sync()
     entries = quotes.quotes(t.read(sent), "", t.version, Capacity.MARKET_MAKER).quotes
     require(sent, [("the number of quotes", len(entries), 1)])
     if entries[0].flaw:
@@ -100,19 +102,19 @@ async def _judge(t: Trial, sent: Seen, bid: Interest, ask: Interest, *, accepted
         ],
     )
     sizes = tuple(side[1] if side else 0 for side in (bid, ask))
-    if accepted and (live := t.stage.quoted_sizes()) != sizes:
+    if accepted and (live := t.exchange.quoted_sizes()) != sizes:
         raise Failed(f"the client's quotes on the book are for {live[0]} and {live[1]}", sent)
     t.checked("The quote is as asked.")
 
 
-async def _believes(t: Trial, bid_size: int, ask_size: int, when: str) -> None:
+async def _expect_sizes(t: StepContext, bid_size: int, ask_size: int, when: str) -> None:
     text = f"What sizes are live on the bid and the offer of your quote in {t.symbol}?"
     await t.ask(
         "quote_state", text, {"bid_size": bid_size, "ask_size": ask_size}, when, symbol=t.symbol
     )
 
 
-def _keys(t: Trial, bid: Interest, ask: Interest) -> dict[str, Any]:
+def _keys(t: StepContext, bid: Interest, ask: Interest) -> dict[str, Any]:
     keys: dict[str, Any] = {"symbol": t.symbol}
     for name, side in (("bid", bid), ("ask", ask)):
         if side:
@@ -128,5 +130,5 @@ def _side(side: Interest) -> str:
     return f"{side[1]} at {side[0]}" if side else "nothing"
 
 
-def _in_words(t: Trial, bid: Interest, ask: Interest) -> str:
+def _in_words(t: StepContext, bid: Interest, ask: Interest) -> str:
     return f"{t.symbol}, bidding for {_side(bid)} and offering {_side(ask)}"

@@ -1,4 +1,4 @@
-"""The two ways to the client, prompts and its FIX session, and all waiting on either."""
+"""The client under test. A step prompts it through a driver, and watches its FIX session."""
 
 import asyncio
 import json
@@ -13,27 +13,29 @@ from fixgw._server.session.listener import Listener, Refusal
 from fixgw._server.session.session import Session
 
 from .driver import QUESTIONS, Driver, Json
-from .transcript import MOST_MESSAGES, Seen, Transcript
-from .verdicts import Aborted, Failed, Missed, Unsupported, in_words
+from .failures import Aborted, Failed, Missed, Unsupported, describe_finding
+from .transcript import MOST_MESSAGES, LoggedMessage, Transcript
 
 T = TypeVar("T")
 
 # How each of our TestReqIDs starts.
 TEST_ID = "CERTIFY-"
 
-# For what sends no message, such as a closed socket or a program's exit.
+# Polling notices what sends no message, such as a closed socket or an adapter's exit.
 _POLL = 0.01
 # How long a client that ignores TestRequests is given to read what was sent.
 _READING_TIME = 0.1
 _SHOWN, _FINDINGS = 300, 20
-_COMPLAINTS = {"3": "a Reject", "j": "a BusinessMessageReject", "Q": "a DontKnowTrade"}
+_REJECTS = {"3": "a Reject", "j": "a BusinessMessageReject", "Q": "a DontKnowTrade"}
 
 
-class Line:
-    def __init__(self, listener: Listener, driver: Driver, timeout: float, patience: float) -> None:
-        """`patience` is for what has been prompted, and `timeout` for what an engine does alone."""
+class ClientUnderTest:
+    def __init__(
+        self, listener: Listener, driver: Driver, timeout: float, prompt_timeout: float
+    ) -> None:
+        """`timeout` is for what an engine does unprompted."""
         self.listener, self.driver, self.transcript = listener, driver, Transcript()
-        self.timeout, self.patience = timeout, patience
+        self.timeout, self.prompt_timeout = timeout, prompt_timeout
         self._prompted = False
         self.step = ""
         self.session: Session | None = None
@@ -41,31 +43,31 @@ class Line:
         self.connection: object = None
         # Whether the client answers TestRequests, once that is known.
         self.responsive: bool | None = None
-        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
         self._tests = count(1)
         # How much of the transcript has been checked for rejects.
-        self._vetted = 0
+        self._checked = 0
         self._findings: list[Finding] = []
-        listener.findings.observers.append(self._note)
-        listener.message_log.observers += [self.transcript.hear, self.wake]
+        listener.findings.observers.append(self._on_finding)
+        listener.message_log.observers += [self.transcript.record, self.wake]
 
     def take_findings(self) -> list[Finding]:
         found, self._findings = self._findings, []
         return found
 
     def wake(self, *_: object) -> None:
-        self._news.set()
+        self._changed.set()
 
     def begin(self, step: str) -> None:
-        self.step, self._vetted = step, 0
+        self.step, self._checked = step, 0
 
-    def overlook(self) -> None:
-        """The step has had its verdict, and what has come since is only put on record."""
-        self._vetted = self.transcript.mark()
+    def stop_judging(self) -> None:
+        """The step has its verdict. Later rejects and findings are only recorded."""
+        self._checked = self.transcript.mark()
         for finding in self.take_findings():
-            self.transcript.remark("note", f"After the step, {in_words(finding)}.")
+            self.transcript.remark("note", f"After the step, {describe_finding(finding)}.")
 
-    def excuse(self, mistake: FindingCode) -> None:
+    def allow_finding(self, mistake: FindingCode) -> None:
         self._findings = [finding for finding in self._findings if finding.code is not mistake]
 
     @property
@@ -77,14 +79,14 @@ class Line:
         return self.session is not None and self.session.logged_on
 
     @property
-    def settled(self) -> bool:
+    def in_sync(self) -> bool:
         """Whether the last message is the answer to a TestRequest of ours."""
         return any(
             m.inbound and m.get("112").startswith(TEST_ID) for m in self.transcript.messages[-1:]
         )
 
-    def let_go(self) -> object:
-        """From here the connection may end without failing the step. It gives the connection."""
+    def allow_disconnect(self) -> object:
+        """Returns the connection, which may now end without failing the step."""
         connection, self.connection = self.connection, None
         return connection
 
@@ -97,27 +99,27 @@ class Line:
         self.listener.flush()
 
     async def prompt(self, do: str, text: str, **keys: Any) -> Json:
-        """It waits for the answer, unless a person is to act: the wire shows when they have."""
+        """Returns the answer. A person answers only questions, so an action returns at once."""
         driver = self.driver
         prompt = {"do": do, "step": self.step, "text": text, **keys}
         self.transcript.remark("prompt", text)
-        driver.tell(prompt)
+        driver.send_prompt(prompt)
         self._prompted = do not in QUESTIONS
-        if driver.human and do not in QUESTIONS:
+        if driver.manual and do not in QUESTIONS:
             return {}
-        if not await self.within(self.patience, lambda: driver.answer is not None):
-            if driver.human:
-                raise Missed(f"the question was not answered within {self.patience:g} s")
+        if not await self.within(self.prompt_timeout, lambda: driver.answer is not None):
+            if driver.manual:
+                raise Missed(f"the question was not answered within {self.prompt_timeout:g} s")
             # Its next line could be the answer to this prompt or to another.
             raise Aborted(
-                f"the client did not answer `{do}` within {self.patience:g} s; it must print one "
-                f"line of JSON for each prompt, and flush it{self.refusal()}"
+                f"the client did not answer `{do}` within {self.prompt_timeout:g} s; it must "
+                f"print one line of JSON for each prompt, and flush it{self.refusal()}"
             )
         answer = driver.answer or {}
         if answer:
             self.transcript.remark("answer", json.dumps(answer)[:_SHOWN])
         if answer.get("unsupported"):
-            raise Unsupported(f"{'skipped' if driver.human else 'unsupported'}: {text}")
+            raise Unsupported(f"{'skipped' if driver.manual else 'unsupported'}: {text}")
         if answer.get("error"):
             raise Failed(f"the client could not do `{do}`: {str(answer['error'])[:_SHOWN]}")
         return answer
@@ -133,25 +135,25 @@ class Line:
         """Waits for something on the wire. A reject, a disconnect or a finding fails the step."""
 
         def found_or_failed() -> T | None:
-            if self.driver.human and (self.driver.answer or {}).get("unsupported"):
+            if self.driver.manual and (self.driver.answer or {}).get("unsupported"):
                 self.driver.answer = None
                 raise Unsupported(f"skipped while waiting for {what}")
-            self._vet()
+            self._check_rejects()
             if not (found := find()):
                 self._check_connection()
                 if self._findings and not despite_findings:
-                    raise Failed(in_words(self._findings[0]))
+                    raise Failed(describe_finding(self._findings[0]))
             return found
 
-        seconds = seconds or (self.patience if self._prompted else self.timeout)
+        seconds = seconds or (self.prompt_timeout if self._prompted else self.timeout)
         self._prompted = False
         if found := await self.within(seconds, found_or_failed):
             self.driver.withdraw()
             return found
         raise Missed(f"waited {seconds:g} s for {what}, and it did not come")
 
-    async def receive(self, kind: str, what: str, since: int, seconds: float = 0) -> Seen:
-        def first() -> Seen | None:
+    async def receive(self, kind: str, what: str, since: int, seconds: float = 0) -> LoggedMessage:
+        def first() -> LoggedMessage | None:
             return next(iter(self.transcript.received(kind, since=since)), None)
 
         return await self.expect(first, what, seconds)
@@ -159,7 +161,7 @@ class Line:
     async def within(self, seconds: float, find: Callable[[], T | None]) -> T | None:
         deadline = monotonic() + seconds
         while True:
-            self._news.clear()
+            self._changed.clear()
             if self.transcript.flooded:
                 raise Aborted(f"the client flooded the session: {MOST_MESSAGES} messages in a step")
             if found := find():
@@ -169,12 +171,12 @@ class Line:
                 return None
             alarm = asyncio.get_running_loop().call_later(_POLL, self.wake)
             try:
-                await self._news.wait()
+                await self._changed.wait()
             finally:
                 alarm.cancel()
 
-    async def settle(self, seconds: float = 0) -> Seen | None:
-        """Makes sure that the client has read all that was sent, and gives the proof."""
+    async def sync(self, seconds: float = 0) -> LoggedMessage | None:
+        """Waits until the client has read all that was sent. Its Heartbeat is the proof."""
         if self.responsive is not False:
             return await self.test_request(seconds)
         # One step has failed for this, and the others are about something else.
@@ -186,15 +188,15 @@ class Line:
 
     async def pause(self, seconds: float) -> None:
         await self.within(seconds, lambda: None)
-        self._vet()
+        self._check_rejects()
         self._check_connection()
 
-    async def test_request(self, seconds: float = 0) -> Seen:
+    async def test_request(self, seconds: float = 0) -> LoggedMessage:
         transcript, start = self.transcript, self.transcript.mark()
         sent: list[str] = []
         last = start
 
-        def answered() -> Seen | None:
+        def answered() -> LoggedMessage | None:
             nonlocal last
             for heartbeat in transcript.received("0", since=start):
                 if (echo := heartbeat.get("112")) in sent:
@@ -224,17 +226,17 @@ class Line:
     def refusal(self) -> str:
         """Why the last Logon was refused, if it was just now."""
         last = self.last_refusal
-        recent = last and time_ns() - last.time < (self.patience + 1) * 1e9
+        recent = last and time_ns() - last.time < (self.prompt_timeout + 1) * 1e9
         return f" (its Logon was refused: {last.reason})" if last and recent else ""
 
-    def _note(self, finding: Finding) -> None:
+    def _on_finding(self, finding: Finding) -> None:
         if self.transcript.comp_id in (None, finding.comp_id) and len(self._findings) < _FINDINGS:
             self._findings.append(finding)
 
-    def _vet(self) -> None:
-        fresh, self._vetted = self.transcript.messages[self._vetted :], self.transcript.mark()
+    def _check_rejects(self) -> None:
+        fresh, self._checked = self.transcript.messages[self._checked :], self.transcript.mark()
         for message in fresh:
-            if (name := _COMPLAINTS.get(message.type)) and not message.possible_duplicate:
+            if (name := _REJECTS.get(message.type)) and not message.possible_duplicate:
                 text = message.get("58")[:_SHOWN] or "it gives no reason"
                 if not message.inbound:
                     raise Failed(f"a message of the client's got {name}: {text}", message)
