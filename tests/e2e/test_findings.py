@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fixgw._server.session.findings import Mistake
+from fixgw._server.session.findings import FindingCode
 from tests.support.client import utc, wrap
 
 ORDER = "11=x|55=XYZ|54=1|38=10|40=2|44=1.00"
@@ -29,7 +29,7 @@ def until_closed(client):
 def test_every_code_is_documented():
     page = (Path(__file__).parents[2] / "docs/findings.md").read_text()
 
-    assert re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE) == list(Mistake)
+    assert re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE) == list(FindingCode)
 
 
 def test_a_reused_id_is_noted_with_its_message_and_mend_in_the_api_and_the_log(server, a):

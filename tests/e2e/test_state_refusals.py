@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from fixgw._server.persistence import KINDS, Keeper
+from fixgw._server.persistence import KINDS, Persistence
 from fixgw._server.services.gateway import Gateway
 from fixgw._server.store import layout
 from fixgw._server.store.database import StateError
@@ -52,7 +52,7 @@ def take(folder, config=CONFIG):
         loaded = load(tomllib.loads(config, parse_float=Decimal))
         gateway = Gateway(loaded)
         try:
-            Keeper(folder, gateway, loaded).close()
+            Persistence(folder, gateway, loaded).close()
         finally:
             gateway.switchboard.forget(None)
 

@@ -19,7 +19,7 @@ from time import monotonic
 import pytest
 
 import fixgw_config
-from fixgw._server import persistence as keeper_module
+from fixgw._server import persistence
 from fixgw._server.persistence import Persistence
 from fixgw._server.services.gateway import Gateway
 from fixgw._server.session import listener
@@ -219,7 +219,7 @@ async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, m
         for number in range(1_100):
             kept.engine.submit(Enter("OWNER", str(number), Terms("XYZ", Side.BUY, 1, 100)))
         kept.listener.flush()
-        write, database = idle_session.line.send_buffer.write, kept.persistence.database
+        write, database = idle_session.connection.send_buffer.write, kept.persistence.database
 
         def note_and_write():
             committing = database.connection.in_transaction
@@ -229,9 +229,9 @@ async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, m
         def later():
             return monotonic() + (120 if database.connection.in_transaction else 60)
 
-        monkeypatch.setattr(idle_session.line.send_buffer, "write", note_and_write)
+        monkeypatch.setattr(idle_session.connection.send_buffer, "write", note_and_write)
         monkeypatch.setattr(listener, "monotonic", later)
-        monkeypatch.setattr(keeper_module, "_LONG_COMMIT", 1_000)
+        monkeypatch.setattr(persistence, "_LONG_COMMIT", 1_000)
 
         kept.engine.operate(MassCancel("OWNER", because(Code.MASS_CANCEL, "all")))
 

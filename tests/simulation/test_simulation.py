@@ -228,7 +228,7 @@ def test_the_operators_away_quote_stands_until_it_is_released(quote):
 
     x.simulator.release("XYZ")
     x.advance(2)
-    assert away.engine == "SIM"
+    assert away.venue == "SIM"
     assert away.ask == pytest.approx(ask, abs=price("0.20"))
 
 
