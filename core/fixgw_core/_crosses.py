@@ -10,8 +10,8 @@ from .commands import Cross
 
 
 def cross(listings: Listings, command: Cross) -> None:
-    flaw = command.flaw or next((side.flaw for side in command.sides if side.flaw), None)
-    market = flaw or listings.use(command.sides[0].terms.symbol)
+    rejections = [command.rejection, *[side.rejection for side in command.sides]]
+    market = next(filter(None, rejections), None) or listings.use(command.sides[0].terms.symbol)
     if isinstance(market, Reason):
         reason: Reason | None = market
     elif not (reason := _refusal(market, command)):

@@ -32,7 +32,7 @@ def market_for(listings: Listings, command: Enter) -> Market | None:
     if ledger.find(command.owner, command.cl_ord_id):
         reject(ledger, command, in_use(command.cl_ord_id))
         return None
-    market = command.flaw or listings.use(command.terms.symbol)
+    market = command.rejection or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
     elif reason := rejection(market, command.owner, command.terms):
@@ -194,7 +194,11 @@ def replace(listings: Listings, command: Replace) -> None:
 def may_replace(market: Market, order: Order, command: Replace) -> bool:
     """If not, the request has been refused."""
     new = command.terms
-    if reason := command.flaw or _forbidden_change(order, new) or refusal(market, order.owner, new):
+    if (
+        reason := command.rejection
+        or _forbidden_change(order, new)
+        or refusal(market, order.owner, new)
+    ):
         _refuse(market.ledger, command, order, reason)
     return reason is None
 

@@ -9,15 +9,15 @@ from typing import Any
 from . import _crosses, _day, _entry, _house, _outside, _pending, _quotes
 from . import commands as c
 from ._calendar import clock_text
-from ._instruments import HaltKind, Instrument, Listing, Outside, canonical
-from ._ledger import Archive, Counters, Ledger
+from ._instruments import AwayMarket, HaltKind, Instrument, Listing, canonical
+from ._ledger import Counters, Ledger
 from ._listings import Listings
 from ._market import Market
 from ._orders import Order, Trade
 from ._parameters import Value
-from ._plain import from_plain, to_plain
+from ._plain import deserialize, serialize
 from ._reasons import Code, Reason, Refused, because
-from ._records import KINDS, Found, Keys
+from ._records import KINDS, RecordKeys, RecordSet
 from ._rulebook import Rulebook
 from ._timers import NEVER, Alarm, Timer
 from ._views import MarketView
@@ -98,7 +98,7 @@ class Exchange:
         found = listings.markets.values() if underlying is None else listings.family(underlying)
         return [MarketView(market) for market in found]
 
-    def outside(self, symbol: str) -> Outside | Reason:
+    def outside(self, symbol: str) -> AwayMarket | Reason:
         """The outside market in a listed symbol or an underlying, or why there is none."""
         return self._ledger.outside.get(symbol) or self._listings.unknown(symbol)
 
@@ -108,28 +108,6 @@ class Exchange:
 
     def order_by_id(self, order_id: int) -> Order | None:
         return self._ledger.order(order_id)
-
-    @property
-    def _next_order_id(self) -> int:
-        return self._ledger.counters.order_id + 1
-
-    def _meanwhile(self, pulse: Callable[[], None]) -> None:
-        """`pulse` is called now and then during a long command. It may not touch the exchange."""
-        self._ledger.pulse = pulse
-
-    def _open_orders(self, owner: str | None = None) -> int:
-        """One owner's, or everyone's. Each side of a quote is one."""
-        ledger = self._ledger
-        if owner is None:
-            return len(ledger.orders) - ledger.finished_count
-        return ledger.open_orders[owner]
-
-    def _orders(self, after: int = 0) -> Iterator[Order]:
-        """Live and finished, by ID."""
-        return self._ledger.orders_after(after)
-
-    def _trade_of(self, exec_id: int) -> Trade | None:
-        return self._ledger.trade_of(exec_id)
 
     def live_orders(self, owner: str, symbols: Iterable[str] | None = None) -> list[Order]:
         return self._listings.live_orders(owner, symbols)
@@ -144,31 +122,29 @@ class Exchange:
         return self._ledger.trades_after(after)
 
     def save(self) -> Records:
-        records = _as_plain(self._find(self._every_key()))
-        records["exchange"]["settings"] = to_plain(self._settings)
+        records = _as_plain(self._find(RecordKeys.of_all(self._ledger, self._listings.markets)))
+        records["exchange"]["settings"] = serialize(self._settings)
         return records
 
     def changes(self) -> Records:
         """The records that the last command changed. Laid over a save, they give the next one."""
-        self._add_changed(keys := Keys())
+        keys = RecordKeys()
+        keys.add_changed(self._ledger, self._changed)
         return _as_plain(self._find(keys))
 
     @classmethod
     def load(cls, records: Records) -> "Exchange":
         plain = records | {"exchange": {"counters": records["exchange"]["counters"]}}
         found = {
-            name: {key: from_plain(kind, record) for key, record in plain[name].items()}
+            name: {key: deserialize(kind, record) for key, record in plain[name].items()}
             for name, kind in KINDS.items()
         }
-        return cls._restore(found, from_plain(Settings, records["exchange"]["settings"]))
+        exchange = cls(0, settings=deserialize(Settings, records["exchange"]["settings"]))
+        exchange._restore(found)
+        return exchange
 
-    @classmethod
-    def _restore(
-        cls, found: Found, settings: Settings, archive: Archive | None = None
-    ) -> "Exchange":
-        exchange = cls(0, settings=settings)
-        ledger = exchange._ledger
-        ledger.archive = archive
+    def _restore(self, found: RecordSet) -> None:
+        ledger = self._ledger
         ledger.counters = found["exchange"]["counters"]
         ledger.members = dict(found["members"])
         ledger.outside.update(found["outside"])
@@ -183,18 +159,11 @@ class Exchange:
             if order.leaves and order.accepted:
                 live[order.terms.symbol].append(order)
         for instrument in sorted(found["instruments"].values(), key=lambda i: i.number):
-            market = exchange._listings.index(instrument)
+            market = self._listings.index(instrument)
             market.restore(live[market.symbol])
-            exchange._changed[market.symbol] = market
-        return exchange
+            self._changed[market.symbol] = market
 
-    def _every_key(self) -> Keys:
-        return Keys.of_all(self._ledger, self._listings.markets)
-
-    def _add_changed(self, keys: Keys) -> None:
-        keys.add_changed(self._ledger, self._changed)
-
-    def _find(self, keys: Keys) -> Found:
+    def _find(self, keys: RecordKeys) -> RecordSet:
         return keys.find(self._ledger, self._listings.markets)
 
     def _rules_for(self, instrument: Instrument) -> Rulebook:
@@ -237,8 +206,8 @@ class Exchange:
                     market.sold = False
 
 
-def _as_plain(found: Found) -> Records:
-    return {kind: {str(k): to_plain(v) for k, v in some.items()} for kind, some in found.items()}
+def _as_plain(found: RecordSet) -> Records:
+    return {kind: {str(k): serialize(v) for k, v in some.items()} for kind, some in found.items()}
 
 
 def _admit(listings: Listings, command: c.Admit) -> None:

@@ -99,7 +99,7 @@ class Listing:
 
 
 @dataclass(slots=True)
-class Outside:
+class AwayMarket:
     """A symbol in the world at large: other venues' best quote, and its last sale on any venue."""
 
     bid: int | None = None

@@ -9,16 +9,16 @@ from itertools import chain, groupby, islice
 from operator import attrgetter, itemgetter
 from typing import Protocol
 
-from ._instruments import Outside
-from ._orders import Asked, Exposure, Order, Origin, Pending, Status, Trade
+from ._instruments import AwayMarket
+from ._orders import Exposure, Order, Origin, Pending, PendingKind, Status, Trade
 from ._terms import Member, Side, Terms
 from ._timers import Alarm, Timer, Timers
 from .events import Event, OrderState
 
 _BROKER = Member()
 _EARLIER_IDS = 1_000
-_REPORTS_TO_A_PULSE = 1_024
-_TRANSIENT_ORDERS, _TRANSIENT_TRADES = 2_000, 10_000
+_KEEP_ALIVE_EVERY = 1_024
+TRANSIENT_ORDERS, TRANSIENT_TRADES = 2_000, 10_000
 
 
 @dataclass(slots=True)
@@ -50,7 +50,7 @@ class Ledger:
         self.orders: dict[int, Order] = {}
         self.trades: dict[int, Trade] = {}
         self.members: dict[str, Member] = {}
-        self.outside: defaultdict[str, Outside] = defaultdict(Outside)
+        self.outside: defaultdict[str, AwayMarket] = defaultdict(AwayMarket)
         self.exposures: dict[tuple[str, str], Exposure] = {}
         self.timers = Timers()
         self.archive: Archive | None = None
@@ -61,8 +61,8 @@ class Ledger:
         # Finished orders and trades, oldest first: those of clients, and those that are transient.
         self._finished: tuple[deque[Order], ...] = (deque(), deque())
         self._traded: tuple[deque[int], ...] = (deque(), deque())
-        self._most_finished = (retention, min(retention, _TRANSIENT_ORDERS))
-        self._most_traded = (retention, min(retention, _TRANSIENT_TRADES))
+        self._most_finished = (retention, min(retention, TRANSIENT_ORDERS))
+        self._most_traded = (retention, min(retention, TRANSIENT_TRADES))
         # What the current command has produced and changed.
         self.events: list[Event] = []
         self.changed_orders: set[int] = set()
@@ -73,7 +73,7 @@ class Ledger:
         self.to_purge: list[Exposure] = []
         # Pulls their quotes. It is called between orders, since it can reach any market.
         self.purge: Callable[[], None] = lambda: None
-        self.pulse: Callable[[], None] = lambda: None
+        self.keep_alive: Callable[[], None] = lambda: None
 
     def begin(self) -> None:
         self.events = []
@@ -148,7 +148,7 @@ class Ledger:
 
     def set_pending(self, order: Order, pending: Pending | None) -> None:
         """A pending request's ClOrdID is in use, and names the order."""
-        if order.pending and order.pending.asked is not Asked.NEW:
+        if order.pending and order.pending.asked is not PendingKind.NEW:
             del self._named[order.owner][order.pending.cl_ord_id]
         self.unaccepted.pop(order.id, None)
         order.pending = pending
@@ -162,8 +162,8 @@ class Ledger:
         """The order as a new report gives it."""
         counters = self.counters
         counters.exec_id = exec_id = counters.exec_id + 1
-        if not exec_id % _REPORTS_TO_A_PULSE:
-            self.pulse()
+        if not exec_id % _KEEP_ALIVE_EVERY:
+            self.keep_alive()
         return OrderState.of(order, exec_id, counters.now)
 
     def finish(self, order: Order, status: Status) -> None:

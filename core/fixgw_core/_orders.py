@@ -51,7 +51,12 @@ class Part(StrEnum):
 COMMITTED = frozenset({Part.AGENCY, Part.INITIATOR})
 
 
-class Asked(StrEnum):
+# The hold of an order that has been acknowledged, and has yet to be entered.
+WAIT = Part.WAIT
+HOLDS = tuple(part.value for part in Part)
+
+
+class PendingKind(StrEnum):
     NEW = "new"
     CANCEL = "cancel"
     REPLACE = "replace"
@@ -61,7 +66,7 @@ class Asked(StrEnum):
 class Pending:
     """A request that has been received, and whose timer has yet to carry it out."""
 
-    asked: Asked
+    asked: PendingKind
     cl_ord_id: str
     terms: Terms | None = None
 
@@ -103,9 +108,13 @@ class Order:
     pending: Pending | None = None
 
     @property
+    def hold(self) -> str | None:
+        return self.part
+
+    @property
     def accepted(self) -> bool:
         """One that is pending new has its IDs, and is not yet in its market."""
-        return self.pending is None or self.pending.asked is not Asked.NEW
+        return self.pending is None or self.pending.asked is not PendingKind.NEW
 
     @property
     def cl_ord_ids(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The outside market: other venues' quotes and prints, as the operator reports them."""
 
 from ._checks import price_refusal
-from ._instruments import Listing, Outside, canonical
+from ._instruments import AwayMarket, Listing, canonical
 from ._listings import Listings
 from ._reasons import Code, Reason, Refused, because
 from ._terms import MAX_QUANTITY
@@ -39,7 +39,7 @@ def trade(listings: Listings, command: AwayTrade) -> None:
         market.note_sale(command.price)
 
 
-def _use(listings: Listings, symbol: str) -> Outside:
+def _use(listings: Listings, symbol: str) -> AwayMarket:
     if not listings.family(symbol):
         listings.use_family(symbol)
     if symbol in listings.markets:

@@ -2,7 +2,7 @@
 
 from . import _entry
 from ._listings import Listings
-from ._orders import Asked, Order, Pending, Status
+from ._orders import Order, Pending, PendingKind, Status
 from ._timers import Alarm
 from .commands import Cancel, Defer, Enter, Replace
 from .events import Accepted, Deferred, Rejected
@@ -13,12 +13,12 @@ def defer(listings: Listings, command: Defer) -> None:
     if isinstance(request, Enter):
         if _entry.market_for(listings, request):
             order = ledger.create(request.owner, request.cl_ord_id, request.terms)
-            _hold(listings, order, Pending(Asked.NEW, request.cl_ord_id), command.period)
+            _hold(listings, order, Pending(PendingKind.NEW, request.cl_ord_id), command.period)
     elif target := _entry.target(ledger, request):
         if isinstance(request, Cancel):
-            _hold(listings, target, Pending(Asked.CANCEL, request.cl_ord_id), command.period)
+            _hold(listings, target, Pending(PendingKind.CANCEL, request.cl_ord_id), command.period)
         elif _entry.may_replace(listings.touch(target.terms.symbol), target, request):
-            pending = Pending(Asked.REPLACE, request.cl_ord_id, request.terms)
+            pending = Pending(PendingKind.REPLACE, request.cl_ord_id, request.terms)
             _hold(listings, target, pending, command.period)
 
 
@@ -30,7 +30,7 @@ def carry_out(listings: Listings, order_id: int) -> None:
         return
     pending = order.pending
     ledger.set_pending(order, None)
-    if pending.asked is Asked.NEW:
+    if pending.asked is PendingKind.NEW:
         _enter(listings, order)
     elif pending.terms:
         request = Replace(order.owner, pending.cl_ord_id, order.cl_ord_id, pending.terms)

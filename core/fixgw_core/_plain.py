@@ -9,31 +9,31 @@ from typing import Any, get_args, get_origin, get_type_hints
 _hints = cache(get_type_hints)
 
 
-def to_plain(value: Any) -> Any:
+def serialize(value: Any) -> Any:
     if isinstance(value, Enum):
         return value.value
     if is_dataclass(value):
-        return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: serialize(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, list | tuple):
-        return [to_plain(item) for item in value]
+        return [serialize(item) for item in value]
     if isinstance(value, dict):
-        return {key: to_plain(item) for key, item in value.items()}
+        return {key: serialize(item) for key, item in value.items()}
     return value
 
 
-def from_plain(kind: Any, plain: Any) -> Any:
+def deserialize(kind: Any, plain: Any) -> Any:
     """A field that the data lacks takes its default, so a record can gain fields."""
     if plain is None:
         return None
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         choices = [argument for argument in arguments if argument is not NoneType]
-        return from_plain(choices[0], plain) if len(choices) == 1 else plain
+        return deserialize(choices[0], plain) if len(choices) == 1 else plain
     if origin in (list, tuple):
-        return origin(from_plain(arguments[0], item) for item in plain)
+        return origin(deserialize(arguments[0], item) for item in plain)
     if origin is dict:
-        return {key: from_plain(arguments[1], item) for key, item in plain.items()}
+        return {key: deserialize(arguments[1], item) for key, item in plain.items()}
     if isinstance(kind, type) and is_dataclass(kind):
         hints = _hints(kind)
-        return kind(**{name: from_plain(hints[name], item) for name, item in plain.items()})
+        return kind(**{name: deserialize(hints[name], item) for name, item in plain.items()})
     return kind(plain)

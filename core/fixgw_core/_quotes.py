@@ -51,7 +51,7 @@ def reengage(listings: Listings, command: Reengage) -> None:
 
 
 def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
-    market = quote.flaw or listings.use(quote.symbol)
+    market = quote.rejection or listings.use(quote.symbol)
     if isinstance(market, Reason):
         return market
     role = listings.ledger.member(owner).role

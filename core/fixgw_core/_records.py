@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._instruments import Instrument, Outside
+from ._instruments import AwayMarket, Instrument
 from ._ledger import Counters, Ledger
 from ._market import Market
 from ._orders import Exposure, Order, Trade
@@ -13,7 +13,7 @@ from ._timers import Timer, TimerKey
 KINDS: dict[str, type] = {
     "exchange": Counters,
     "instruments": Instrument,
-    "outside": Outside,
+    "outside": AwayMarket,
     "orders": Order,
     "trades": Trade,
     "members": Member,
@@ -22,11 +22,11 @@ KINDS: dict[str, type] = {
 }
 
 # The records themselves, by kind and key. None is one that is gone.
-Found = dict[str, dict[Any, Any]]
+RecordSet = dict[str, dict[Any, Any]]
 
 
 @dataclass(slots=True)
-class Keys:
+class RecordKeys:
     """Names some records. It can gather the changes of many commands."""
 
     symbols: set[str] = field(default_factory=set)
@@ -38,7 +38,7 @@ class Keys:
     timers: set[TimerKey] = field(default_factory=set)
 
     @classmethod
-    def of_all(cls, ledger: Ledger, markets: dict[str, Market]) -> "Keys":
+    def of_all(cls, ledger: Ledger, markets: dict[str, Market]) -> "RecordKeys":
         return cls(
             set(markets),
             set(),
@@ -62,7 +62,7 @@ class Keys:
         self.exposures |= ledger.changed_exposures
         self.timers |= ledger.timers.changed
 
-    def find(self, ledger: Ledger, markets: dict[str, Market]) -> Found:
+    def find(self, ledger: Ledger, markets: dict[str, Market]) -> RecordSet:
         instruments = {symbol: markets[symbol].instrument for symbol in sorted(self.symbols)}
         quoted = {*instruments, *[i.underlying for i in instruments.values()], *self.quoted}
         orders, trades, pending = ledger.orders, ledger.trades, ledger.timers.pending

@@ -90,7 +90,7 @@ class Terms:
     type: OrderType = OrderType.LIMIT
     time_in_force: TimeInForce = TimeInForce.DAY
     capacity: Capacity = Capacity.FIRM
-    # The gateway's own notes for this order's reports. The core stores them unread.
+    # The caller's own notes. The core stores them unread.
     memo: tuple[str, ...] = ()
     stop_price: int | None = None
     expires: int | None = None
@@ -104,6 +104,8 @@ class Terms:
     protection_ticks: int | None = None
     # It takes no part in the coming auction, and enters the book after it.
     after_auction: bool = False
+    # Names and values that the client wants echoed on its reports. The core stores them unread.
+    echo: tuple[tuple[str, str], ...] = ()
 
     def with_quantity(self, quantity: int) -> "Terms":
         return replace(self, quantity=quantity)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ._instruments import Imbalance, Instrument, Outside, Phase
+from ._instruments import AwayMarket, Imbalance, Instrument, Phase
 from ._market import Market
 from ._orders import Order, Part
 from ._reasons import Reason
@@ -26,7 +26,7 @@ class MarketView:
         return self._market.symbol
 
     @property
-    def away(self) -> Outside:
+    def away(self) -> AwayMarket:
         return self._market.away
 
     @property

@@ -7,7 +7,7 @@ from itertools import islice
 from ._auction import participants
 from ._calendar import MINUTE, today_at
 from ._exchange import Exchange
-from ._instruments import Hold, Imbalance, Outside, Phase
+from ._instruments import AwayMarket, Hold, Imbalance, Phase
 from ._ledger import Ledger
 from ._market import Market
 from ._orders import Order, Trade
@@ -33,7 +33,7 @@ class BookView(MarketView):
         return self._market.rules.quoters
 
     @property
-    def underlying(self) -> Outside:
+    def underlying(self) -> AwayMarket:
         return self._market.underlying
 
     @property
@@ -80,7 +80,7 @@ class BookView(MarketView):
             return "closing" if 0 < left <= _CLOSE_IS_NEAR else None
         return None
 
-    def rehearse(self) -> Imbalance | None:
+    def preview_auction(self) -> Imbalance | None:
         """What the coming auction would trade if the operator held it now. It runs on a copy."""
         market, closing = self._market, self.coming_auction() == "closing"
         twin = _twin(market)
@@ -109,7 +109,7 @@ def _twin(market: Market) -> Market:
     return twin
 
 
-class Watch:
+class Summaries:
     """It follows one exchange. The records that it gives are not to be changed."""
 
     __slots__ = ("_ledger", "_markets", "exchange")

@@ -1,23 +1,53 @@
 """What can be asked of the exchange.
 
-A `flaw` is something wrong with a request that only its sender's format could express, such as
+A `rejection` is something wrong with a request that only its sender's format could express, such as
 half a share. It travels with the command so that the request is refused in the usual way and order.
 """
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Final
 
 from ._instruments import AWAY, Listing
 from ._reasons import Reason
 from ._terms import Member, Terms
 
+_NOT_GIVEN: Final = Reason("", "")
+
+
+class _Rejectable:
+    """`flaw` is the released name of `rejection`, as an attribute and as a keyword."""
+
+    __slots__ = ("rejection",)
+    rejection: Reason | None
+
+    @property
+    def flaw(self) -> Reason | None:
+        return self.rejection
+
+    @flaw.setter
+    def flaw(self, reason: Reason | None) -> None:
+        self.rejection = reason
+
 
 @dataclass(slots=True)
-class Enter:
+class Enter(_Rejectable):
     owner: str
     cl_ord_id: str
     terms: Terms
-    flaw: Reason | None = None
+    rejection: Reason | None = None
+
+    def __init__(
+        self,
+        owner: str,
+        cl_ord_id: str,
+        terms: Terms,
+        rejection: Reason | None = None,
+        *,
+        flaw: Reason | None = _NOT_GIVEN,
+    ) -> None:
+        self.owner, self.cl_ord_id, self.terms = owner, cl_ord_id, terms
+        self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 
 @dataclass(slots=True)
@@ -28,14 +58,28 @@ class Cancel:
 
 
 @dataclass(slots=True)
-class Replace:
+class Replace(_Rejectable):
     """`terms` are the order's whole new terms; their quantity includes what has filled."""
 
     owner: str
     cl_ord_id: str
     orig_cl_ord_id: str
     terms: Terms
-    flaw: Reason | None = None
+    rejection: Reason | None = None
+
+    def __init__(
+        self,
+        owner: str,
+        cl_ord_id: str,
+        orig_cl_ord_id: str,
+        terms: Terms,
+        rejection: Reason | None = None,
+        *,
+        flaw: Reason | None = _NOT_GIVEN,
+    ) -> None:
+        self.owner, self.cl_ord_id, self.orig_cl_ord_id = owner, cl_ord_id, orig_cl_ord_id
+        self.terms = terms
+        self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 
 @dataclass(slots=True)
@@ -50,7 +94,7 @@ class MassCancel:
 
 
 @dataclass(slots=True)
-class Quote:
+class Quote(_Rejectable):
     """One series' quote. A side that is None is withdrawn."""
 
     symbol: str
@@ -58,7 +102,20 @@ class Quote:
     ask: Terms | None
     # An eQuote replaces nothing.
     equote: bool = False
-    flaw: Reason | None = None
+    rejection: Reason | None = None
+
+    def __init__(
+        self,
+        symbol: str,
+        bid: Terms | None,
+        ask: Terms | None,
+        equote: bool = False,
+        rejection: Reason | None = None,
+        *,
+        flaw: Reason | None = _NOT_GIVEN,
+    ) -> None:
+        self.symbol, self.bid, self.ask, self.equote = symbol, bid, ask, equote
+        self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 
 @dataclass(slots=True)
@@ -84,12 +141,23 @@ class CrossKind(StrEnum):
 
 
 @dataclass(slots=True)
-class Cross:
+class Cross(_Rejectable):
     """The originating side comes first."""
 
     kind: CrossKind
     sides: tuple[Enter, ...]
-    flaw: Reason | None = None
+    rejection: Reason | None = None
+
+    def __init__(
+        self,
+        kind: CrossKind,
+        sides: tuple[Enter, ...],
+        rejection: Reason | None = None,
+        *,
+        flaw: Reason | None = _NOT_GIVEN,
+    ) -> None:
+        self.kind, self.sides = kind, sides
+        self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 
 @dataclass(slots=True)

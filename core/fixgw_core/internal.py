@@ -16,24 +16,25 @@ from ._calendar import (
     to_local,
     today_at,
 )
+from ._hosted import HostedExchange
 from ._house import unknown_exec_id, unknown_order_id
 from ._instruments import (
     AWAY,
+    AwayMarket,
     Imbalance,
     Instrument,
     OptionSymbol,
-    Outside,
     canonical,
     symbol_fault,
 )
-from ._ledger import _TRANSIENT_ORDERS, _TRANSIENT_TRADES
-from ._orders import HOUSE, Asked, Order, Origin, Part, Party, Trade
+from ._ledger import TRANSIENT_ORDERS, TRANSIENT_TRADES
+from ._orders import HOLDS, HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
 from ._parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
-from ._plain import from_plain, to_plain
+from ._plain import deserialize, serialize
 from ._prices import CENT, DOLLAR, average_price, dollars, market_text, parse_price
 from ._reasons import because
-from ._records import KINDS, Found, Keys
+from ._records import KINDS, RecordKeys, RecordSet
 from ._rulebook import Hours
 from ._terms import PRICED, STOPS, capacity_of
 from ._views import MarketView
-from ._watch import LONGEST_QUEUE, BookView, Watch
+from ._watch import LONGEST_QUEUE, BookView, Summaries

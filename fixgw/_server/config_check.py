@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fixgw._fix.text import legible
 from fixgw_config import Config
 from fixgw_config._schema import DROP_COPY
-from fixgw_core.internal import Found, Instrument, dollars
+from fixgw_core.internal import Instrument, RecordSet, dollars
 
 from .services.clock import follows_wall
 from .session.session import is_client, parts_of
@@ -23,7 +23,7 @@ class Setup:
         return cls([listed.symbol for listed in config.instruments], follows_wall(config.clock))
 
 
-def misfit(config: Config, found: Found) -> str | None:
+def misfit(config: Config, found: RecordSet) -> str | None:
     before, now = found["setup"][""], Setup.of(config)
     if before.follows_wall != now.follows_wall:
         was = "followed the wall clock" if before.follows_wall else "was manual or had a start"
@@ -48,7 +48,7 @@ def _changed_listing(config: Config, stored: dict[str, Instrument]) -> str | Non
     return None
 
 
-def _stranded_orders(config: Config, found: Found) -> str | None:
+def _stranded_orders(config: Config, found: RecordSet) -> str | None:
     """Their owner could neither hear of them nor cancel them."""
     roles = {session.comp_id: session.role for session in config.sessions}
     for owner in sorted({order.owner for order in found["orders"].values() if order.leaves}):

@@ -11,11 +11,11 @@ import structlog
 
 from fixgw._fix.versions import find_version
 from fixgw_config import Config
-from fixgw_core import Exchange, Listing, Refused
+from fixgw_core import Listing, Refused
 from fixgw_core.commands import ListInstrument, Tick
 from fixgw_core.events import Event
 from fixgw_core.internal import KINDS as CORE_KINDS
-from fixgw_core.internal import Found, Keys
+from fixgw_core.internal import HostedExchange, RecordKeys, RecordSet
 
 from .config_check import Setup, misfit
 from .services.clock import follows_wall
@@ -45,7 +45,7 @@ class Persistence:
         """It raises `StateError`, having changed nothing, for a state that it cannot take."""
         self.database = database = Database(folder)
         self._gateway, self._config, self._engine = gateway, config, gateway.engine
-        self._keys = Keys()
+        self._keys = RecordKeys()
         self._marked: set[StoredJournal] = set()
         self._records: dict[str, SessionRecord] = {}
         self._ids = count(1)
@@ -101,7 +101,7 @@ class Persistence:
         if restored := self.database.commits > 0:
             self._restore(found)
         else:
-            self._keys = engine.exchange._every_key()
+            self._keys = engine.exchange.all_keys()
         self._commit({"setup": {"": Setup.of(self._config)}})
         # Only now, since a disk that is full or read-only refuses the first commit.
         if restored:
@@ -115,7 +115,7 @@ class Persistence:
         self._next_reading = asyncio.get_running_loop().call_later(_CLOCK_PERIOD, self._read_clock)
         self._engine.catch_up()
 
-    def _restore(self, found: Found) -> None:
+    def _restore(self, found: RecordSet) -> None:
         gateway, engine, config = self._gateway, self._engine, self._config
         setup, listed = found["setup"].get(""), found["instruments"].keys()
         traded = {order.terms.symbol for order in found["orders"].values()}
@@ -123,7 +123,7 @@ class Persistence:
             raise Damaged("some of its records are missing")
         if why := misfit(config, found):
             raise self._no_fit(why)
-        engine.take_up(exchange := Exchange._restore(found, config._settings(), self._book))
+        engine.take_up(exchange := HostedExchange.restore(found, config._settings(), self._book))
         self._records = found["sessions"]
         self._ids = count(max((record.id for record in self._records.values()), default=0) + 1)
         # Until the sessions are ready, the clock stands where it stopped.
@@ -136,7 +136,7 @@ class Persistence:
                 session.layer.next_in, session.layer.next_out = record.next_in, record.next_out
                 gateway.on_logon(session)
             for session in gateway.listener.sessions.values():
-                if exchange._open_orders(session.owner):
+                if exchange.open_order_count(session.owner):
                     gateway.on_disconnect(session)
             for instrument in config.instruments:
                 if instrument.symbol not in found["instruments"]:
@@ -164,11 +164,11 @@ class Persistence:
         return StoredJournal(self.database, owner, self._records[owner], most, self._marked)
 
     def _note_changes(self, events: list[Event], request: Request | None) -> None:
-        self._engine.exchange._add_changed(self._keys)
+        self._engine.exchange.add_changed(self._keys)
 
     def _reset(self, sessions: bool) -> None:
         """It is part of the next commit, so a crash leaves either the old state or the new."""
-        self._keys = self._engine.exchange._every_key()
+        self._keys = self._engine.exchange.all_keys()
         if sessions:
             # A connection that lingers can still mark its old journal, which keeps the old set.
             self._marked = set()
@@ -210,17 +210,17 @@ class Persistence:
         if not self.database.connection.in_transaction:
             self.database.connection.execute("BEGIN")
 
-    def _commit(self, also: Found | None = None) -> None:
+    def _commit(self, also: RecordSet | None = None) -> None:
         engine, sessions = self._engine, self._gateway.listener.sessions
         self._begin()
-        found = engine.exchange._find(self._keys) | (also or {})
+        found = engine.exchange.records(self._keys) | (also or {})
         found["sessions"] = {}
         for journal in list(self._marked):
             journal.write()
             layer, record = sessions[journal.owner].layer, journal.record
             record.next_in, record.next_out = layer.next_in, layer.next_out
             found["sessions"][journal.owner] = record
-        self._book.write(found, engine.exchange._open_orders())
+        self._book.write(found, engine.exchange.open_order_count())
         self.database.commit()
-        self._keys, self._stored_now = Keys(), engine.exchange.now
+        self._keys, self._stored_now = RecordKeys(), engine.exchange.now
         self._marked.clear()

@@ -21,7 +21,7 @@ from fixgw._server.store import layout
 from fixgw._server.store.database import StateError
 from fixgw_config import load
 from fixgw_core._orders import Order
-from fixgw_core._plain import to_plain
+from fixgw_core._plain import serialize
 from fixgw_core._terms import Terms
 from tests.support.client import FIX42
 from tests.support.durable import Durable
@@ -54,7 +54,7 @@ def take(folder, config=CONFIG):
         try:
             Persistence(folder, gateway, loaded).close()
         finally:
-            gateway.switchboard.forget(None)
+            gateway.listener.forget(None)
 
     asyncio.run(run())
 
@@ -127,7 +127,7 @@ def test_the_defaults_that_a_stored_order_leaves_out_never_change():
     released = json.loads((FIXTURES / "defaults.json").read_text())
 
     for kind in (Order, Terms):
-        now = {field.name: to_plain(field.default) for field in dataclasses.fields(kind)}
+        now = {field.name: serialize(field.default) for field in dataclasses.fields(kind)}
         assert {name: now[name] for name in released[kind.__name__]} == released[kind.__name__]
         optional = {name for name, default in now.items() if default is not dataclasses.MISSING}
         assert optional == released[kind.__name__].keys()

@@ -28,7 +28,7 @@ from fixgw._server.store import book
 from fixgw._server.store.database import StateError
 from fixgw_core import Side, Terms
 from fixgw_core._calendar import SECOND
-from fixgw_core._plain import to_plain
+from fixgw_core._plain import serialize
 from fixgw_core._reasons import Code, because
 from fixgw_core.commands import Enter, MassCancel
 from tests.support.client import Client
@@ -86,10 +86,10 @@ class Kept:
 
     def everything(self):
         exchange = self.engine.exchange
-        history = {"orders": list(exchange._orders()), "trades": list(exchange.trades())}
+        history = {"orders": list(exchange.orders()), "trades": list(exchange.trades())}
         live = exchange.save()
         live["orders"] = {n: order for n, order in live["orders"].items() if order["leaves"]}
-        return live | {"trades": None, "history": to_plain(history)}
+        return live | {"trades": None, "history": serialize(history)}
 
     async def listen(self):
         listener = socket.create_server(("127.0.0.1", 0))
@@ -142,12 +142,12 @@ async def test_the_simulated_markets_history_pushes_out_only_its_own(tmp_path):
                 kept.advance(2)
             exchange = kept.engine.exchange
 
-            assert [o.cl_ord_id for o in exchange._orders() if o.owner == "OWNER"] == [
+            assert [o.cl_ord_id for o in exchange.orders() if o.owner == "OWNER"] == [
                 "buy",
                 "sell",
             ]
             assert [trade.symbol for trade in exchange.trades()] == ["XYZ", *["SIM"] * 4]
-            assert sum(not order.leaves for order in exchange._orders()) == 2 + 4
+            assert sum(not order.leaves for order in exchange.orders()) == 2 + 4
 
 
 @on_a_loop
@@ -190,7 +190,7 @@ async def test_a_fault_in_mid_commit_stores_none_of_the_batch(tmp_path, monkeypa
         assert not kept.listener.flush()
         assert "fixgw has a fault" in str(kept.persistence.close())
     with Kept(tmp_path, XYZ) as kept:
-        assert [(o.cl_ord_id, o.leaves) for o in kept.engine.exchange._orders()] == [("buy", 1)]
+        assert [(o.cl_ord_id, o.leaves) for o in kept.engine.exchange.orders()] == [("buy", 1)]
 
 
 @on_a_loop
@@ -255,7 +255,7 @@ async def test_a_changed_byte_is_refused_or_changes_nothing(tmp_path):
         (folder / "state.sqlite3").write_bytes(data)
         with Kept(folder, table) as kept:
             exchange, sessions = kept.engine.exchange, kept.listener.sessions
-            named = [exchange.order(o.owner, o.cl_ord_id).id for o in exchange._orders()]
+            named = [exchange.order(o.owner, o.cl_ord_id).id for o in exchange.orders()]
             sent = {owner: list(s.journal.between(1, 99)[0]) for owner, s in sessions.items()}
             return kept.everything(), named, sent
 

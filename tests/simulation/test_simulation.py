@@ -167,7 +167,7 @@ def test_the_houses_old_orders_are_forgotten_and_a_clients_are_not():
     mine = x.order("XYZ", "buy", 1, price("60.00"))
     x.advance(3000)
 
-    kept = list(x.exchange._orders())
+    kept = list(x.exchange.orders())
     assert len(x.seen(events.Filled)) > 3000
     assert mine in kept
     assert len(kept) <= 2000 + 10 + 1

@@ -45,8 +45,8 @@ def _quote(fields: Fields, version: Version, capacity: Capacity) -> Quote:
     try:
         bid, ask = (_side(fields, name, named, version, capacity) for name in _SIDES)
     except values.Flawed as flawed:
-        return Quote(named.symbol, None, None, flaw=flawed.reason)
-    return Quote(named.symbol, bid, ask, equote="59" in fields, flaw=named.flaw)
+        return Quote(named.symbol, None, None, rejection=flawed.reason)
+    return Quote(named.symbol, bid, ask, equote="59" in fields, rejection=named.flaw)
 
 
 def _side(

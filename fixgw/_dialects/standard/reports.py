@@ -10,7 +10,7 @@ from fixgw._fix.text import field, timestamp
 from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Liquidity, Reason, Status
 from fixgw_core import events as e
-from fixgw_core.internal import Asked, average_price, dollars
+from fixgw_core.internal import PendingKind, average_price, dollars
 
 from . import codes
 from .symbols import instrument
@@ -25,7 +25,7 @@ _STATUS = {
     Status.EXPIRED: "C",
 }
 # Both the ExecType and the OrdStatus, which takes precedence over the order's own.
-_PENDING = {Asked.NEW: "A", Asked.CANCEL: "6", Asked.REPLACE: "E"}
+_PENDING = {PendingKind.NEW: "A", PendingKind.CANCEL: "6", PendingKind.REPLACE: "E"}
 # LastLiquidityInd(851), whose 4 came with FIX 5.0, and the extended dialect's 9730.
 _LIQUIDITY = {
     Liquidity.ADDED: ("1", "A"),
@@ -122,7 +122,7 @@ def _deferred(to: Audience, event: e.Deferred, route: str) -> str:
     order = event.order
     assert order.pending
     asked = order.pending.asked
-    original = "" if asked is Asked.NEW else f"41={order.cl_ord_id}\x01"
+    original = "" if asked is PendingKind.NEW else f"41={order.cl_ord_id}\x01"
     order = replace(order, cl_ord_id=order.pending.cl_ord_id)
     return _report(to, order, _PENDING[asked], original, route=route)
 

@@ -37,7 +37,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         cl_ord_id: str | None = None,
     ) -> m.Page[m.OrderRow]:
         """Live and finished orders, by OrderID. `cl_ord_id` may be any that an order has had."""
-        found: Iterable[Order] = engine.exchange._orders(after)
+        found: Iterable[Order] = engine.exchange.orders(after)
         if session is not None:
             found = (order for order in found if legible(comp_id_of(order.owner)) == session)
         if cl_ord_id is not None:

@@ -8,7 +8,7 @@ from fixgw_config._schema import Name
 from fixgw_config._table import Table
 from fixgw_config._values import Moment, duration, money, one_of
 from fixgw_core import Capacity, Kind, Liquidity, OrderType, Phase, Role, Side, Status, TimeInForce
-from fixgw_core.internal import AWAY, Asked, Part
+from fixgw_core.internal import AWAY, HOLDS, PendingKind
 
 from ..session.faults import Kind as FaultKind
 from ..session.findings import FindingCode
@@ -172,7 +172,7 @@ class OrderRow(BaseModel):
     session: str
     symbol: str
     status: Status
-    pending: Asked | None = Field(description="The request that a fault is holding")
+    pending: PendingKind | None = Field(description="The request that a fault is holding")
     side: Side
     type: OrderType
     time_in_force: TimeInForce
@@ -186,7 +186,9 @@ class OrderRow(BaseModel):
     stop: str | None
     ranked: str | None
     displayed: str | None
-    waiting: Part | None = Field(description="Its part, while a timer has hold of it")
+    waiting: Annotated[str, Field(json_schema_extra={"enum": [*HOLDS]})] | None = Field(
+        description="Why a timer holds it"
+    )
     protection: str | None
     reason: Why | None
 

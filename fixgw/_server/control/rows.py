@@ -5,10 +5,10 @@ import re
 from fixgw._fix.text import decode, legible
 from fixgw_core import Reason
 from fixgw_core.internal import (
+    AwayMarket,
     MarketView,
     Order,
     Origin,
-    Outside,
     Party,
     Trade,
     average_price,
@@ -44,7 +44,7 @@ def why(reason: Reason | None) -> m.Why | None:
     return m.Why(code=reason.code, text=legible(str(reason)), facts=facts, rule=reason.rule)
 
 
-def outside(away: Outside) -> m.OutsideRow:
+def outside(away: AwayMarket) -> m.OutsideRow:
     return m.OutsideRow(
         bid=_price(away.bid),
         ask=_price(away.ask),
@@ -114,7 +114,7 @@ def order(order: Order) -> m.OrderRow:
         stop=_price(terms.stop_price),
         ranked=_price(order.ranked),
         displayed=_price(order.displayed),
-        waiting=order.part,
+        waiting=order.hold,
         protection=_price(order.protection),
         reason=why(order.reason),
     )

@@ -6,7 +6,7 @@ from itertools import islice
 from time import perf_counter
 
 from fixgw_core import Liquidity
-from fixgw_core.internal import LONGEST_QUEUE, BookView, Order, Trade, Watch
+from fixgw_core.internal import LONGEST_QUEUE, BookView, Order, Summaries, Trade
 
 from ..control import rows
 from ..session.session import is_client
@@ -21,7 +21,7 @@ _TRADES_SENT = 400
 _REST = 200
 
 
-def instruments(watch: Watch, find: str, offset: int) -> View:
+def instruments(watch: Summaries, find: str, offset: int) -> View:
     symbols: Collection[str] = watch.symbols
     if find:
         wanted = find.upper()
@@ -47,7 +47,7 @@ def _brief(book: BookView) -> View:
     }
 
 
-def detail(watch: Watch, book: BookView, seen: int) -> View:
+def detail(watch: Summaries, book: BookView, seen: int) -> View:
     instrument, (nbb, nbo) = book.instrument, book.nbbo()
     underlying = None
     if instrument.underlying != book.symbol:
@@ -95,7 +95,7 @@ def _ranked(orders: Collection[Order]) -> View:
     }
 
 
-def _trades(watch: Watch, symbol: str, seen: int) -> list[View]:
+def _trades(watch: Summaries, symbol: str, seen: int) -> list[View]:
     """Newest first."""
     recent = watch.newest_trades(min(max(watch.last_trade_id - seen, 0), _TRADES_SEARCHED))
     wanted = (trade for trade in recent if trade.symbol == symbol and trade.id > seen)
@@ -143,7 +143,7 @@ def _auction(book: BookView) -> View | None:
             return {"note": f"The {coming} auction is not worked out for so many orders."}
         found, note = book.imbalance(), f"The {coming} auction, as published."
     if not found:
-        found, note = book.rehearse(), f"The {coming} auction, if it were held now."
+        found, note = book.preview_auction(), f"The {coming} auction, if it were held now."
     if not found:
         return {"note": f"Nothing would trade if the {coming} auction were held now."}
     return {"price": price(found.price), "buy": found.demand, "sell": found.supply, "note": note}

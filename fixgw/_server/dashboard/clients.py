@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain, islice
 
 from fixgw._fix.text import legible
-from fixgw_core.internal import Order, Watch
+from fixgw_core.internal import Order, Summaries
 
 from ..control import rows
 from ..services.gateway import Gateway
@@ -48,7 +48,7 @@ def findings(gateway: Gateway, seen: int) -> View:
     return {"items": items, "total": total}
 
 
-def orders(gateway: Gateway, watch: Watch, find: str, symbol: str | None) -> View:
+def orders(gateway: Gateway, watch: Summaries, find: str, symbol: str | None) -> View:
     """Newest first: those on one book, or else clients' in any state."""
     found: Iterable[Order]
     if symbol is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fixgw_core import Phase, Reason, TimeInForce
 from fixgw_core.events import Accepted, Event, StatusChanged, Traded
-from fixgw_core.internal import Order, Part, Watch, dollars
+from fixgw_core.internal import WAIT, Order, Summaries, dollars
 
 from ..services.engine import Engine, Request
 from ..simulation.participants import OWNERS as SIMULATED
@@ -28,7 +28,7 @@ class Note:
 class History:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._watch = Watch(engine.exchange)
+        self._watch = Summaries(engine.exchange)
         # How many times the exchange has started again.
         self.resets = 0
         self.events: deque[Event | Note] = deque(maxlen=EVENTS)
@@ -38,7 +38,7 @@ class History:
         self._watched: dict[int, bool] = {}
 
     @property
-    def watch(self) -> Watch:
+    def watch(self) -> Summaries:
         if self._watch.exchange is not self._engine.exchange:
             self._start_again()
         return self._watch
@@ -61,7 +61,7 @@ class History:
             self.events.extend(events)
 
     def _start_again(self) -> None:
-        self._watch = Watch(self._engine.exchange)
+        self._watch = Summaries(self._engine.exchange)
         self.resets += 1
         self.events.clear()
         self.simulated.clear()
@@ -91,7 +91,7 @@ class History:
         order = self._watch.exchange.order_by_id(state.id)
         if order is None:
             return None
-        if order.armed or order.part is Part.WAIT:
+        if order.armed or order.hold == WAIT:
             self._watched[order.id] = order.armed
             if len(self._watched) > _MOST_WATCHED:
                 del self._watched[next(iter(self._watched))]
@@ -107,7 +107,7 @@ class History:
         exchange = self._watch.exchange
         for order_id in sorted(n for n in self._watch.changed_orders if n in self._watched):
             order = exchange.order_by_id(order_id)
-            if order and (order.armed or order.part is Part.WAIT):
+            if order and (order.armed or order.hold == WAIT):
                 continue
             stop = self._watched.pop(order_id)
             if order and stop and (sale := self._trigger(order, events)):
@@ -139,12 +139,12 @@ def why_held(order: Order) -> str:
         beyond = "above" if order.buys else "below"
         stop = dollars(order.terms.stop_price or 0)
         return f"a stop stays off the book until there is a sale at or {beyond} {stop}"
-    if order.part is Part.WAIT:
+    if order.hold == WAIT:
         return "a WAIT order stays off the book until its period is over"
     if not order.accepted:
         return "a pending fault is holding it back"
-    if order.part:
-        return str(order.reason or f"a timer has hold of it ({order.part})")
+    if order.hold:
+        return str(order.reason or f"a timer has hold of it ({order.hold})")
     if order.terms.time_in_force is TimeInForce.CLOSE:
         return "an on-close order waits, undisplayed, for the closing auction"
     return "it waits, undisplayed, for the opening"

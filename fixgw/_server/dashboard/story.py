@@ -190,7 +190,7 @@ def _terms_text(terms: Terms) -> str:
 
 def _standing(order: Order, book: BookView) -> Reason | str:
     """Why it has not traded."""
-    if order.ranked is None or order.part:
+    if order.ranked is None or order.hold:
         return why_held(order)
     if book.instrument.waiting_for:
         return book.instrument.waiting_for

@@ -8,10 +8,10 @@ from typing import Protocol
 
 from fixgw._fix.message import Message
 from fixgw_config import Config
-from fixgw_core import Exchange, Reason, Refused
+from fixgw_core import Reason, Refused
 from fixgw_core.commands import Command, Mention, Tick
 from fixgw_core.events import CommandRefused, Event
-from fixgw_core.internal import SECOND, MarketView
+from fixgw_core.internal import SECOND, HostedExchange, MarketView
 
 from ..session.session import Session
 from .clock import Clock
@@ -61,14 +61,14 @@ class Engine:
     def reset(self) -> None:
         self.clock.restart()
         listings = [instrument._listing() for instrument in self._config.instruments]
-        self.take_up(Exchange(self.clock.now(), listings, self._config._settings()))
+        self.take_up(HostedExchange(self.clock.now(), listings, self._config._settings()))
         if self.actor:
             self.actor.reset()
         self.set_alarm()
 
-    def take_up(self, exchange: Exchange) -> None:
+    def take_up(self, exchange: HostedExchange) -> None:
         self.exchange = exchange
-        exchange._meanwhile(self.pulse)
+        exchange.set_keep_alive(self.pulse)
 
     def submit(self, command: Command, request: Request | None = None) -> list[Event]:
         if self.acting is not None:
@@ -92,7 +92,7 @@ class Engine:
                 raise Refused(event.reason)
         return events
 
-    def catch_up(self) -> Exchange:
+    def catch_up(self) -> HostedExchange:
         """For reading: the core, with every timer that is due fired."""
         self.submit(Tick())
         return self.exchange

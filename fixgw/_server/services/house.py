@@ -17,7 +17,7 @@ class House:
     def order(self, terms: Terms, role: Role = Role.BROKER) -> Order:
         owner, exchange = self._admit(role), self._engine.exchange
         terms.symbol = canonical(terms.symbol)
-        cl_ord_id = f"H{exchange._next_order_id}"
+        cl_ord_id = f"H{exchange.next_order_id}"
         for event in self._engine.operate(c.Enter(owner, cl_ord_id, terms)):
             if isinstance(event, e.Rejected) and event.order.owner == owner:
                 raise Refused(event.reason)
@@ -41,7 +41,7 @@ class House:
         )
         # The house has no use for a risk limit that it would have to lift by hand.
         self._engine.submit(c.Reengage(owner))
-        command = c.EnterQuotes(owner, f"H{exchange._next_order_id}", (c.Quote(symbol, buy, sell),))
+        command = c.EnterQuotes(owner, f"H{exchange.next_order_id}", (c.Quote(symbol, buy, sell),))
         for event in self._engine.operate(command):
             if isinstance(event, e.QuotesAnswered) and event.rejections[0]:
                 raise Refused(event.rejections[0])
@@ -67,7 +67,7 @@ class House:
         return self._trade(exec_id)
 
     def _trade(self, exec_id: int) -> Trade:
-        trade = self._engine.exchange._trade_of(exec_id)
+        trade = self._engine.exchange.trade_of(exec_id)
         assert trade
         return trade
 

@@ -30,7 +30,7 @@ class OrderEntry:
         fields = message.fields
         if "97" not in fields or not self._answered_before(request, fields["11"]):
             command = orders.new_order(fields, session.owner, session.version, session.capacity)
-            command.flaw = self._over_limit(session, adds=True) or command.flaw
+            command.rejection = self._over_limit(session, adds=True) or command.rejection
             self._submit(command, request)
 
     def cancel(self, request: Request) -> None:
@@ -48,7 +48,7 @@ class OrderEntry:
             command = orders.replacement(
                 message.fields, session.owner, session.version, target, old
             )
-            command.flaw = self._over_limit(session, adds=False) or command.flaw
+            command.rejection = self._over_limit(session, adds=False) or command.rejection
             self._submit(command, request)
 
     def cross(self, request: Request) -> None:
@@ -56,7 +56,7 @@ class OrderEntry:
         command = orders.cross(message, session.owner, session.version, session.capacity)
         answered = [self._answered_before(request, side.cl_ord_id) for side in command.sides]
         if not any(answered):
-            command.flaw = self._over_limit(session, adds=True) or command.flaw
+            command.rejection = self._over_limit(session, adds=True) or command.rejection
             self._engine.submit(command, request)
 
     def quote(self, request: Request) -> None:
@@ -65,7 +65,7 @@ class OrderEntry:
         # A quote takes the last one's place, so only eQuotes can pile up.
         if over := self._over_limit(session, adds=any(q.equote for q in command.quotes)):
             for quote in command.quotes:
-                quote.flaw = over if quote.bid or quote.ask else quote.flaw
+                quote.rejection = over if quote.bid or quote.ask else quote.rejection
         self._engine.submit(command, request)
 
     def cancel_quotes(self, request: Request) -> None:

@@ -14,7 +14,7 @@ def submit_with_faults(engine: Engine, command: Enter | Cancel | Replace, reques
     faults = request.session.faults
     if isinstance(command, Enter):
         if faults.spend(Kind.REJECT):
-            command.flaw = because(Code.FAULT, "the operator injected a reject")
+            command.rejection = because(Code.FAULT, "the operator injected a reject")
     elif Kind.CANCEL_RACE in faults and _lose_race(engine, command):
         faults.spend(Kind.CANCEL_RACE)
     if Kind.PENDING not in faults:

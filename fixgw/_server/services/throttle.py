@@ -20,7 +20,7 @@ class Throttle:
 
     def refusal(self, session: Session, *, adds: bool) -> Reason | None:
         """Cancels never ask, so that a client can always get out."""
-        if adds and self._engine.exchange._open_orders(session.owner) >= self._most_open:
+        if adds and self._engine.exchange.open_order_count(session.owner) >= self._most_open:
             template = "this session has its limit of {limit} open orders; cancel some"
             return because(Code.OVER_LIMIT, template, limit=self._most_open)
         rate = session.profile.orders_per_second or self._usual_rate

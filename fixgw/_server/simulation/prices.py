@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fixgw_core.internal import CENT, Outside
+from fixgw_core.internal import CENT, AwayMarket
 
 from .values import Dice
 
@@ -34,7 +34,7 @@ def around(value: float, tick: int, dice: Dice, *, option: bool) -> Spread:
     return Spread(bid, bid + width, step)
 
 
-def behind(away: Outside, value: float, tick: int, *, option: bool) -> Spread:
+def behind(away: AwayMarket, value: float, tick: int, *, option: bool) -> Spread:
     """Outside the operator's quote, so that a client meets that one first."""
     step = _step(value, tick, option=option)
     prices = [price for price in (away.bid, away.ask) if price] or [int(value)]
@@ -46,12 +46,12 @@ def away_margin(spread: Spread, tick: int, dice: Dice) -> int:
     return min(spread.step * dice.between(1, 2), _FURTHEST_AWAY // tick * tick)
 
 
-def is_staged(away: Outside) -> bool:
+def is_staged(away: AwayMarket) -> bool:
     """The operator has set the away quote."""
     return away.venue != VENUE and away.quoted_at is not None
 
 
-def staged_value(away: Outside) -> float | None:
+def staged_value(away: AwayMarket) -> float | None:
     prices = [price for price in (away.bid, away.ask) if price]
     return sum(prices) / len(prices) if prices and is_staged(away) else None
 

@@ -4,7 +4,7 @@ from itertools import islice
 from statistics import median_low
 
 from fixgw_core import Exchange, Reason
-from fixgw_core.internal import DOLLAR, BookView, OptionSymbol, Outside, Watch
+from fixgw_core.internal import DOLLAR, AwayMarket, BookView, OptionSymbol, Summaries
 
 from .prices import staged_value
 from .values import Dice, Option, Walk
@@ -19,7 +19,7 @@ class Roster:
         self.markets: dict[str, BookView] = {}
         # The simulated options on each underlying.
         self.series: dict[str, list[BookView]] = {}
-        self.watch, self._seed, self._origin = Watch(exchange), seed, origin
+        self.watch, self._seed, self._origin = Summaries(exchange), seed, origin
         self._in_order: list[BookView] = []
         self._favourites: dict[str, BookView] = {}
         self._walks: dict[str, Walk] = {}
@@ -56,7 +56,7 @@ class Roster:
         due = (markets[(first + n) % len(markets)] for n in range(TURNS_A_STEP))
         return list(({market.symbol: market for market in due} | self._favourites).values())
 
-    def outside(self, symbol: str) -> Outside:
+    def outside(self, symbol: str) -> AwayMarket:
         found = self.watch.exchange.outside(symbol)
         assert not isinstance(found, Reason)
         return found

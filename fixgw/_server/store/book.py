@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TypeVar
 from zlib import crc32
 
-from fixgw_core.internal import _TRANSIENT_ORDERS, _TRANSIENT_TRADES, KINDS, Found, Order, Trade
+from fixgw_core.internal import KINDS, TRANSIENT_ORDERS, TRANSIENT_TRADES, Order, RecordSet, Trade
 
 from .codec import Damaged, key_of, name_of, pack, record_row, seed_of, text_of, unpack
 from .database import Database
@@ -42,23 +42,23 @@ class _Shelf:
 class Book:
     """It is also the core's archive: the history that this process found, until that ages out."""
 
-    def __init__(self, database: Database, retention: int, pulse: Callable[[], None]) -> None:
-        self._database, self._pulse = database, pulse
+    def __init__(self, database: Database, retention: int, keep_alive: Callable[[], None]) -> None:
+        self._database, self._keep_alive = database, keep_alive
         self._execute, self._many = database.connection.execute, database.connection.executemany
         self._orders = Inserter(database.connection, "REPLACE", "orders", 5)
         self._names = Inserter(database.connection, "REPLACE", "names", 3)
         self._trades = Inserter(database.connection, "REPLACE", "trades", 6)
         # As in memory, the simulated market's history ages apart, or it would push out clients'.
         self._transient: set[str] = set()
-        most_orders = retention, min(retention, _TRANSIENT_ORDERS)
-        most_trades = retention, min(retention, _TRANSIENT_TRADES)
+        most_orders = retention, min(retention, TRANSIENT_ORDERS)
+        most_trades = retention, min(retention, TRANSIENT_TRADES)
         self._order_shelves, self._last_finish = self._shelve("orders", "finished", most_orders)
         self._trade_shelves, self._last_trade = self._shelve("trades", "id", most_trades)
         self._has_orders, self._has_trades = self._last_finish > 0, self._last_trade > 0
 
-    def read(self, kinds: dict[str, type]) -> Found:
+    def read(self, kinds: dict[str, type]) -> RecordSet:
         """Everything but history."""
-        found: Found = {kind: {} for kind in kinds}
+        found: RecordSet = {kind: {} for kind in kinds}
         for kind, key, data, crc in self._execute("SELECT kind, key, data, crc FROM records"):
             if kind not in kinds:
                 raise Damaged(f"a record is of the unknown kind {kind!r}")
@@ -78,7 +78,7 @@ class Book:
             raise Damaged("it holds orders, and no record of a commit")
         return found
 
-    def write(self, found: Found, open_orders: int) -> None:
+    def write(self, found: RecordSet, open_orders: int) -> None:
         self._database.commits += 1
         found["tally"] = {"": Tally(self._database.commits, open_orders)}
         orders, trades = found.pop("orders", None), found.pop("trades", None)
@@ -140,7 +140,7 @@ class Book:
             raise Damaged(f"a row of {table} has no number for its age")
         return shelves, max(int(last or 0) for _, last in found)
 
-    def _note_members(self, found: Found) -> None:
+    def _note_members(self, found: RecordSet) -> None:
         self._transient.update(owner for owner, m in found["members"].items() if m.transient)
 
     def _write_orders(self, orders: dict[int, Order | None]) -> None:
@@ -223,7 +223,7 @@ class Book:
         try:
             while rows := self._execute(f"{query} LIMIT {_PAGE}", (after, value)).fetchall():
                 after = rows[-1][0]
-                self._pulse()
+                self._keep_alive()
                 for _, data, crc in rows:
                     yield unpack(kind, data, crc)
         except (sqlite3.Error, Damaged) as error:

@@ -10,7 +10,7 @@ from zlib import crc32
 import msgspec
 
 from fixgw_core import Terms
-from fixgw_core.internal import Order, from_plain, to_plain
+from fixgw_core.internal import Order, deserialize, serialize
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ def pack(record: object, seed: int = 0) -> tuple[bytearray, int]:
         _encode(brief, data)
     except UnicodeEncodeError:
         # A client's bytes that are not UTF-8 are surrogates, which only this will write.
-        data = bytearray(json.dumps(to_plain(record), separators=(",", ":")).encode())
+        data = bytearray(json.dumps(serialize(record), separators=(",", ":")).encode())
     return data, crc32(data, seed)
 
 
@@ -62,7 +62,7 @@ def unpack(kind: type[T], data: object, crc: object, seed: int = 0) -> T:
         record = _decoder(kind).decode(data)
     except msgspec.DecodeError:
         try:
-            record = from_plain(kind, json.loads(data))
+            record = deserialize(kind, json.loads(data))
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise Damaged(f"a record is not a valid {kind.__name__}: {error!r}") from None
     return record

@@ -91,8 +91,8 @@ async def _check_quote(
     await t.client.sync()
     entries = quotes.quotes(t.read(sent), "", t.version, Capacity.MARKET_MAKER).quotes
     require(sent, [("the number of quotes", len(entries), 1)])
-    if entries[0].flaw:
-        raise Failed(f"the quote cannot be traded: {entries[0].flaw}", sent)
+    if entries[0].rejection:
+        raise Failed(f"the quote cannot be traded: {entries[0].rejection}", sent)
     require(
         sent,
         [
