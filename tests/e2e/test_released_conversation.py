@@ -1,0 +1,21 @@
+"""The server says, byte for byte, what release 54426cb said in long generated conversations.
+
+Here the expected values are our own output, since the promise is that it does not change. To see
+the steps before a difference: `python -m tests.support.conversation show FILE FIRST LAST`.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support.conversation.player import Player, load
+
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "conversation"
+NAMES = ["generic", "bzx", "miax", "cboe-and-nyse-american", "nyse", "miax-and-nyse"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_reply_is_as_it_was_released(name, tmp_path):
+    recording = load(FIXTURES / f"{name}.json.xz")
+    with Player(tmp_path, recording["config"], recording["durable"]) as player:
+        player.replay(recording["steps"])
