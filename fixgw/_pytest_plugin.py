@@ -54,7 +54,7 @@ def fixgw(request: pytest.FixtureRequest) -> Iterator["Exchange"]:
         yield exchange
     del request.node.stash[_HANDLE]
     if not process.alive:
-        pytest.fail(f"fixgw: during this test, {process.obituary()}", pytrace=False)
+        pytest.fail(f"fixgw: during this test, {process.exit_reason()}", pytrace=False)
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -37,6 +37,10 @@ def dollars(price: int) -> str:
     return text
 
 
+def dollars_or_none(price: int | None) -> str | None:
+    return None if price is None else dollars(price)
+
+
 def _as_dollars(price: int) -> str:
     whole, fraction = abs(price) // DOLLAR, str(DOLLAR + abs(price) % DOLLAR)
     places = fraction[1:3] + fraction[3:].rstrip("0")
@@ -63,4 +67,4 @@ def nearest_tick(price: int, tick: int) -> int:
 
 
 def market_text(bid: int | None, ask: int | None) -> str:
-    return " x ".join("none" if price is None else dollars(price) for price in (bid, ask))
+    return " x ".join(dollars_or_none(price) or "none" for price in (bid, ask))

@@ -31,7 +31,7 @@ from ._ledger import TRANSIENT_ORDERS, TRANSIENT_TRADES
 from ._orders import HOLDS, HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
 from ._parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
 from ._plain import deserialize, serialize
-from ._prices import CENT, DOLLAR, average_price, dollars, market_text, parse_price
+from ._prices import CENT, DOLLAR, average_price, dollars, dollars_or_none, market_text, parse_price
 from ._reasons import because
 from ._records import KINDS, RecordKeys, RecordSet
 from ._rulebook import Hours

@@ -191,7 +191,7 @@ def sessions(context: typer.Context) -> None:
     """Show FIX sessions, and refused logons with their cause."""
     remote: Remote = context.obj
     columns = "comp_id target_comp_id begin_string state next_in next_out reason"
-    remote.show(remote.pages("/api/sessions"), columns)
+    remote.show(remote.newest("/api/sessions"), columns)
 
 
 @ctl.command()
@@ -214,7 +214,7 @@ def messages(
 ) -> None:
     """Show recent FIX messages."""
     remote: Remote = context.obj
-    remote.show(remote.pages("/api/messages", last, session=session), "id session direction text")
+    remote.show(remote.newest("/api/messages", last, session=session), "id session direction text")
 
 
 @ctl.command()
@@ -226,7 +226,7 @@ def trades(
 ) -> None:
     """Show recent trades."""
     remote: Remote = context.obj
-    found = remote.pages("/api/trades", last, symbol=symbol)
+    found = remote.newest("/api/trades", last, symbol=symbol)
     wide = wide or any(trade["busted"] for trade in found)
     remote.show(found, ctl_house.TRADES if wide else ctl_house.TRADES.partition(" exec_id")[0])
 
@@ -239,7 +239,7 @@ def findings(
 ) -> None:
     """Show the mistakes that clients have made, and how to mend them."""
     remote: Remote = context.obj
-    remote.show(remote.pages("/api/findings", last, session=session), "id session code text mend")
+    remote.show(remote.newest("/api/findings", last, session=session), "id session code text mend")
 
 
 @ctl.command()

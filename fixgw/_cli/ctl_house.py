@@ -23,7 +23,7 @@ def _orders(
 ) -> None:
     """Show live and finished orders."""
     remote: Remote = context.obj
-    remote.show(remote.pages("/api/orders", last, session=session), _ORDERS)
+    remote.show(remote.newest("/api/orders", last, session=session), _ORDERS)
 
 
 def _house_order(

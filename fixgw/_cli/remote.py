@@ -2,43 +2,35 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-from urllib.parse import quote, urlencode
+from http.client import HTTPResponse
+from typing import Any, NoReturn
+from urllib.parse import quote
+
+from fixgw._fix.escaping import escape
+from fixgw.testing._control_client import ControlClient
+from fixgw.testing._errors import ExchangeError
 
 from .exits import BAD_INPUT, CHECK_FAILED, fail
-
-if TYPE_CHECKING:
-    from urllib.error import HTTPError
 
 _SHOWN_IF_SET = frozenset({"waiting_reason", "imbalance", "bands", "short_sale_period"})
 
 
-@dataclass(frozen=True)
-class Remote:
-    url: str
-    token: str | None
-    as_json: bool
+class Remote(ControlClient):
+    """The control client, with failures that end the command with a message and a status."""
 
-    def get(self, path: str, **query: object) -> Any:
-        given = {name: value for name, value in query.items() if value is not None}
-        return self._call("GET", f"{path}?{urlencode(given)}" if given else path, None)
+    def __init__(self, url: str, token: str | None, as_json: bool) -> None:
+        self._as_json = as_json
+        try:
+            super().__init__(url, token)
+        except ExchangeError as error:
+            self._unreachable(error)
 
-    def post(self, path: str, **body: object) -> Any:
-        given = {name: value for name, value in body.items() if value is not None}
-        return self._call("POST", path, json.dumps(given).encode())
-
-    def pages(self, path: str, last: int | None = None, **query: object) -> list[Any]:
-        items: list[Any] = []
-        after: int | None = 0
-        while after is not None:
-            page = self.get(path, after=after, limit=10_000, **query)
-            items, after = items + page["items"], page["next"]
-        return items[-last:] if last else items
+    def newest(self, path: str, last: int = 0, **query: Any) -> list[Any]:
+        return list(self.pages(path, **query))[-last:]
 
     def show(self, answer: Any, columns: str = "") -> None:
         """Rows as a table of `columns`, or one record as a line for each key."""
-        if self.as_json:
+        if self._as_json:
             print(json.dumps(answer, indent=2))
         elif isinstance(answer, list):
             _print_table(answer, columns.split())
@@ -59,39 +51,22 @@ class Remote:
                 _print_table(answer["orders"], columns.split())
 
     def show_row(self, row: Any, columns: str) -> None:
-        self.show(row if self.as_json else [row], columns)
+        self.show(row if self._as_json else [row], columns)
 
-    def _call(self, method: str, path: str, body: bytes | None) -> Any:
-        from http.client import HTTPException
-        from urllib.error import HTTPError
-        from urllib.request import ProxyHandler, Request, build_opener
+    def _unreachable(self, error: Exception) -> NoReturn:
+        remedy = "start one with `fixgw serve`, or pass --url"
+        fail(f"no exchange answers at {self.url} ({error}); {remedy}", CHECK_FAILED)
 
-        url = self.url if "://" in self.url else f"http://{self.url}"
-        headers = {"Content-Type": "application/json"}
-        if self.token:
-            headers["Authorization"] = f"Bearer {self.token}"
-        try:
-            request = Request(url.rstrip("/") + path, body, headers, method=method)
-            # A company's proxy cannot reach this machine's loopback.
-            with build_opener(ProxyHandler({})).open(request, timeout=120) as response:
-                return json.load(response)
-        except HTTPError as error:
-            fail(_detail(error), BAD_INPUT if error.code < 500 else CHECK_FAILED)
-        except (OSError, HTTPException, ValueError) as error:
-            cause = getattr(error, "reason", error)
-            mend = "start one with `fixgw serve`, or pass --url"
-            fail(f"no exchange answers at {url} ({cause}); {mend}", CHECK_FAILED)
+    def _not_fixgw(self, path: str, response: HTTPResponse) -> NoReturn:
+        answered = f"{self.url}{path} answered {response.status} {response.reason}"
+        self._refused(f"{answered}; is it fixgw's control port?", None, response.status)
+
+    def _refused(self, detail: str, code: str | None, status: int) -> NoReturn:
+        fail(detail, BAD_INPUT if 300 <= status < 500 else CHECK_FAILED)
 
 
 def path_of(name: str, under: str = "instruments") -> str:
     return f"/api/{under}/{quote(name, safe='', errors='replace')}"
-
-
-def _detail(error: "HTTPError") -> str:
-    try:
-        return str(json.load(error)["detail"])
-    except (ValueError, KeyError, TypeError):
-        return f"{error.url} answered {error.code} {error.reason}; is it fixgw's control port?"
 
 
 def _cell(value: object) -> str:
@@ -102,8 +77,7 @@ def _cell(value: object) -> str:
             value = value.get("text") or [f"{key}={item}" for key, item in value.items()]
     if isinstance(value, list):
         value = " ".join(value) or None
-    text = "-" if value is None else str(value)
-    return text if text.isprintable() else repr(text)[1:-1]
+    return "-" if value is None else escape(str(value))
 
 
 def _print_table(rows: Sequence[Mapping[str, object]], columns: list[str]) -> None:

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from .escaping import escape
 from .groups import Field
 from .names import Named, names_for
-from .secrets import masked
-from .splitting import SECRET_TAGS, SOH, raw
+from .secrets import SECRET_TAGS, masked
+from .splitting import SOH, raw
 from .versions import FIX44
 
 Names = dict[str, Named]
 
 # A line's heading gives these, or they say nothing about what the message means.
-_ENVELOPE = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
+ENVELOPE = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(0x80, 0x100)}
 _SETTING = re.compile(
     r"""((?:passw(?:or)?d|secret|token)["']? ?[=:] ?|-(?:passw(?:or)?d|secret|token) )"""
@@ -30,10 +31,7 @@ def harmless(text: str) -> str:
     """One line that cannot drive a terminal. What is not UTF-8 is read as Windows-1252."""
     if "=" in text:
         text = masked(raw(text)).decode("utf-8", "surrogateescape")
-    if text.isprintable():
-        return text
-    text = text.translate(_WINDOWS).replace(SOH, "|")
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return escape(text.translate(_WINDOWS).replace(SOH, "|"))
 
 
 def first(fields: Sequence[Field], tag: str) -> str | None:
@@ -74,7 +72,7 @@ def heading(fields: Sequence[Field]) -> str:
 
 
 def one_line(fields: Sequence[Field]) -> str:
-    body = [field for field in fields if field.tag not in _ENVELOPE]
+    body = [field for field in fields if field.tag not in ENVELOPE]
     return f"{heading(fields)} {inline(body, names_in(fields))}".rstrip()
 
 

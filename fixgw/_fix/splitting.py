@@ -1,14 +1,14 @@
-"""Cuts one message out of a line of text, whatever stands in it for SOH."""
+"""Splits FIX text into tags and values."""
 
 import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from .names import names
+from .secrets import SECRET_TAGS
 from .versions import FIX50SP2
 
 SOH = "\x01"
-SECRET_TAGS = frozenset({"96", "554", "925", "1402", "1404"})
 
 Pairs = list[tuple[str, str]]
 
@@ -17,7 +17,7 @@ _CHECKSUM = re.compile(r"[0-9]{3}(?=8=FIX)|\w*", re.ASCII)
 _BEGIN_STRING = re.compile(r"8=FIXT?\.[0-9]\.[0-9]\Z")
 
 
-class Split(NamedTuple):
+class Scanned(NamedTuple):
     pairs: Pairs
     # Where the text that is no part of the message starts.
     end: int
@@ -27,14 +27,21 @@ def raw(text: str) -> bytes:
     return text.encode("utf-8", "surrogateescape")
 
 
-def split(text: str, start: int = 0, delimiter: str = SOH) -> Split:
-    """The fields from `start` to the CheckSum, the next message or the end of the text.
+def split(message: str) -> Pairs:
+    """The fields of a message as it was on the wire, however garbled. It needs no dictionary."""
+    parts = (part.partition("=") for part in message.split(SOH) if part)
+    return [(tag, value) for tag, _, value in parts]
 
-    A delimiter that no tag follows is part of a value.
+
+def scan(text: str, start: int = 0, delimiter: str = SOH) -> Scanned:
+    """Finds one message in a log's text, where something else may stand for SOH.
+
+    It reads from `start` to the CheckSum, the next message or the end of the text. A delimiter is
+    part of a value if no tag follows it, or if it is inside a data field.
     """
     first = _FIRST_TAG.match(text, start)
     if first is None:
-        return Split([], start)
+        return Scanned([], start)
     separator, lengths = _separator(delimiter), _length_tags()
     pairs: Pairs = []
     tag, position = first[1], first.end()
@@ -46,23 +53,23 @@ def split(text: str, start: int = 0, delimiter: str = SOH) -> Split:
                 value, following = data
                 pairs.append((tag, value))
                 if following is None:
-                    return Split(pairs, len(text))
+                    return Scanned(pairs, len(text))
                 tag, position = _tag(following), following.end()
                 continue
         if following is None:
             last = re.sub(rf"{re.escape(delimiter.strip() or ' ')}[ 0-9]*\Z", "", text[position:])
-            return Split([*pairs, (tag, last.rstrip(" \t"))], len(text))
+            return Scanned([*pairs, (tag, last.rstrip(" \t"))], len(text))
         value, next_tag = text[position : following.start()], _tag(following)
         if next_tag == "9" and (restart := _BEGIN_STRING.search(value)):
-            return Split([*pairs, (tag, value[: restart.start()])], position + restart.start())
+            return Scanned([*pairs, (tag, value[: restart.start()])], position + restart.start())
         pairs.append((tag, value))
         if next_tag == "8" and text.startswith("FIX", following.end()):
-            return Split(pairs, following.start(1))
+            return Scanned(pairs, following.start(1))
         tag, position = next_tag, following.end()
     checksum = _CHECKSUM.match(text, position)
     assert checksum
     end = checksum.end() + (len(delimiter) if text.startswith(delimiter, checksum.end()) else 0)
-    return Split([*pairs, (tag, checksum[0])], end)
+    return Scanned([*pairs, (tag, checksum[0])], end)
 
 
 def is_masked(value: str) -> bool:

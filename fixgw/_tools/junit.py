@@ -8,6 +8,7 @@ from typing import Literal
 
 from junitparser import Failure, JUnitXml, Skipped, TestCase, TestSuite
 
+from fixgw._fix.escaping import escape
 from fixgw._fix.text import SOH, legible
 
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -43,4 +44,4 @@ def write_junit(path: Path, cases: Iterable[Case]) -> None:
 
 def _text(text: str) -> str:
     """XML cannot hold control characters, even escaped."""
-    return _NOT_XML.sub(lambda found: ascii(found[0])[1:-1], legible(text).replace(SOH, "|"))
+    return _NOT_XML.sub(lambda found: escape(found[0]), legible(text).replace(SOH, "|"))

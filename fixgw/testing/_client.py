@@ -9,7 +9,7 @@ from fixgw._fix.display import harmless
 from fixgw._fix.stock import stock_of
 
 from ._compose import compose
-from ._errors import ExchangeError, Refused, Unmet, is_verdict
+from ._errors import ExchangeError, Refused, Unmet, is_users_failure
 from ._link import ROUTINE, Link, Send, now
 from ._message import Message
 from ._pattern import Pattern, difference, summary
@@ -24,7 +24,7 @@ _FIRST_PROBE, _PROBE_PERIOD = 0.25, 1.0
 # A session step is never what a test is timing, and a loaded machine can be slow.
 _SESSION_SECONDS = 30.0
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
 class Client:

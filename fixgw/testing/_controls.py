@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import Any, Literal
 from urllib.parse import quote
 
-from ._errors import Refused, is_verdict
+from ._control_client import ControlClient
+from ._errors import Refused, is_users_failure
 from ._message import Message
-from ._remote import Remote
 from ._rows import Finding, Instrument, Order, Session, Trade, row
 
 Price = str | int | float | Decimal
@@ -26,7 +26,7 @@ FaultKind = Literal[
     "cancel_race",
 ]
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
 def _part(name: object) -> str:
@@ -34,26 +34,26 @@ def _part(name: object) -> str:
 
 
 class Controls:
-    _remote: Remote
+    _control: ControlClient
 
     def call(self, method: str, path: str, body: Mapping[str, object] | None = None) -> Any:
         """Any route of the control API, for what has no method here."""
-        return self._remote.call(method, path, body)
+        return self._control.call(method, path, body)
 
     # The clock.
 
     @property
     def now(self) -> datetime:
         """The exchange's time, in New York."""
-        return datetime.fromisoformat(self._remote.get("/api/clock")["now"])
+        return datetime.fromisoformat(self._control.get("/api/clock")["now"])
 
     def set_clock(self, to: str | time | datetime) -> None:
         """Moves forwards to a New York time such as "09:30", firing every timer on the way."""
-        self._remote.post("/api/clock", set=to)
+        self._control.post("/api/clock", set=to)
 
     def advance(self, seconds: float | Decimal | timedelta) -> None:
         span = seconds.total_seconds() if isinstance(seconds, timedelta) else seconds
-        self._remote.post("/api/clock", advance=span)
+        self._control.post("/api/clock", advance=span)
 
     # Instruments and phases. An underlying stands for all of its series.
 
@@ -68,7 +68,7 @@ class Controls:
         scheduled: bool | None = None,
     ) -> Instrument:
         keys = {"rulebook": rulebook, "tick": tick, "previous_close": previous_close}
-        added = self._remote.post(
+        added = self._control.post(
             "/api/instruments", symbol=symbol, kind=kind, scheduled=scheduled, **keys
         )
         return row(Instrument, added)
@@ -105,27 +105,27 @@ class Controls:
     ) -> None:
         """Replaces the other venues' best quote. None is no price, and sizes default to 100."""
         more = {"bid_size": bid_size, "ask_size": ask_size, "market": market}
-        self._remote.post(f"/api/market/{_part(symbol)}/quote", bid=bid, ask=ask, **more)
+        self._control.post(f"/api/market/{_part(symbol)}/quote", bid=bid, ask=ask, **more)
 
     def away_trade(self, symbol: str, price: Price) -> None:
-        self._remote.post(f"/api/market/{_part(symbol)}/trade", price=price)
+        self._control.post(f"/api/market/{_part(symbol)}/trade", price=price)
 
     # One client's session.
 
     def fault(self, comp_id: str, kind: FaultKind, *, count: int = 1, seconds: float = 1) -> None:
         path = f"/api/sessions/{_part(comp_id)}/faults"
-        self._remote.post(path, kind=kind, count=count, seconds=seconds)
+        self._control.post(path, kind=kind, count=count, seconds=seconds)
 
     def set_sequence(
         self, comp_id: str, *, next_in: int | None = None, next_out: int | None = None
     ) -> None:
         """Sets the numbers that the exchange expects and sends next, without telling the client."""
         path = f"/api/sessions/{_part(comp_id)}/sequence"
-        self._remote.post(path, next_in=next_in, next_out=next_out)
+        self._control.post(path, next_in=next_in, next_out=next_out)
 
     def reengage(self, comp_id: str, underlying: str | None = None) -> None:
         """Lets a market maker quote again after a risk limit."""
-        self._remote.post(f"/api/sessions/{_part(comp_id)}/reengage", underlying=underlying)
+        self._control.post(f"/api/sessions/{_part(comp_id)}/reengage", underlying=underlying)
 
     # The house.
 
@@ -145,7 +145,7 @@ class Controls:
         """An order to trade against. Without a price it is a market order."""
         terms = {"symbol": symbol, "side": side, "quantity": quantity, "price": price}
         handling = {"time_in_force": time_in_force, "post_only": post_only, "display": display}
-        entered = self._remote.post(
+        entered = self._control.post(
             "/api/orders", capacity=capacity, role=role, **terms, **handling
         )
         return row(Order, entered)
@@ -162,7 +162,7 @@ class Controls:
     ) -> list[Order]:
         """Replaces the house's quote in that role, and gives the sides that are left standing."""
         more = {"bid_size": bid_size, "ask_size": ask_size, "role": role}
-        sides = self._remote.post("/api/quotes", symbol=symbol, bid=bid, ask=ask, **more)
+        sides = self._control.post("/api/quotes", symbol=symbol, bid=bid, ask=ask, **more)
         return [row(Order, side) for side in sides]
 
     def fill(
@@ -170,34 +170,34 @@ class Controls:
     ) -> Trade:
         """`order` is a row, any message about the order, or its OrderID."""
         path = f"/api/orders/{self._order_id(order)}/fill"
-        return row(Trade, self._remote.post(path, quantity=quantity, price=price))
+        return row(Trade, self._control.post(path, quantity=quantity, price=price))
 
     def cancel(self, order: Order | Message | str) -> Order:
         """The order's owner gets a cancel that it did not ask for."""
-        return row(Order, self._remote.post(f"/api/orders/{self._order_id(order)}/cancel"))
+        return row(Order, self._control.post(f"/api/orders/{self._order_id(order)}/cancel"))
 
     def bust(self, trade: Trade | Message | str) -> Trade:
         """`trade` is a row, a fill's execution report, or its ExecID."""
-        return row(Trade, self._remote.post(f"/api/trades/{_exec_id(trade)}/bust"))
+        return row(Trade, self._control.post(f"/api/trades/{_exec_id(trade)}/bust"))
 
     def correct(
         self, trade: Trade | Message | str, quantity: int | None = None, price: Price | None = None
     ) -> Trade:
         path = f"/api/trades/{_exec_id(trade)}/correct"
-        return row(Trade, self._remote.post(path, quantity=quantity, price=price))
+        return row(Trade, self._control.post(path, quantity=quantity, price=price))
 
     # State.
 
     def instrument(self, symbol: str) -> Instrument:
-        return row(Instrument, self._remote.get(f"/api/instruments/{_part(symbol)}"))
+        return row(Instrument, self._control.get(f"/api/instruments/{_part(symbol)}"))
 
     def orders(self, session: str | None = None) -> list[Order]:
         """Live and finished orders, oldest first."""
-        return [row(Order, each) for each in self._remote.pages("/api/orders", session=session)]
+        return [row(Order, each) for each in self._control.pages("/api/orders", session=session)]
 
     def order(self, cl_ord_id: str, session: str | None = None) -> Order:
         """By any ClOrdID that it has had."""
-        found = list(self._remote.pages("/api/orders", session=session, cl_ord_id=cl_ord_id))
+        found = list(self._control.pages("/api/orders", session=session, cl_ord_id=cl_ord_id))
         if len(found) == 1:
             return row(Order, found[0])
         if not found:
@@ -207,22 +207,22 @@ class Controls:
         raise Refused(f"{len(found)} orders have the ClOrdID {cl_ord_id}: {owners}; say whose")
 
     def trades(self, symbol: str | None = None) -> list[Trade]:
-        return [row(Trade, each) for each in self._remote.pages("/api/trades", symbol=symbol)]
+        return [row(Trade, each) for each in self._control.pages("/api/trades", symbol=symbol)]
 
     def sessions(self) -> list[Session]:
         """Sessions, and then refused logons."""
-        return [row(Session, each) for each in self._remote.pages("/api/sessions")]
+        return [row(Session, each) for each in self._control.pages("/api/sessions")]
 
     def findings(self, session: str | None = None) -> list[Finding]:
         """Clients' mistakes so far. A correct client has none."""
-        found = list(self._remote.pages("/api/findings", session=session))
+        found = list(self._control.pages("/api/findings", session=session))
         # A slip in the name must not pass for a clean record.
         if session and not found and all(each.comp_id != session for each in self.sessions()):
             raise Refused(f"no session has logged on as {session}", "UNKNOWN_SESSION")
         return [row(Finding, each) for each in found]
 
     def _operate(self, symbol: str, action: str, **body: object) -> None:
-        self._remote.post(f"/api/instruments/{_part(symbol)}/{action}", **body)
+        self._control.post(f"/api/instruments/{_part(symbol)}/{action}", **body)
 
     def _order_id(self, order: Order | Message | str) -> str:
         if isinstance(order, Message):

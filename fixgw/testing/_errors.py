@@ -23,6 +23,6 @@ class Unmet(AssertionError):
     """What was expected or waited for did not come. Its first line stands alone."""
 
 
-def is_verdict(failure: Any) -> bool:
+def is_users_failure(failure: Any) -> bool:
     """As `__tracebackhide__`, it has pytest show the test's own line, unless the fault is ours."""
     return failure is not None and isinstance(failure.value, ExchangeError | Unmet)

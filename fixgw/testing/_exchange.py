@@ -8,19 +8,19 @@ from typing import Self
 from fixgw._fix.display import harmless
 
 from ._client import TIMEOUT, Client
+from ._control_client import ControlClient
 from ._controls import Controls
-from ._errors import ExchangeError, Unmet, is_verdict
+from ._errors import ExchangeError, Unmet, is_users_failure
 from ._message import Message
 from ._pattern import Pattern
 from ._process import Launch, Process, Source
-from ._remote import Remote
 from ._transcript import Transcript, Wanted, polls
 from ._vocabulary import Part, gathered
 
 _EVERYWHERE = ("0.0.0.0", "::")
 _SHOWN_IN_A_REPORT = 200
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
 class Exchange(Controls):
@@ -39,17 +39,17 @@ class Exchange(Controls):
     timeout: float
     """How many seconds a wait lasts, unless it is told otherwise."""
 
-    def __init__(self, remote: Remote, token: str | None, process: Process | None) -> None:
-        self._remote, self._process, self._owns_process = remote, process, False
+    def __init__(self, control: ControlClient, token: str | None, process: Process | None) -> None:
+        self._control, self._process, self._owns_process = control, process, False
         self._log_start = process.log_size() if process else 0
-        self._transcript = Transcript(remote)
+        self._transcript = Transcript(control)
         self._clients: list[Client] = []
-        health = remote.get("/health")
+        health = control.get("/health")
         if not isinstance(health, dict) or "fix_port" not in health:
-            raise ExchangeError(f"{remote.url} is not a fixgw exchange's control port")
-        self.host = remote.host if health["fix_host"] in _EVERYWHERE else health["fix_host"]
+            raise ExchangeError(f"{control.url} is not a fixgw exchange's control port")
+        self.host = control.host if health["fix_host"] in _EVERYWHERE else health["fix_host"]
         self.port, self.comp_id = health["fix_port"], health["comp_id"]
-        self.control_url, self.token, self.timeout = remote.url, token, TIMEOUT
+        self.control_url, self.token, self.timeout = control.url, token, TIMEOUT
 
     @classmethod
     def start(cls, config: Source = None, *, host: str = "127.0.0.1", port: int = 0) -> Self:
@@ -64,14 +64,14 @@ class Exchange(Controls):
     @classmethod
     def attach(cls, control_url: str, token: str | None = None) -> Self:
         """A handle on a running exchange. It neither resets nor stops it."""
-        exchange = cls(Remote(control_url, token), token, None)
+        exchange = cls(ControlClient(control_url, token), token, None)
         exchange.forget_messages()
         return exchange
 
     @classmethod
     def _on(cls, process: Process) -> Self:
-        remote = process.wait_ready()
-        return cls(remote, process.token, process)
+        control = process.wait_ready()
+        return cls(control, process.token, process)
 
     def __enter__(self) -> Self:
         return self
@@ -87,13 +87,13 @@ class Exchange(Controls):
         while self._clients:
             self._clients.pop().disconnect()
         if self._process is None:
-            self._remote.close()
+            self._control.close()
         elif self._owns_process:
             self._process.stop()
 
     def reset(self, *, sessions: bool = False) -> None:
         """Back to the configured state. `sessions` also logs clients out and forgets them."""
-        self._remote.post("/api/reset", sessions=sessions)
+        self._control.post("/api/reset", sessions=sessions)
         self._transcript.restart()
         for client in self._clients if sessions else ():
             client.disconnect()

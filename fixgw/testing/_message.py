@@ -5,7 +5,7 @@ from functools import cached_property
 
 from fixgw._fix import display
 from fixgw._fix.groups import Field, nest, walk
-from fixgw._fix.splitting import SOH, split
+from fixgw._fix.splitting import SOH, scan
 
 from ._vocabulary import Key, field_label, tag_of
 
@@ -25,7 +25,7 @@ class Message:
 
     @cached_property
     def _fields(self) -> list[Field]:
-        return nest(split(self._text, 0, SOH if SOH in self._text else "|").pairs)
+        return nest(scan(self._text, 0, SOH if SOH in self._text else "|").pairs)
 
     @property
     def type(self) -> str:

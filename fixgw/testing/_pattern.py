@@ -10,7 +10,7 @@ from unicodedata import normalize
 from fixgw._fix.display import Names, first, harmless, label, names_in, value_text
 from fixgw._fix.groups import Field, count_tags
 from fixgw._fix.names import names
-from fixgw._fix.splitting import SECRET_TAGS
+from fixgw._fix.secrets import SECRET_TAGS
 from fixgw._fix.versions import FIX42, FIX44
 
 from ._message import Message, occurrences

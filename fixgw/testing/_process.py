@@ -13,8 +13,8 @@ from pathlib import Path
 from threading import Timer
 from typing import Any
 
-from ._errors import BadConfig, ExchangeError, is_verdict
-from ._remote import Remote, to_json
+from ._control_client import ControlClient, to_json
+from ._errors import BadConfig, ExchangeError, is_users_failure
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -24,7 +24,7 @@ _LOG_LINES = 30
 # Each holds about 100 MB.
 _MOST_KEPT = 6
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Process:
         # Whether its clock runs by itself.
         self.moves = False
         self.uses_tls = False
-        self._remote: Remote | None = None
+        self._control: ControlClient | None = None
         # A file, since a full pipe would block the exchange; unnamed, so that none is left behind.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._child = subprocess.Popen(
@@ -100,8 +100,8 @@ class Process:
     def alive(self) -> bool:
         return self._child.poll() is None
 
-    def wait_ready(self) -> Remote:
-        if self._remote is None:
+    def wait_ready(self) -> ControlClient:
+        if self._control is None:
             try:
                 answer = self._answer()
             except BaseException:
@@ -109,8 +109,8 @@ class Process:
                 raise
             self.token, self.passwords = answer["token"], answer["passwords"]
             self.moves, self.uses_tls = answer["moves"], answer["tls"]
-            self._remote = Remote(answer["url"], self.token, self.obituary)
-        return self._remote
+            self._control = ControlClient(answer["url"], self.token, self.exit_reason)
+        return self._control
 
     def log_size(self) -> int:
         return 0 if self._log.closed else os.fstat(self._log.fileno()).st_size
@@ -122,7 +122,7 @@ class Process:
         with mmap.mmap(self._log.fileno(), size, access=mmap.ACCESS_READ) as view:
             return view[start:].decode("utf-8", "replace")
 
-    def obituary(self) -> str | None:
+    def exit_reason(self) -> str | None:
         try:
             status = self._child.wait(0.5)
         except subprocess.TimeoutExpired:
@@ -135,8 +135,8 @@ class Process:
 
     def ask_to_stop(self) -> None:
         assert self._child.stdin
-        if self._remote:
-            self._remote.close()
+        if self._control:
+            self._control.close()
         with suppress(BrokenPipeError):
             self._child.stdin.close()
         self._child.terminate()
@@ -164,7 +164,7 @@ class Process:
         finally:
             watchdog.cancel()
         if line is None:
-            why = f"it took over {_START_SECONDS} s" if late else self.obituary()
+            why = f"it took over {_START_SECONDS} s" if late else self.exit_reason()
             raise ExchangeError(f"the exchange did not start: {why}")
         answer = json.loads(line)
         if "bad_config" in answer:
@@ -183,7 +183,7 @@ class Pool:
     def prepare(self, launch: Launch) -> Process:
         """Starts it if need be, without waiting for it."""
         process = self._kept.pop(launch, None)
-        if process and process._remote and not process.alive:
+        if process and process._control and not process.alive:
             process.stop()
             process = None
         if len(self._kept) >= _MOST_KEPT:

@@ -11,17 +11,17 @@ from time import monotonic, sleep
 
 from fixgw._fix.display import harmless
 
-from ._errors import Unmet, is_verdict
+from ._control_client import ControlClient
+from ._errors import Unmet, is_users_failure
 from ._link import Send
 from ._message import Message
 from ._pattern import Pattern, difference
-from ._remote import Remote
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
 _SHOWN_IN_A_FAILURE = 30
 _HANDLING_SECONDS = 30
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
 def polls(seconds: float) -> Iterator[None]:
@@ -48,11 +48,11 @@ class Wanted:
 
 
 class Transcript:
-    def __init__(self, remote: Remote) -> None:
+    def __init__(self, control: ControlClient) -> None:
         self.messages: list[Message] = []
         # The handle's own clients. They are not what a test is waiting for, unless it says so.
         self.own: set[str] = set()
-        self._remote = remote
+        self._control = control
         self._taken: set[int] = set()
         self._forgotten = 0
         self._last: tuple[int, str] | None = None
@@ -70,11 +70,11 @@ class Transcript:
         with self._lock:
             # The last one is asked for again. If it is not the same, someone has reset the numbers.
             number = self._last[0] if self._last else 1
-            rows = list(self._remote.pages("/api/messages", after=number - 1))
+            rows = list(self._control.pages("/api/messages", after=number - 1))
             if rows and (rows[0]["id"], rows[0]["time"]) == self._last:
                 del rows[0]
             elif self._last and (not rows or rows[0]["id"] == number):
-                rows, self._last = list(self._remote.pages("/api/messages")), None
+                rows, self._last = list(self._control.pages("/api/messages")), None
             for row in rows:
                 inbound = row["direction"] == "in"
                 self.messages += [Message(row["text"], session=row["session"], from_client=inbound)]

@@ -41,7 +41,7 @@ def heartbeats(options: Options) -> Iterator[Figure]:
 def _open(rulebook: str, count: int) -> tuple[float, float]:
     symbol = symbol_for(rulebook)
     with fixgw(_CONFIG.format(symbol=symbol, rulebook=rulebook)) as server:
-        server.post(f"/api/instruments/{symbol}/queue")
+        server.control.post(f"/api/instruments/{symbol}/queue")
         # Every order is at one price, so every one fills.
         server.load(count, flow=Flow.REST, symbols=(symbol,), fields=((44, "50.00"),))
         with socket.create_connection((HOST, server.port), timeout=300) as line:
@@ -64,7 +64,7 @@ def _watch(server: Server, line: socket.socket, symbol: str) -> tuple[float, flo
     started = heard = time.perf_counter()
     longest = 0.0
     with ThreadPoolExecutor(1) as pool:
-        opening = pool.submit(server.post, f"/api/instruments/{symbol}/open", price="50.00")
+        opening = pool.submit(server.control.post, f"/api/instruments/{symbol}/open", price="50.00")
         while not opening.done():
             time.sleep(_ASK_EVERY)
             ask("1", "112=there|")

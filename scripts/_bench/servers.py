@@ -1,7 +1,6 @@
 """The acceptors under test, each started afresh in a folder of its own."""
 
 import gzip
-import json
 import re
 import socket
 import subprocess
@@ -13,12 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.request import ProxyHandler, Request, build_opener
 
 from fixgw._fix.stock import path_of
 from fixgw._fix.versions import FIX42
 from fixgw._tools.load import Flow, Plan, Result, drive
 from fixgw._tools.load.driver import INTERRUPTED
+from fixgw.testing._control_client import ControlClient
 
 from . import namespace
 from .figures import Broken, Missing
@@ -76,11 +75,9 @@ class Server:
             )
         return result
 
-    def post(self, path: str, **body: object) -> Any:
-        headers = {"Content-Type": "application/json"}
-        request = Request(self.url + path, json.dumps(body).encode(), headers)
-        with build_opener(ProxyHandler({})).open(request, timeout=300) as response:
-            return json.load(response)
+    @property
+    def control(self) -> ControlClient:
+        return ControlClient(self.url, timeout=300)
 
     def memory(self) -> int:
         """Resident bytes."""

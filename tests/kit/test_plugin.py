@@ -134,7 +134,7 @@ def test_a_users_run_under_xdist(tmp_path):
     assert "process was killed by signal 9" in problems["test_killed"]
     assert "instruments[1].tik: unknown key; did you mean 'tick'?" in problems["test_bad_config"]
     assert "takes one argument" in problems["test_bad_marker"]
-    assert "_remote.py" not in done.stdout
+    assert "_control_client.py" not in done.stdout
     report = done.stdout.split("_ test_failing _")[1]
     assert re.search("fixgw conversation.*A -> BESIDE #3 NewOrderSingle", report, re.DOTALL)
     assert re.search("fixgw findings -+\nA: REUSED_CL_ORD_ID", report)

@@ -13,6 +13,7 @@ from fixgw_core.internal import (
     Trade,
     average_price,
     dollars,
+    dollars_or_none,
     to_local,
 )
 
@@ -29,10 +30,6 @@ def time_text(instant: int) -> str:
     return to_local(instant).isoformat()
 
 
-def _price(price: int | None) -> str | None:
-    return None if price is None else dollars(price)
-
-
 def _text(text: str | None) -> str | None:
     return text and legible(text)
 
@@ -46,12 +43,12 @@ def why(reason: Reason | None) -> m.Why | None:
 
 def outside(away: AwayMarket) -> m.OutsideRow:
     return m.OutsideRow(
-        bid=_price(away.bid),
-        ask=_price(away.ask),
+        bid=dollars_or_none(away.bid),
+        ask=dollars_or_none(away.ask),
         bid_size=away.bid_size or None,
         ask_size=away.ask_size or None,
         market=away.venue,
-        last=_price(away.last),
+        last=dollars_or_none(away.last),
     )
 
 
@@ -76,15 +73,15 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         else None,
         bands=list(map(dollars, listed.bands)) or None,
         short_sale_period=market.short_sale_period,
-        bid=_price(bid),
-        ask=_price(ask),
+        bid=dollars_or_none(bid),
+        ask=dollars_or_none(ask),
         bid_size=bid_size,
         ask_size=ask_size,
         away=outside(market.away),
-        nbb=_price(nbb),
-        nbo=_price(nbo),
-        last=_price(listed.last_trade),
-        previous_close=_price(listed.previous_close),
+        nbb=dollars_or_none(nbb),
+        nbo=dollars_or_none(nbo),
+        last=dollars_or_none(listed.last_trade),
+        previous_close=dollars_or_none(listed.previous_close),
     )
 
 
@@ -110,12 +107,12 @@ def order(order: Order) -> m.OrderRow:
         leaves=order.leaves,
         average_price=average_price(order.notional, order.filled) if order.filled else None,
         shown=0 if order.displayed is None else order.shown,
-        limit=_price(order.limit),
-        stop=_price(terms.stop_price),
-        ranked=_price(order.ranked),
-        displayed=_price(order.displayed),
+        limit=dollars_or_none(order.limit),
+        stop=dollars_or_none(terms.stop_price),
+        ranked=dollars_or_none(order.ranked),
+        displayed=dollars_or_none(order.displayed),
         waiting=order.hold,
-        protection=_price(order.protection),
+        protection=dollars_or_none(order.protection),
         reason=why(order.reason),
     )
 

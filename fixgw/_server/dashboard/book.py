@@ -6,11 +6,19 @@ from itertools import islice
 from time import perf_counter
 
 from fixgw_core import Liquidity
-from fixgw_core.internal import LONGEST_QUEUE, BookView, Order, Summaries, Trade
+from fixgw_core.internal import (
+    LONGEST_QUEUE,
+    BookView,
+    Order,
+    Summaries,
+    Trade,
+    dollars,
+    dollars_or_none,
+)
 
 from ..control import rows
 from ..session.session import is_client
-from .values import View, price, text
+from .values import View, text
 
 _PAGE = 50
 _LEVELS = 20
@@ -40,10 +48,10 @@ def _brief(book: BookView) -> View:
         "rulebook": instrument.listing.rulebook,
         "phase": instrument.phase,
         "waiting_for": waiting_for and str(waiting_for),
-        "bid": price(bid[0][0] if bid else None),
-        "ask": price(ask[0][0] if ask else None),
-        "last": price(instrument.last_trade),
-        "previous_close": price(instrument.previous_close),
+        "bid": dollars_or_none(bid[0][0] if bid else None),
+        "ask": dollars_or_none(ask[0][0] if ask else None),
+        "last": dollars_or_none(instrument.last_trade),
+        "previous_close": dollars_or_none(instrument.previous_close),
     }
 
 
@@ -54,13 +62,13 @@ def detail(watch: Summaries, book: BookView, seen: int) -> View:
         underlying = {"symbol": instrument.underlying, **rows.outside(book.underlying).model_dump()}
     return _brief(book) | {
         "kind": instrument.kind,
-        "tick": price(instrument.listing.tick),
+        "tick": dollars(instrument.listing.tick),
         "halted": instrument.halt is not None,
-        "nbb": price(nbb),
-        "nbo": price(nbo),
+        "nbb": dollars_or_none(nbb),
+        "nbo": dollars_or_none(nbo),
         "away": rows.outside(book.away).model_dump(),
         "underlying": underlying,
-        "bands": list(map(price, instrument.bands)) or None,
+        "bands": list(map(dollars, instrument.bands)) or None,
         "short_sale_period": book.short_sale_period,
         "orders": book.order_count,
         "levels": _ladder(book),
@@ -83,7 +91,7 @@ def _ladder(book: BookView) -> list[View]:
                 "away": away_size if level == away_price else 0,
                 **_ranked(book.level(level, buys=buys)),
             }
-    return [{"price": price(level), **levels[level]} for level in sorted(levels, reverse=True)]
+    return [{"price": dollars(level), **levels[level]} for level in sorted(levels, reverse=True)]
 
 
 def _ranked(orders: Collection[Order]) -> View:
@@ -109,7 +117,7 @@ def _trade(trade: Trade) -> View:
     return {
         "id": trade.id,
         "time": rows.time_text(trade.time),
-        "price": price(trade.price),
+        "price": dollars(trade.price),
         "quantity": trade.quantity,
         "kind": sides[0].liquidity,
         "busted": trade.busted,
@@ -146,4 +154,4 @@ def _auction(book: BookView) -> View | None:
         found, note = book.preview_auction(), f"The {coming} auction, if it were held now."
     if not found:
         return {"note": f"Nothing would trade if the {coming} auction were held now."}
-    return {"price": price(found.price), "buy": found.demand, "sell": found.supply, "note": note}
+    return {"price": dollars(found.price), "buy": found.demand, "sell": found.supply, "note": note}

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from itertools import chain, islice
 
 from fixgw._fix.text import legible
-from fixgw_core.internal import Order, Summaries
+from fixgw_core.internal import Order, Summaries, dollars_or_none
 
 from ..control import rows
 from ..services.gateway import Gateway
 from ..session.session import comp_id_of, is_client
-from .values import View, price, text
+from .values import View, text
 
 _SESSIONS = 50
 _REFUSALS = 20
@@ -88,8 +88,8 @@ def _order(order: Order) -> View:
         "status": order.status,
         "filled": order.filled,
         "leaves": order.leaves,
-        "price": price(order.terms.price),
-        "ranked": price(order.ranked),
-        "displayed": price(order.displayed),
+        "price": dollars_or_none(order.terms.price),
+        "ranked": dollars_or_none(order.ranked),
+        "displayed": dollars_or_none(order.displayed),
         "reason": text(order.reason),
     }

@@ -1,8 +1,10 @@
 """FIX messages for people: in a line, and field by field."""
 
+from fixgw._fix.display import ENVELOPE
 from fixgw._fix.framing import Framer, Garbled
 from fixgw._fix.names import Named, names_for
-from fixgw._fix.text import SOH, decode, legible
+from fixgw._fix.splitting import split
+from fixgw._fix.text import decode, legible
 from fixgw_core import Exchange
 from fixgw_core.internal import Order
 
@@ -13,17 +15,15 @@ from ..session.session import owner_of
 from .values import View, text
 
 _MOST_FIELDS = 500
-_ENVELOPE = frozenset({"8", "9", "10", "34", "35", "49", "52", "56"})
 _REJECTS = frozenset({"3", "9", "j", "Y"})
 _ABOUT_AN_ORDER = frozenset("DFGH")
 # What a line leaves out, or gives a place of its own.
-_DULL = _ENVELOPE | {"60", "122", "37", "17", "20", "21", "39", "40", "14", "6", "98", "1128"}
+_DULL = ENVELOPE | {"60", "122", "37", "17", "20", "21", "39", "40", "14", "6", "98", "1128"}
 _DULL |= {"11", "58"}
 
 
 def _fields(data: bytes) -> list[tuple[str, str]]:
-    parts = legible(decode(data)).split(SOH, _MOST_FIELDS)[:_MOST_FIELDS]
-    return [(tag, value) for tag, _, value in (part.partition("=") for part in parts if part)]
+    return split(legible(decode(data)))[:_MOST_FIELDS]
 
 
 def _meaning(names: dict[str, Named], tag: str, value: str) -> str | None:
@@ -104,7 +104,7 @@ def in_full(number: int, record: Record, exchange: Exchange) -> View:
             "name": names[tag].name if tag in names else None,
             "value": value,
             "meaning": _meaning(names, tag, value),
-            "envelope": tag in _ENVELOPE,
+            "envelope": tag in ENVELOPE,
         }
         for tag, value in pairs
     ]

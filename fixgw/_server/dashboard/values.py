@@ -4,15 +4,10 @@ from typing import Any
 
 from fixgw._fix.text import legible
 from fixgw_core import Reason
-from fixgw_core.internal import dollars
 
 View = dict[str, Any]
 
 _LONGEST = 400
-
-
-def price(value: int | None) -> str | None:
-    return None if value is None else dollars(value)
 
 
 def text(value: str | Reason | None) -> str | None:

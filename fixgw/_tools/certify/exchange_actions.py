@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from fixgw._fix.display import ENVELOPE
 from fixgw._fix.text import SOH
 from fixgw._server.services.gateway import Gateway
 from fixgw._server.session.faults import Kind
@@ -18,8 +19,6 @@ from .transcript import LoggedMessage
 
 # Wider than a cent, so that a price which any client will send can be refused.
 TICK = "0.05"
-
-_HEADER = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
 
 
 class Fill(NamedTuple):
@@ -104,7 +103,7 @@ class ExchangeActions:
     def send_again(self, fill: Fill) -> None:
         self._record("The report is sent again, under a new sequence number.")
         report = next(m for m in self._client.transcript.sent("8") if m.number == fill.number)
-        body = "".join(f"{tag}={value}{SOH}" for tag, value in report.pairs if tag not in _HEADER)
+        body = "".join(f"{tag}={value}{SOH}" for tag, value in report.pairs if tag not in ENVELOPE)
         self._client.send("8", f"97=Y{SOH}{body}")
 
     def lose_message_before_order(self) -> None:

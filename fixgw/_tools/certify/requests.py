@@ -8,7 +8,7 @@ from fixgw._dialects.standard.terms import SIDES, read_terms
 from fixgw._fix.message import Fields
 from fixgw._fix.versions import Version
 from fixgw_core import Capacity, OrderType, Side, Terms, TimeInForce
-from fixgw_core.internal import dollars
+from fixgw_core.internal import dollars, dollars_or_none
 
 from .failures import Failed
 from .transcript import LoggedMessage
@@ -43,14 +43,12 @@ class ClientOrder:
 
 
 def in_words(terms: Terms) -> str:
-    kind = _KINDS[terms.type].format(price=price(terms.price), stop=price(terms.stop_price))
+    kind = _KINDS[terms.type].format(
+        price=dollars(terms.price or 0), stop=dollars(terms.stop_price or 0)
+    )
     post_only = ", post only" if terms.post_only else ""
     time = _TIMES[terms.time_in_force]
     return f"{terms.side} {terms.quantity} {terms.symbol} {kind}, {time}{post_only}"
-
-
-def price(value: int | None) -> str | None:
-    return None if value is None else dollars(value)
 
 
 def require(message: LoggedMessage, comparisons: Iterable[Comparison]) -> None:
@@ -79,8 +77,8 @@ def check_terms(
             ("Side(54)", _direction(sent.side), asked.side),
             ("OrderQty(38)", sent.quantity, asked.quantity),
             ("OrdType(40)", sent.type, asked.type),
-            ("Price(44)", price(sent.price), price(asked.price)),
-            ("StopPx(99)", price(sent.stop_price), price(asked.stop_price)),
+            ("Price(44)", dollars_or_none(sent.price), dollars_or_none(asked.price)),
+            ("StopPx(99)", dollars_or_none(sent.stop_price), dollars_or_none(asked.stop_price)),
             ("TimeInForce(59)", sent.time_in_force, asked.time_in_force),
             ("post only (18=6 or 9303=P)", _flag(sent.post_only), _flag(asked.post_only)),
         ],

@@ -4,7 +4,8 @@ import os
 import sys
 from itertools import groupby
 
-from fixgw._fix.text import legible
+from fixgw._fix.escaping import escape
+from fixgw._fix.text import SOH, legible
 
 from .failures import describe_finding
 from .steps import Step, Suite
@@ -85,5 +86,4 @@ def explanation(verdict: Verdict) -> list[str]:
 
 def one_line(text: str) -> str:
     """A client's text can neither start a line of its own nor drive the terminal."""
-    text = legible(text).replace("\x01", "|")
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return escape(legible(text).replace(SOH, "|"))

@@ -5,7 +5,8 @@ from functools import cached_property
 from time import time_ns
 from typing import Literal
 
-from fixgw._fix.text import SOH, decode, parse_count
+from fixgw._fix.splitting import split
+from fixgw._fix.text import decode, parse_count
 from fixgw._server.session.message_log import Record
 
 Kind = Literal["prompt", "answer", "staged", "checked", "note"]
@@ -25,8 +26,7 @@ class LoggedMessage:
 
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
-        parts = (part.partition("=") for part in decode(self.data).split(SOH) if part)
-        return [(tag, value) for tag, _, value in parts]
+        return split(decode(self.data))
 
     @cached_property
     def fields(self) -> dict[str, str]:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from fixgw._fix.display import harmless, label, names_in, without_secret_settings
 from fixgw._fix.groups import Field, nest, walk
-from fixgw._fix.splitting import SECRET_TAGS, SOH, Pairs, is_masked, raw, split
+from fixgw._fix.secrets import SECRET_TAGS
+from fixgw._fix.splitting import SOH, Pairs, is_masked, raw, scan
 from fixgw_config._files import declared_encoding
 
 _DELIMITER = (
@@ -99,7 +100,7 @@ class LogReader:
         """A capture has no line ends at all, so a message is not kept waiting for one."""
         text, position = self._rest, 0
         while start := _START.search(text, position):
-            pairs, end = split(text, start.start(), start["delimiter"])
+            pairs, end = scan(text, start.start(), start["delimiter"])
             whole = pairs[-1][0] == "10" and text.endswith(start["delimiter"], 0, end)
             if (end == len(text) and not whole) or (pairs[-1][0] == "10" and not whole):
                 break
@@ -124,7 +125,7 @@ class LogReader:
         position, start = 0, _START.search(line) or _FRAGMENT.search(line)
         while start:
             delimiter = start["delimiter"]
-            pairs, end = split(line, start.start(), delimiter)
+            pairs, end = scan(line, start.start(), delimiter)
             logged = self._logged(line[position : start.start()], pairs, _notes(pairs, delimiter))
             if end == len(line) and pairs[-1][0] != "10" and (room := _stated_length(pairs)):
                 self._unfinished = _Unfinished(logged, delimiter, [line[start.start() :]], room)
@@ -142,7 +143,7 @@ class LogReader:
         held.tries += 1
         for line_end in ("\n", "\r\n", "\r", ""):
             text = line_end.join(held.lines)
-            pairs, end = split(text, 0, held.delimiter)
+            pairs, end = scan(text, 0, held.delimiter)
             if not _notes(pairs, held.delimiter):
                 logged = self._logged(held.logged.prefix, pairs, [], held.logged.line)
                 return logged, text[end:]

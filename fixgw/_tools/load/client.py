@@ -12,9 +12,11 @@ from ssl import SSLWantReadError, SSLWantWriteError
 from time import perf_counter, time_ns
 from zlib import adler32
 
+from fixgw._fix.escaping import escape
 from fixgw._fix.framing import MAX_MESSAGE
 from fixgw._fix.secrets import masked
-from fixgw._fix.text import decode, encode, legible, timestamp
+from fixgw._fix.splitting import split
+from fixgw._fix.text import decode, encode, field, legible, parse_count, timestamp
 
 from .plan import Plan
 from .result import Result
@@ -22,15 +24,14 @@ from .result import Result
 _TRAILER = b"\x0110="
 # Three digits and SOH.
 _CHECKSUM = 4
-_FIELD = re.compile(rb"\x01([0-9]+)=([^\x01]*)")
 # Adler-32 starts with 1 plus the sum of the bytes, modulo 65,521, which this many cannot reach.
 _ADLER_EXACT = 256
 # Texts that name each order would otherwise grow with the run.
 _MOST_REASONS = 100
-_LAST_REQUEST = b"load-end"
+_LAST_REQUEST = "load-end"
 _NOT_NOW = BlockingIOError, SSLWantReadError, SSLWantWriteError
 
-Fields = dict[bytes, bytes]
+Fields = dict[str, str]
 
 
 class Failed(Exception):
@@ -93,7 +94,7 @@ class Client:
             self._send(b"0")
 
     def drain(self) -> None:
-        self._send(b"1", b"112=%b\x01" % _LAST_REQUEST)
+        self._send(b"1", encode(field(112, _LAST_REQUEST)))
 
     def log_out(self) -> None:
         self.stage = Stage.LOGGING_OUT
@@ -124,7 +125,7 @@ class Client:
         end = 0 if last < 0 else last + len(_TRAILER) + _CHECKSUM
         whole, self._unread = data[:end], data[end:]
         if not (self._heard or b"8=FIX".startswith(data[:5])) or len(data) - end > MAX_MESSAGE:
-            start = self._shown(masked(data[:40]))
+            start = self._shown(decode(masked(data[:40])))
             raise Failed(f"{self._plan.address} does not speak FIX; it sent: {start}")
         if not whole:
             return
@@ -137,7 +138,7 @@ class Client:
         if reports != whole.count(b"\x0135=") or b"\x0139=8\x01" in whole:
             for message in whole.split(_TRAILER):
                 if b"\x0135=8\x01" not in message or b"\x0139=8\x01" in message:
-                    self._handle(dict(_FIELD.findall(message)), now)
+                    self._handle(dict(split(decode(message))), now)
 
     def _answer(self, cl_ord_ids: list[bytes], now: float) -> None:
         self.reported_at = now
@@ -147,39 +148,40 @@ class Client:
                 note(now - intended)
 
     def _handle(self, fields: Fields, now: float) -> None:
-        match fields.get(b"35"):
-            case b"A" if self.stage is Stage.LOGGING_ON:
+        match fields.get("35"):
+            case "A" if self.stage is Stage.LOGGING_ON:
                 self.stage = Stage.SENDING
-            case b"0" if fields.get(b"112") == _LAST_REQUEST and self.stage is Stage.SENDING:
+            case "0" if fields.get("112") == _LAST_REQUEST and self.stage is Stage.SENDING:
                 self.stage = Stage.DRAINED
-            case b"1":
-                self._send(b"0", b"112=%b\x01" % fields.get(b"112", b"0"))
-            case b"2":
+            case "1":
+                self._send(b"0", b"112=%b\x01" % encode(fields.get("112", "0")))
+            case "2":
                 raise Failed(
                     f"the acceptor asked {self.comp_id} to resend from message "
-                    f"{self._shown(fields.get(b'7', b'?'))}, so it has lost or ignored some"
+                    f"{self._shown(fields.get('7', '?'))}, so it has lost or ignored some"
                 )
-            case b"3" | b"j" | b"8":
+            case "3" | "j" | "8":
                 self._rejected(fields, now)
-            case b"5":
-                self._logged_out(self._shown(fields.get(b"58", b"it gave no reason")))
+            case "5":
+                self._logged_out(self._shown(fields.get("58", "it gave no reason")))
 
     def _rejected(self, fields: Fields, now: float) -> None:
-        named = fields.get(b"11") or fields.get(b"379") or b""
-        cl_ord_id = named if named.startswith(self._run) else self._order_at(fields.get(b"45", b""))
-        codes = (b"%b=%b" % (t, fields[t]) for t in (b"35", b"103", b"373", b"380") if t in fields)
-        text = fields.get(b"58") or b"no Text(58); " + b" ".join(codes)
-        if b"371" in fields:
-            text += b" (tag %b)" % fields[b"371"]
+        named = encode(fields.get("11") or fields.get("379") or "")
+        cl_ord_id = named if named.startswith(self._run) else self._order_at(fields.get("45"))
+        codes = (f"{tag}={fields[tag]}" for tag in ("35", "103", "373", "380") if tag in fields)
+        text = fields.get("58") or "no Text(58); " + " ".join(codes)
+        if "371" in fields:
+            text += f" (tag {fields['371']})"
         if cl_ord_id is None:
             self._last_words = f"; it had rejected a message: {self._shown(text)}"
             return
         self._answer([cl_ord_id], now)
-        reason, rejects = self._shown(text.replace(cl_ord_id, b"<ClOrdID>")), self._result.rejects
+        reason = self._shown(text.replace(decode(cl_ord_id), "<ClOrdID>"))
+        rejects = self._result.rejects
         rejects[reason if reason in rejects or len(rejects) < _MOST_REASONS else "others"] += 1
 
-    def _order_at(self, sequence_number: bytes) -> bytes | None:
-        number = int(sequence_number) if re.fullmatch(rb"[0-9]{1,18}", sequence_number) else 0
+    def _order_at(self, sequence_number: str | None) -> bytes | None:
+        number = parse_count(sequence_number) or 0
         index = number - 1 - bisect_left(self._admin, number)
         ours = 0 <= index < self.sent and number not in self._admin
         return self._cl_ord_id(index) if ours else None
@@ -216,12 +218,12 @@ class Client:
         total = adler32(data) - 1 if len(data) <= _ADLER_EXACT else sum(data)
         self.unsent += b"%b10=%03d\x01" % (data, total & 0xFF)
 
-    def _shown(self, data: bytes) -> str:
+    def _shown(self, text: str) -> str:
         """The acceptor's words, fit for a terminal."""
-        text = legible(decode(data))
+        text = legible(text)
         if self._plan.password:
             text = text.replace(legible(self._plan.password), "***")
-        return text if text.isprintable() else repr(text)[1:-1]
+        return escape(text)
 
 
 def _now() -> bytes:

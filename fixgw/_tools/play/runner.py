@@ -50,13 +50,13 @@ def play(pool: Pool, scenario: Scenario, version: str, name: str) -> Case:
             stage.finish()
         except (Unmet, ExchangeError) as error:
             index = error.step if isinstance(error, Ignored) else stage.step
-            step, cause = scenario.steps[index], error if process.alive else process.obituary()
+            step, cause = scenario.steps[index], error if process.alive else process.exit_reason()
             first, *rest = str(cause).split("\n")
             headline = harmless(f"{scenario.path}:{step.line}: step {index + 1} ({step.name}): ")
             headline += harmless(first)
             lines = [headline, *map(harmless, rest), "", exchange.conversation(_SHOWN_IN_A_FAILURE)]
             return Case(label, name, "failed", monotonic() - began, headline, "\n".join(lines))
         if not process.alive:
-            cause = f"{label}: {process.obituary()}"
+            cause = f"{label}: {process.exit_reason()}"
             return Case(label, name, "failed", monotonic() - began, cause.split("\n")[0], cause)
         return Case(label, name, "passed", monotonic() - began, "", exchange.conversation(None))

@@ -2,9 +2,10 @@ from typing import Any
 
 from fixgw._dialects.standard import quotes
 from fixgw_core import Capacity, Terms
+from fixgw_core.internal import dollars_or_none
 
 from ..failures import Failed
-from ..requests import price, require
+from ..requests import require
 from ..step_context import StepContext
 from ..steps import Suite
 from ..transcript import LoggedMessage
@@ -123,7 +124,7 @@ def _keys(t: StepContext, bid: Interest, ask: Interest) -> dict[str, Any]:
 
 
 def _interest(terms: Terms | None) -> Interest:
-    return (str(price(terms.price)), terms.quantity) if terms else None
+    return (str(dollars_or_none(terms.price)), terms.quantity) if terms else None
 
 
 def _side(side: Interest) -> str:

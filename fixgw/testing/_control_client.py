@@ -1,41 +1,46 @@
-"""The control API, over one kept connection."""
+"""The one client of the control API. The test kit, `fixgw ctl` and the scripts all use it."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from threading import Lock
 from time import monotonic
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
-from ._errors import ExchangeError, Refused, is_verdict
+from ._errors import ExchangeError, Refused, is_users_failure
 
 # The server closes a connection that idles for 5 s, and a POST cannot safely be tried twice.
 _IDLE_SECONDS = 2
-_CALL_SECONDS = 120
 _PAGE = 10_000
 
-__tracebackhide__ = is_verdict
+__tracebackhide__ = is_users_failure
 
 
-class Remote:
+class ControlClient:
+    """It keeps one connection, and uses no proxy. A query or body leaves out what is None."""
+
     def __init__(
-        self, url: str, token: str | None, obituary: Callable[[], str | None] = lambda: None
+        self,
+        url: str,
+        token: str | None = None,
+        exit_reason: Callable[[], str | None] = lambda: None,
+        timeout: float = 120,
     ) -> None:
-        """`obituary` says how the exchange died, if it has."""
+        """`exit_reason` says how the exchange's process ended, if it has."""
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
         try:
             parts = urlsplit(self.url)
             kind = {"http": HTTPConnection, "https": HTTPSConnection}[parts.scheme]
-            self._connection = kind(parts.hostname or "", parts.port, timeout=_CALL_SECONDS)
+            self._connection = kind(parts.hostname or "", parts.port, timeout=timeout)
         except (KeyError, ValueError, HTTPException):
             raise ExchangeError(f"'{url}' is not a URL such as http://127.0.0.1:8878") from None
         self.host, self._base = parts.hostname or "", parts.path
         self._headers = {"Content-Type": "application/json"}
         if token:
             self._headers["Authorization"] = f"Bearer {token}"
-        self._obituary, self._used, self._lock = obituary, 0.0, Lock()
+        self._exit_reason, self._used, self._lock = exit_reason, 0.0, Lock()
 
     def close(self) -> None:
         self._connection.close()
@@ -55,34 +60,43 @@ class Remote:
             following = page["next"]
 
     def call(self, method: str, path: str, body: Mapping[str, object] | None) -> Any:
-        data = None if body is None else to_json(body).encode()
-        status, text = self._exchange(method, path, data)
+        response, text = self._request(method, path, None if body is None else to_json(body))
         try:
             answer = json.loads(text)
-            if status < 400:
+            if response.status < 400:
                 return answer
             detail, code = str(answer["detail"]), answer.get("code")
         except (ValueError, KeyError, TypeError):
-            problem = f"{self.url}{path} answered {status}, and not in fixgw's JSON"
-            raise ExchangeError(f"{problem}; is it the control port?") from None
-        raise Refused(detail, code)
+            raise self._not_fixgw(path, response) from None
+        raise self._refused(detail, code, response.status)
 
-    def _exchange(self, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:
+    def _request(self, method: str, path: str, body: str | None) -> tuple[HTTPResponse, bytes]:
         with self._lock:
             if monotonic() - self._used > _IDLE_SECONDS:
                 self.close()
             # An interrupted call leaves half an answer on the connection.
             self._used = 0.0
             try:
-                self._connection.request(method, self._base + path, data, self._headers)
+                self._connection.request(method, self._base + path, body, self._headers)
                 response = self._connection.getresponse()
                 text = response.read()
-            except (OSError, HTTPException) as error:
+            except (OSError, HTTPException, ValueError) as error:
                 self.close()
-                silent = f"no exchange answers at {self.url} ({error})"
-                raise ExchangeError(self._obituary() or silent) from None
+                raise self._unreachable(error) from None
             self._used = monotonic()
-            return response.status, text
+            return response, text
+
+    # The three ways that a call fails. `fixgw ctl` words them for a shell.
+
+    def _unreachable(self, error: Exception) -> Exception:
+        return ExchangeError(self._exit_reason() or f"no exchange answers at {self.url} ({error})")
+
+    def _not_fixgw(self, path: str, response: HTTPResponse) -> Exception:
+        problem = f"{self.url}{path} answered {response.status}, and not in fixgw's JSON"
+        return ExchangeError(f"{problem}; is it the control port?")
+
+    def _refused(self, detail: str, code: str | None, status: int) -> Exception:
+        return Refused(detail, code)
 
 
 def to_json(data: object) -> str:
