@@ -6,11 +6,10 @@ underscore are private to this distribution.
 """
 
 from . import commands, events
-from ._exchange import Exchange, Settings
-from ._instruments import Kind, Listing, Phase
-from ._orders import Liquidity, Status
-from ._reasons import Code, Reason, Refused
-from ._terms import (
+from ._exchange.exchange import Exchange, Settings
+from ._model.instrument import Kind, Listing, Phase
+from ._model.order import Liquidity, Status
+from ._model.order_terms import (
     Capacity,
     Member,
     OrderType,
@@ -22,6 +21,7 @@ from ._terms import (
     Terms,
     TimeInForce,
 )
+from ._model.reasons import Code, Reason, Refused
 
 __all__ = [
     "Capacity",

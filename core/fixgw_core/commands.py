@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
-from ._instruments import AWAY, Listing
-from ._reasons import Reason
-from ._terms import Member, Terms
+from ._model.instrument import AWAY, Listing
+from ._model.order_terms import Member, Terms
+from ._model.reasons import Reason
 
 _NOT_GIVEN: Final = Reason("", "")
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ._instruments import Imbalance, Phase
-from ._orders import Liquidity, Order, Pending, Status, Trade
-from ._reasons import Reason
-from ._terms import Terms
+from ._model.instrument import Imbalance, Phase
+from ._model.order import Liquidity, Order, Pending, Status, Trade
+from ._model.order_terms import Terms
+from ._model.reasons import Reason
 
 
 @dataclass(slots=True)

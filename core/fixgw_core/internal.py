@@ -4,7 +4,14 @@ It is private to this distribution, and may change in any release. Nothing outsi
 a module of it that begins with an underscore.
 """
 
-from ._calendar import (
+from ._engine.house import unknown_exec_id, unknown_order_id
+from ._engine.ledger import TRANSIENT_ORDERS, TRANSIENT_TRADES
+from ._engine.rulebook import Hours
+from ._exchange.hosted import HostedExchange
+from ._exchange.record_keys import KINDS, RecordKeys, RecordSet
+from ._exchange.summaries import LONGEST_QUEUE, BookView, Summaries
+from ._exchange.views import MarketView
+from ._model.calendar import (
     HOUR,
     MINUTE,
     NEW_YORK,
@@ -16,9 +23,7 @@ from ._calendar import (
     to_local,
     today_at,
 )
-from ._hosted import HostedExchange
-from ._house import unknown_exec_id, unknown_order_id
-from ._instruments import (
+from ._model.instrument import (
     AWAY,
     AwayMarket,
     Imbalance,
@@ -27,14 +32,17 @@ from ._instruments import (
     canonical,
     symbol_fault,
 )
-from ._ledger import TRANSIENT_ORDERS, TRANSIENT_TRADES
-from ._orders import HOLDS, HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
-from ._parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
-from ._plain import deserialize, serialize
-from ._prices import CENT, DOLLAR, average_price, dollars, dollars_or_none, market_text, parse_price
-from ._reasons import because
-from ._records import KINDS, RecordKeys, RecordSet
-from ._rulebook import Hours
-from ._terms import PRICED, STOPS, capacity_of
-from ._views import MarketView
-from ._watch import LONGEST_QUEUE, BookView, Summaries
+from ._model.order import HOLDS, HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
+from ._model.order_terms import PRICED, STOPS, capacity_of
+from ._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
+from ._model.prices import (
+    CENT,
+    DOLLAR,
+    average_price,
+    dollars,
+    dollars_or_none,
+    market_text,
+    parse_price,
+)
+from ._model.reasons import because
+from ._model.serialization import deserialize, serialize

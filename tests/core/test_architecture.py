@@ -18,7 +18,7 @@ def name(path):
     return str(path.relative_to(CORE))
 
 
-@pytest.mark.parametrize("path", [p for p in SOURCES if p.parent.name != "rulebooks"], ids=name)
+@pytest.mark.parametrize("path", [p for p in SOURCES if "rulebooks" not in p.parts], ids=name)
 def test_only_a_rulebook_names_a_venue(path):
     assert not VENUES.search(path.read_text())
 
@@ -28,7 +28,9 @@ def test_the_core_needs_only_the_standard_library_and_sortedcontainers():
     imported = {alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names}
     imported |= {n.module for n in nodes if isinstance(n, ast.ImportFrom) and not n.level}
 
-    assert {m.partition(".")[0] for m in imported} - sys.stdlib_module_names == {"sortedcontainers"}
+    packages = {module.partition(".")[0] for module in imported} - {"fixgw_core"}
+
+    assert packages - sys.stdlib_module_names == {"sortedcontainers"}
 
 
 def test_the_core_holds_no_float_and_reads_no_clock():

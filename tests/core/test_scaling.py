@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from fixgw_core import Capacity, Code, SelfTrade
-from fixgw_core._interest import Curve, Interest
-from fixgw_core._policies import allocation
+from fixgw_core._engine.interest import Curve, Interest
+from fixgw_core.rulebooks._miax import pro_rata as allocation
 from tests.support.floor import Floor
 
 pytestmark = pytest.mark.plain

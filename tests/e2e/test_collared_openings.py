@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.core.rulebooks.test_cboe import CENT, COLLAR_EDGES
-from tests.core.rulebooks.test_cboe import EDGES as CBOE_EDGES
-from tests.core.rulebooks.test_nyse_american import EDGES as AMERICAN_EDGES
+from tests.core.rulebooks.cboe.test_opening import CENT, COLLAR_EDGES
+from tests.core.rulebooks.cboe.test_opening import EDGES as CBOE_EDGES
+from tests.core.rulebooks.nyse_american.test_opening import EDGES as AMERICAN_EDGES
 from tests.support.server import serving
 
 CBOE, AMERICAN = "XYZ270115C00050000", "XYZ270115P00050000"

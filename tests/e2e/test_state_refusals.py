@@ -20,9 +20,9 @@ from fixgw._server.services.gateway import Gateway
 from fixgw._server.store import layout
 from fixgw._server.store.database import StateError
 from fixgw_config import load
-from fixgw_core._orders import Order
-from fixgw_core._plain import serialize
-from fixgw_core._terms import Terms
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Terms
+from fixgw_core._model.serialization import serialize
 from tests.support.client import FIX42
 from tests.support.durable import Durable
 

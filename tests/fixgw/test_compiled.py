@@ -13,7 +13,7 @@ from fixgw import _compiled
 from fixgw._compiled import library
 from fixgw._compiled.spelling import spelled_out
 from fixgw_core import Exchange, Listing, Side, Terms, commands
-from fixgw_core._orders import Order
+from fixgw_core._model.order import Order
 
 
 def test_it_is_in_use_unless_it_is_turned_off():

@@ -27,9 +27,9 @@ from fixgw._server.simulation.simulator import Simulator
 from fixgw._server.store import book
 from fixgw._server.store.database import StateError
 from fixgw_core import Side, Terms
-from fixgw_core._calendar import SECOND
-from fixgw_core._plain import serialize
-from fixgw_core._reasons import Code, because
+from fixgw_core._model.calendar import SECOND
+from fixgw_core._model.reasons import Code, because
+from fixgw_core._model.serialization import serialize
 from fixgw_core.commands import Enter, MassCancel
 from tests.support.client import Client
 

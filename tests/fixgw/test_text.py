@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from fixgw._fix.text import Stamps, parse_count, parse_timestamp
-from fixgw_core._prices import parse_price
+from fixgw_core._model.prices import parse_price
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -1,1 +1,1 @@
-"""The policies that rulebooks choose from. None knows which venue it serves."""
+"""Policies that any rulebook may choose. One venue's own are in that venue's folder."""

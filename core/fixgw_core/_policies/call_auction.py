@@ -1,11 +1,11 @@
 """An opening or closing at the one price that trades the most."""
 
-from .._auction import cancel_auction_only, clearing_price, participants, uncross
-from .._interest import Interest
-from .._market import Market
-from .._orders import Order
-from .._prices import dollars
-from .._reasons import Code, Reason, because
+from fixgw_core._engine.auction import cancel_auction_only, clearing_price, participants, uncross
+from fixgw_core._engine.interest import Interest
+from fixgw_core._engine.market import Market
+from fixgw_core._model.order import Order
+from fixgw_core._model.prices import dollars
+from fixgw_core._model.reasons import Code, Reason, because
 
 
 class CallAuction:

@@ -1,7 +1,10 @@
 """The composite market: the best of market makers' quotes and the away quote. Never orders."""
 
-from .._market import Market
-from .capacity import best_quote
+from fixgw_core._engine.market import Market
+from fixgw_core._model.order import Order, Origin
+from fixgw_core._model.order_terms import RESTING
+from fixgw_core._model.prices import dollars, market_text, midpoint
+from fixgw_core._model.reasons import Code, Reason, because
 
 Sides = tuple[int | None, int | None]
 
@@ -16,3 +19,39 @@ def at_most_wide(sides: Sides, width: int) -> bool:
     """No bid counts as zero, and no offer is too wide."""
     bid, ask = sides
     return ask is not None and ask - (bid or 0) <= width
+
+
+def is_day_quote(order: Order) -> bool:
+    """A standard quote's side, or that of an eQuote that rests."""
+    return order.origin is not Origin.ORDER and order.terms.time_in_force in RESTING
+
+
+def best_quote(market: Market, owner: str) -> tuple[int | None, int | None]:
+    """A market maker's own bid and offer, from its standard quote and its day eQuotes."""
+    sides = [order for order in market.quoting.get(owner, {}).values() if is_day_quote(order)]
+    bids = [order.limit for order in sides if order.buys and order.limit]
+    asks = [order.limit for order in sides if not order.buys and order.limit]
+    return max(bids, default=None), min(asks, default=None)
+
+
+def is_crossed(sides: Sides) -> bool:
+    bid, ask = sides
+    return bid is not None and ask is not None and bid > ask
+
+
+def composite_midpoint(market: Market, sides: Sides) -> int:
+    return midpoint(sides[0] or 0, sides[1] or 0, market.tick)
+
+
+def width_refusal(name: str, sides: Sides, most: int, rule: str | None) -> Reason | None:
+    bid, ask = sides
+    if is_crossed(sides):
+        code, fault = Code.CROSSED_MARKET, "is crossed"
+    elif at_most_wide(sides, most):
+        return None
+    else:
+        code = Code.COMPOSITE_TOO_WIDE
+        fault = "has no offer" if ask is None else f"is {dollars(ask - (bid or 0))} wide"
+    template = "the {name} {quote} {fault}; it must be uncrossed, and at most {most} wide"
+    facts = {"name": name, "quote": market_text(bid, ask), "fault": fault, "most": dollars(most)}
+    return because(code, template, rule=rule, **facts)

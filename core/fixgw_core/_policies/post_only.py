@@ -1,13 +1,10 @@
-"""Whether a post-only order may take liquidity, and what gives way when it may not."""
+"""Whether a post-only order may take liquidity."""
 
-from dataclasses import dataclass
-
-from .._market import Market
-from .._orders import Order
-from .._prices import CENT, dollars
-from .._reasons import Code, Reason, because
-from .._terms import RESTING, OrderType, Side, Terms
-from .sliding import DisplaySliding
+from fixgw_core._engine.market import Market
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Terms
+from fixgw_core._model.prices import dollars
+from fixgw_core._model.reasons import Code, Reason, because
 
 
 class NeverTakes:
@@ -21,67 +18,3 @@ class NeverTakes:
 
     def make_room(self, market: Market, order: Order, price: int) -> bool:
         return False
-
-
-@dataclass(frozen=True, slots=True)
-class TakesIfItPays:
-    """It takes where the price improvement covers the fee paid and the rebate forgone."""
-
-    # Shares to a contract.
-    multiplier: int
-    # It steps slid orders back, for a post-only order to rest at their ranked price. Without it,
-    # that order is rejected.
-    sliding: DisplaySliding | None
-    rule: str | None = None
-
-    def rejection(self, market: Market, terms: Terms) -> Reason | None:
-        if self.sliding or terms.type is not OrderType.LIMIT or _cost(market) <= 0:
-            return None
-        assert terms.price is not None
-        if not _slid_in_the_way(market, terms, terms.price):
-            return None
-        template = "a post-only order would be displayed at {price}, where a slid order is ranked"
-        return because(Code.POST_ONLY, template, rule=self.rule, price=dollars(terms.price))
-
-    def refusal(self, market: Market, order: Order, price: int) -> Reason | None:
-        assert order.limit is not None
-        fees, improvement = market.rules.fees, abs(order.limit - price) * self.multiplier
-        if improvement >= _cost(market):
-            return None
-        return because(
-            Code.POST_ONLY,
-            "a post-only order at {limit} would trade at {price}, and its improvement of "
-            "{improvement} a contract is less than the fee {fee} plus the rebate {rebate}",
-            rule=self.rule,
-            limit=dollars(order.limit),
-            price=dollars(price),
-            improvement=dollars(improvement),
-            fee=dollars(fees.take_fee),
-            rebate=dollars(fees.make_rebate),
-        )
-
-    def make_room(self, market: Market, order: Order, price: int) -> bool:
-        # A bid at one cent has nowhere to step back to.
-        if self.sliding is None or price != order.limit or (price <= CENT and not order.buys):
-            return False
-        in_the_way = _slid_in_the_way(market, order.terms, price)
-        for contra in in_the_way:
-            self.sliding.step_back(market, contra)
-        return bool(in_the_way)
-
-
-def _cost(market: Market) -> int:
-    return market.rules.fees.take_fee + market.rules.fees.make_rebate
-
-
-def _slid_in_the_way(market: Market, terms: Terms, price: int) -> list[Order]:
-    """The contra orders ranked at this price, if only they keep an order from showing there."""
-    if terms.side is Side.BUY:
-        contra, slides = market.asks, market.away.ask is not None and price >= market.away.ask
-    else:
-        contra, slides = market.bids, market.away.bid is not None and price <= market.away.bid
-    if slides or contra.best != price or terms.time_in_force not in RESTING:
-        return []
-    level = contra.level(price)
-    assert level is not None
-    return [] if any(order.displayed == price for order in level.values()) else [*level.values()]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 
-from .._market import Market
-from .._matching import trade
-from .._orders import Order
-from .._prices import CENT, dollars
-from .._reach import within
-from .._reasons import Code, Reason, because
-from .._terms import Routing, Sliding
+from fixgw_core._engine.liquidity import within
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.matching import trade
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Routing, Sliding
+from fixgw_core._model.prices import CENT, dollars
+from fixgw_core._model.reasons import Code, Reason, because
 
 # Ranked, and displayed. A bid that is ranked at the lowest tick has no price to be displayed at.
 Prices = tuple[int, int | None]

@@ -1,11 +1,13 @@
-"""The venues. Each module has its `Parameters`, and a `build` that chooses its policies."""
+"""The venues. Each folder has its `Parameters`, and a `build` that chooses its policies."""
 
 from collections.abc import Mapping
 from types import ModuleType
 
-from .._instruments import Instrument
-from .._parameters import Value
-from .._rulebook import Rulebook
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.rulebook import Rulebook
+from fixgw_core._model.instrument import Instrument
+from fixgw_core._model.parameters import Value
+
 from . import _bzx, _cboe, _generic, _miax, _nyse, _nyse_american
 
 __all__ = ["PARAMETERS"]
@@ -22,7 +24,7 @@ _MODULES: Mapping[str, ModuleType] = {
 PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _MODULES.items()}
 
 
-def _rulebook(instrument: Instrument, settings: Mapping[str, Value]) -> Rulebook:
+def _rulebook(instrument: Instrument, settings: Mapping[str, Value]) -> Rulebook[Market]:
     module = _MODULES[instrument.listing.rulebook]
-    rulebook: Rulebook = module.build(module.Parameters(**settings), instrument)
+    rulebook: Rulebook[Market] = module.build(module.Parameters(**settings), instrument)
     return rulebook

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from fixgw_core import Liquidity, Listing
 from fixgw_core import commands as c
 from fixgw_core import events as e
+from tests.core.properties import test_away_market as away
 from tests.core.properties import test_invariants as always
-from tests.core.properties import test_outside as away
 from tests.core.properties.away_scripts import opening_scripts
 from tests.core.properties.proof import prove
 from tests.core.properties.scripts import scripts

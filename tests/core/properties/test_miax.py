@@ -11,13 +11,13 @@ import pytest
 from fixgw_core import Capacity, Exchange, Liquidity, Phase, Routing, TimeInForce
 from fixgw_core import commands as c
 from fixgw_core import events as e
-from fixgw_core._policies import range_opening, uncrossing
+from fixgw_core.rulebooks._miax import managed_interest, opening
 from tests.core.properties import steps as s
+from tests.core.properties import test_away_market as away_market
 from tests.core.properties import test_invariants as general
-from tests.core.properties import test_outside as outside
 from tests.core.properties.miax_scripts import MAKERS, VENUES, script, scripts
 from tests.core.properties.proof import prove
-from tests.core.properties.test_outside import buys, filled, prices, sign, turns
+from tests.core.properties.test_away_market import buys, filled, prices, sign, turns
 from tests.core.properties.venues import CENTRE, SERIES
 
 
@@ -53,7 +53,7 @@ def only_the_away_quote_moving_makes_a_lock(venue, start, steps):
     for turn in turns(venue, start, steps):
         shown = {order.id: order.displayed for order in turn.before.values() if continuous(turn)}
         for order in turn.resting if turn.is_open else ():
-            if outside.locks(order, turn.away):
+            if away_market.locks(order, turn.away):
                 assert order.displayed == shown.get(order.id)
 
 
@@ -163,7 +163,7 @@ def orders_are_as_far_forward_as_they_may_be(venue, start, steps):
             forward, away = sign(order), turn.away[order.buys][0]
             held = away and (not order.limit or forward * (order.limit - away) >= 0)
             assert not order.protection or forward * (order.protection - order.ranked) >= 0
-            if outside.locks(order, turn.away):
+            if away_market.locks(order, turn.away):
                 assert order.ranked == order.displayed
             elif order.buys not in still:
                 best = (away, away - forward * tick or None) if held else (order.limit,) * 2
@@ -217,7 +217,7 @@ def buyers_and_sellers_are_treated_alike(venue, start, steps):
     def either(exchange, command, now):
         first.append(exchange)
         with ExitStack() as stack:
-            for module in () if exchange is first[0] else (uncrossing, range_opening):
+            for module in () if exchange is first[0] else (managed_interest, opening):
                 stack.enter_context(patch.object(module, "midpoint", rounded_down))
             return apply(exchange, command, now)
 
@@ -231,9 +231,9 @@ TRADING = [
     general.no_order_trades_beyond_its_limit,
     general.reports_tell_a_client_everything,
     general.increments_rebuild_the_depth,
-    outside.no_taker_trades_through_the_away_quote,
+    away_market.no_taker_trades_through_the_away_quote,
     only_the_away_quote_moving_makes_a_lock,
-    outside.routing_takes_only_what_is_quoted,
+    away_market.routing_takes_only_what_is_quoted,
     protection_limits_hold,
     customers_are_never_passed_over,
     each_order_gets_what_it_asked_for,

@@ -1,0 +1,155 @@
+"""The parts of a single-price auction, for opening and closing policies to put together."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import AUCTION_ONLY, TimeInForce
+from fixgw_core._model.prices import dollars, midpoint, nearest_tick
+from fixgw_core._model.reasons import Code, because
+
+from .interest import Interest, Range
+from .market import Market
+from .queue_totals import Census, Rule
+from .shares import Sizes, by_time, total
+
+# Divides a quantity among the orders at one price.
+Split = Callable[[Sizes, int], Sizes]
+
+
+def takes_part(order: Order, *, closing: bool = False) -> bool:
+    absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
+    return not order.armed and not order.part and order.terms.time_in_force is not absent
+
+
+def participants(market: Market, *, closing: bool = False) -> list[Order]:
+    """In time priority."""
+    return [order for order in market.by_priority() if takes_part(order, closing=closing)]
+
+
+def census(market: Market, rule: Rule) -> Census:
+    """The first call reads the whole queue, and later ones only what has changed."""
+    if market.census and market.census.rule == rule:
+        market.census.recount(market.ledger.changed_orders)
+    else:
+        market.census = Census(rule, market.live)
+    return market.census
+
+
+def queued(market: Market) -> Interest:
+    """The interest of the opening's participants, for an opening that may be tried many times."""
+    return census(market, _at_its_limit).interest
+
+
+def _at_its_limit(order: Order) -> tuple[int | None, bool] | None:
+    return (order.limit, False) if takes_part(order) else None
+
+
+def clearing_price(
+    interest: Interest, tick: int, reference: int | None, collar: Range | None = None
+) -> int | None:
+    """Most volume, then least imbalance, then toward the imbalance, then nearest the reference."""
+    if reference is not None:
+        reference = nearest_tick(reference, tick)
+    ticks = interest.ticks(tick, () if reference is None else (reference,))
+    if collar:
+        ticks = range(max(ticks.start, collar[0]), min(ticks.stop, collar[1] + 1), tick)
+    tied = interest.evenest(ticks)
+    if tied is None:
+        return None
+    low, high = tied
+    if interest.imbalance(high) > 0:
+        return high
+    if interest.imbalance(low) < 0:
+        return low
+    return midpoint(low, high, tick) if reference is None else min(max(reference, low), high)
+
+
+def could_trade(interest: Interest, tick: int) -> bool:
+    # Any price will do as the bound: it gives market orders alone somewhere to meet.
+    return interest.fullest(interest.ticks(tick, (tick,))) is not None
+
+
+def allot(
+    orders: list[Order],
+    price: int,
+    split: Split | None = None,
+    last: Callable[[Order], bool] | None = None,
+) -> tuple[Sizes, Sizes]:
+    """What each buyer and seller gets: market orders first, then by price.
+
+    At the limit price that cannot fill, `split` decides. Without it, the order given does.
+    Orders that are `last` have only what all the others leave.
+    """
+    buys, sells = _levels(orders, price, last, buys=True), _levels(orders, price, last, buys=False)
+    volume = min(sum(order.leaves for level in side for order in level) for side in (buys, sells))
+    return _allot_side(buys, volume, split or by_time), _allot_side(sells, volume, split or by_time)
+
+
+def _levels(
+    orders: list[Order], price: int, last: Callable[[Order], bool] | None, *, buys: bool
+) -> list[list[Order]]:
+    """One side's orders that accept the price, by limit, in the turn in which they fill."""
+    first: defaultdict[int | None, list[Order]] = defaultdict(list)
+    then: defaultdict[int | None, list[Order]] = defaultdict(list)
+    for order in orders:
+        if order.buys == buys:
+            (then if last and last(order) else first)[order.limit].append(order)
+
+    def turn(limit: int | None) -> tuple[bool, int]:
+        return limit is not None, -(limit or 0) if buys else limit or 0
+
+    levels = (group[limit] for group in (first, then) for limit in sorted(group, key=turn))
+    return [level for level in levels if level[0].accepts(price)]
+
+
+def _allot_side(levels: list[list[Order]], volume: int, split: Split) -> Sizes:
+    shares: Sizes = []
+    for level in levels:
+        if volume <= 0:
+            break
+        offered = [(order, order.leaves) for order in level]
+        shares += split(offered, volume)
+        volume -= total(offered)
+    return shares
+
+
+def uncross(
+    market: Market,
+    orders: list[Order],
+    price: int,
+    split: Split | None = None,
+    last: Callable[[Order], bool] | None = None,
+) -> None:
+    """Trades all that can at one price."""
+    buys, sells = allot(orders, price, split, last)
+    sellers, seller, unsold = iter(sells), None, 0
+    for buyer, wanted in buys:
+        while wanted:
+            if seller is None or not unsold:
+                seller, unsold = next(sellers)
+            quantity = min(wanted, unsold)
+            market.pair(buyer, seller, quantity, price)
+            wanted, unsold = wanted - quantity, unsold - quantity
+    for order, _ in (*buys, *sells):
+        market.refill(order)
+
+
+def cancel_auction_only(
+    market: Market, orders: list[Order], price: int | None, rule: str | None = None
+) -> None:
+    """Cancels what is left of the market and auction-only orders among these."""
+    if price is None:
+        reason = because(
+            Code.AUCTION_REMAINDER,
+            "there was nothing for it to trade with, and it cannot rest",
+            rule=rule,
+        )
+    else:
+        template = "no more of the order could trade in the auction at {price}"
+        reason = because(Code.AUCTION_REMAINDER, template, rule=rule, price=dollars(price))
+    for order in orders:
+        if order.leaves and (
+            order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+        ):
+            market.cancel(order, reason)

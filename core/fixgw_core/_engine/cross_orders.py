@@ -1,0 +1,60 @@
+"""Cross orders: what every rulebook asks of one, before its own policy has it."""
+
+from fixgw_core._model.order_terms import Side, TimeInForce
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core.commands import Cross
+
+from .checks import not_open, phase_refusal, refusal
+from .entry import accept, reject
+from .listings import Listings
+from .market import Market
+
+
+def cross(listings: Listings, command: Cross) -> None:
+    rejections = [command.rejection, *[side.rejection for side in command.sides]]
+    market = next(filter(None, rejections), None) or listings.use(command.sides[0].terms.symbol)
+    if isinstance(market, Reason):
+        reason: Reason | None = market
+    elif not (reason := _refusal(market, command)):
+        first, second = (accept(market, side) for side in command.sides)
+        market.rules.crosses.execute(market, command.kind, first, second)
+        return
+    assert reason
+    for side in command.sides:
+        reject(listings.ledger, side, reason)
+
+
+def _refusal(market: Market, command: Cross) -> Reason | None:
+    if len(command.sides) != 2:
+        template = "a cross has two sides, and this one has {count}"
+        return because(Code.BAD_CROSS, template, count=len(command.sides))
+    first, second = command.sides
+    if first.cl_ord_id == second.cl_ord_id:
+        template = "both sides have the ClOrdID {cl_ord_id}"
+        return because(Code.BAD_CROSS, template, cl_ord_id=first.cl_ord_id)
+    for side in command.sides:
+        if market.ledger.find(side.owner, side.cl_ord_id):
+            template = "the other side's ClOrdID, {cl_ord_id}, has been used before"
+            return because(Code.BAD_CROSS, template, cl_ord_id=side.cl_ord_id)
+    if (first.terms.side is Side.BUY) == (second.terms.side is Side.BUY):
+        return because(Code.BAD_CROSS, "a cross needs one buyer and one seller")
+    if reason := market.rules.crosses.refusal(market, command.kind):
+        return reason
+    if not market.trading:
+        return phase_refusal(market, TimeInForce.DAY) or not_open(market, "a cross")
+    if reason := refusal(market, first.owner, first.terms) or refusal(
+        market, second.owner, second.terms
+    ):
+        return reason
+    if first.terms.price is None or first.terms.price != second.terms.price:
+        return because(Code.BAD_CROSS, "a cross needs one limit price")
+    if first.terms.expires or second.terms.expires:
+        return because(Code.BAD_CROSS, "a cross cannot have an expiry")
+    if first.terms.quantity != second.terms.quantity:
+        return because(
+            Code.BAD_CROSS,
+            "the sides' quantities differ: {first} and {second}",
+            first=first.terms.quantity,
+            second=second.terms.quantity,
+        )
+    return None

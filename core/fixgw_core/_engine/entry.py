@@ -1,0 +1,316 @@
+"""An order's life at its owner's hands: enter, cancel, replace."""
+
+from fixgw_core._model.order import COMMITTED, Order, Origin, Part, Status
+from fixgw_core._model.order_terms import RESTING, STOPS, Routing, Side, Terms, TimeInForce
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core.commands import Cancel, Enter, MassCancel, Replace
+from fixgw_core.events import (
+    Accepted,
+    Cancelled,
+    CancelRefused,
+    MassCancelled,
+    OrderState,
+    Rejected,
+    Replaced,
+)
+
+from .checks import not_open, phase_refusal, refusal
+from .ledger import Ledger
+from .listings import Listings
+from .market import Market
+from .matching import execute
+from .timers import Alarm
+
+
+def enter(listings: Listings, command: Enter) -> None:
+    if market := market_for(listings, command):
+        begin(market, accept(market, command))
+
+
+def market_for(listings: Listings, command: Enter) -> Market | None:
+    """The market that takes a new order. Without one, the order is rejected."""
+    ledger = listings.ledger
+    if ledger.find(command.owner, command.cl_ord_id):
+        reject(ledger, command, in_use(command.cl_ord_id))
+        return None
+    market = command.rejection or listings.use(command.terms.symbol)
+    if isinstance(market, Reason):
+        reject(ledger, command, market)
+    elif reason := rejection(market, command.owner, command.terms):
+        reject(ledger, command, reason)
+    else:
+        return market
+    return None
+
+
+def rejection(market: Market, owner: str, terms: Terms) -> Reason | None:
+    if reason := refusal(market, owner, terms):
+        return reason
+    if terms.routing is not Routing.WAIT:
+        asked = terms.post_only and market.trading
+        return market.rules.post_only.rejection(market, terms) if asked else None
+    # A WAIT order meets the book only when its time is up.
+    if market.trading or market.rules.wait_period is None:
+        return None
+    return not_open(market, "a WAIT order", market.rules.queue_rule)
+
+
+def begin(market: Market, order: Order) -> None:
+    """Sets off an order that has just been acknowledged."""
+    if order.terms.routing is Routing.WAIT and market.rules.wait_period is not None:
+        market.assign(order, Part.WAIT, market.rules.wait_period)
+    else:
+        _start(market, order)
+        _note_place(market.ledger)
+
+
+def release(market: Market, order: Order) -> None:
+    """The timer of an order's part has fired. A WAIT order is entered as if it were new."""
+    if order.part is not Part.WAIT:
+        for handler in market.rules.handlers:
+            handler.time_up(market, order)
+        return
+    market.dismiss(order)
+    order.priority = market.ledger.sequence()
+    if reason := phase_refusal(market, order.terms.time_in_force):
+        market.cancel(order, reason)
+    else:
+        _start(market, order)
+
+
+def _start(market: Market, order: Order) -> None:
+    if order.terms.type in STOPS:
+        market.arm(order)
+        market.trigger_stops()
+    else:
+        place(market, order)
+
+
+def accept(market: Market, command: Enter) -> Order:
+    ledger = market.ledger
+    order = ledger.create(command.owner, command.cl_ord_id, command.terms)
+    market.admit(order)
+    ledger.events.append(Accepted(ledger.state(order)))
+    return order
+
+
+def reject(ledger: Ledger, command: Enter, reason: Reason) -> None:
+    order = ledger.find(command.owner, command.cl_ord_id)
+    if order is None:
+        order = ledger.create(command.owner, command.cl_ord_id, command.terms)
+        order.reason = reason
+        ledger.finish(order, Status.REJECTED)
+    else:
+        reason = in_use(command.cl_ord_id)
+    ledger.events.append(Rejected(ledger.state(order), reason))
+
+
+def place(market: Market, order: Order, *, entering: bool = True) -> None:
+    """Sends a live order that is off the book wherever the phase puts it."""
+    terms = order.terms
+    on_close = terms.time_in_force is TimeInForce.CLOSE
+    if market.trading and not on_close:
+        execute(market, order, entering=entering)
+    elif entering and terms.minimum:
+        template = "the order needs {needed} at once, and nothing can trade before its auction"
+        market.cancel(order, because(Code.MIN_QUANTITY, template, needed=terms.minimum))
+    elif order.limit is not None and not on_close and not _hidden(market, order):
+        market.rest(order, order.limit, order.limit)
+
+
+def _hidden(market: Market, order: Order) -> bool:
+    return any(handler.hides(market, order) for handler in market.rules.handlers)
+
+
+def in_use(cl_ord_id: str) -> Reason:
+    template = "this session has already used the ClOrdID {cl_ord_id}; each request needs a new one"
+    return because(Code.DUPLICATE_ORDER, template, cl_ord_id=cl_ord_id)
+
+
+def unknown_order(cl_ord_id: str) -> Reason:
+    return because(Code.UNKNOWN_ORDER, "this session has no order {cl_ord_id}", cl_ord_id=cl_ord_id)
+
+
+def finished(order: Order, cl_ord_id: str) -> Reason:
+    template = "order {cl_ord_id} is already {status}"
+    return because(Code.TOO_LATE, template, cl_ord_id=cl_ord_id, status=order.status)
+
+
+def committed(order: Order) -> Reason:
+    assert order.reason
+    template = "order {cl_ord_id} is committed to an auction that ends at {time}"
+    facts = {"cl_ord_id": order.cl_ord_id, "time": order.reason.facts["time"]}
+    return because(Code.IN_AUCTION, template, rule=order.reason.rule, **facts)
+
+
+def cancel(listings: Listings, command: Cancel) -> None:
+    ledger = listings.ledger
+    if order := target(ledger, command):
+        ledger.rename(order, command.cl_ord_id)
+        order.reason = None
+        listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
+        ledger.events.append(Cancelled(ledger.state(order), None, command.orig_cl_ord_id))
+
+
+def replace(listings: Listings, command: Replace) -> None:
+    ledger = listings.ledger
+    order = target(ledger, command)
+    if order is None:
+        return
+    market, old, new = listings.touch(order.terms.symbol), order.terms, command.terms
+    if not may_replace(market, order, command):
+        return
+    ledger.rename(order, command.cl_ord_id)
+    if new.quantity <= order.filled:
+        market.end(order, Status.FILLED)
+        order.terms = new.with_quantity(order.filled)
+        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        return
+
+    _move_expiry(market, order, new)
+    if _keeps_place(old, new) and not _remarked(market, old, new):
+        order.terms = new
+        market.shrink(order, new.quantity - order.filled)
+        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        return
+
+    # A stop that has triggered stays triggered, unless its stop price is changed.
+    armed = new.type in STOPS and (order.armed or new.stop_price != old.stop_price)
+    market.lift(order)
+    order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
+    order.priority, order.reason = ledger.sequence(), None
+    ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+    if order.part is Part.WAIT:
+        return
+    market.dismiss(order)
+    order.protection, order.capped = None, False
+    if armed:
+        market.arm(order)
+        market.trigger_stops()
+    else:
+        place(market, order, entering=False)
+        _note_place(ledger)
+
+
+def may_replace(market: Market, order: Order, command: Replace) -> bool:
+    """If not, the request has been refused."""
+    new = command.terms
+    if (
+        reason := command.rejection
+        or _forbidden_change(order, new)
+        or refusal(market, order.owner, new)
+    ):
+        _refuse(market.ledger, command, order, reason)
+    return reason is None
+
+
+def _note_place(ledger: Ledger) -> None:
+    """An order that rests with no further report has its prices on its acknowledgement."""
+    last = ledger.events[-1]
+    if type(last) is Accepted or type(last) is Replaced:
+        order = ledger.orders[last.order.id]
+        last.order.ranked, last.order.displayed = order.ranked, order.displayed
+
+
+def mass_cancel(listings: Listings, command: MassCancel) -> None:
+    ledger = listings.ledger
+    orders = [
+        order
+        for order in listings.live_orders(command.owner, command.symbols)
+        if command.buys in (None, order.buys)
+        and order.part not in COMMITTED
+        and (command.quotes_too or order.origin is Origin.ORDER)
+    ]
+    ledger.counters.order_id += 1
+    ledger.events.append(MassCancelled(command.owner, ledger.counters.order_id, len(orders)))
+    for order in orders:
+        cancel_for(listings, order, command.reason)
+
+
+def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
+    """The exchange cancels a live order, which may still be pending new."""
+    ledger, market = listings.ledger, listings.touch(order.terms.symbol)
+    if not order.accepted:
+        ledger.timers.cancel(Alarm.PENDING, market.symbol, order.id)
+        ledger.set_pending(order, None)
+        market.admit(order)
+    market.cancel(order, reason)
+
+
+def target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
+    """The live order that a request names. Without one, the request is refused."""
+    order = ledger.find(command.owner, command.orig_cl_ord_id)
+    if order is None:
+        reason = unknown_order(command.orig_cl_ord_id)
+    elif ledger.find(command.owner, command.cl_ord_id):
+        reason = in_use(command.cl_ord_id)
+    elif not order.leaves:
+        reason = finished(order, command.orig_cl_ord_id)
+    elif order.pending:
+        template = "order {cl_ord_id} is pending {asked}; wait for the answer to {request}"
+        facts = {"asked": str(order.pending.asked), "request": order.pending.cl_ord_id}
+        reason = because(
+            Code.ALREADY_PENDING, template, rule=None, cl_ord_id=order.cl_ord_id, **facts
+        )
+    elif order.cl_ord_id != command.orig_cl_ord_id:
+        template = "order {stale} has been replaced; its ClOrdID is now {current}"
+        reason = because(
+            Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
+        )
+    elif order.part in COMMITTED:
+        reason = committed(order)
+    else:
+        return order
+    _refuse(ledger, command, order, reason)
+    return None
+
+
+def _refuse(ledger: Ledger, command: Cancel | Replace, order: Order | None, why: Reason) -> None:
+    state = OrderState.of(order, 0, ledger.counters.now) if order else None
+    replacing = isinstance(command, Replace)
+    ledger.events.append(
+        CancelRefused(
+            command.owner, command.cl_ord_id, command.orig_cl_ord_id, replacing, state, why
+        )
+    )
+
+
+def _forbidden_change(order: Order, new: Terms) -> Reason | None:
+    old = order.terms
+    template = "a replace cannot change the {what} from {old} to {new}"
+    if new.symbol != old.symbol:
+        return because(Code.BAD_REPLACE, template, what="symbol", old=old.symbol, new=new.symbol)
+    if (new.side is Side.BUY) != order.buys:
+        return because(Code.BAD_REPLACE, template, what="side", old=old.side, new=new.side)
+    return None
+
+
+def _keeps_place(old: Terms, new: Terms) -> bool:
+    return (
+        new.quantity <= old.quantity
+        and (new.price, new.stop_price, new.type) == (old.price, old.stop_price, old.type)
+        and (new.display == old.display or (new.display or new.quantity) <= _shown_at_most(old))
+        and (
+            new.time_in_force is old.time_in_force
+            or {new.time_in_force, old.time_in_force} <= RESTING
+        )
+        and (new.routing, new.sliding, new.after_auction)
+        == (old.routing, old.sliding, old.after_auction)
+        and (old.sweep or not new.sweep)
+    )
+
+
+def _remarked(market: Market, old: Terms, new: Terms) -> bool:
+    """In a short sale period, an order that is marked short, or no longer is, is priced afresh."""
+    return market.short_sale_period and (new.side is Side.SHORT) != (old.side is Side.SHORT)
+
+
+def _shown_at_most(terms: Terms) -> int:
+    return terms.display or terms.quantity
+
+
+def _move_expiry(market: Market, order: Order, new: Terms) -> None:
+    if new.expires is None:
+        market.ledger.timers.cancel(Alarm.EXPIRE, market.symbol, order.id)
+    elif new.expires != order.terms.expires:
+        market.ledger.set_timer(new.expires, Alarm.EXPIRE, market.symbol, order.id)

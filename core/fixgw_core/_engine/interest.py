@@ -1,0 +1,111 @@
+"""What orders would buy and sell at each price. An auction's price is read from this."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
+from typing import TypeVar
+
+from fixgw_core._model.order import Order
+
+# The lowest and highest prices.
+Range = tuple[int, int]
+Merit = TypeVar("Merit", int, tuple[int, int])
+
+
+class Curve:
+    """One side's open quantity by limit. None is a market order's."""
+
+    __slots__ = ("_keys", "_sign", "_sizes", "_sums", "unpriced")
+
+    def __init__(self, sizes: Iterable[tuple[int | None, int]], *, buys: bool) -> None:
+        self._sign = sign = -1 if buys else 1
+        by_limit = dict(sizes)
+        self.unpriced = by_limit.pop(None, 0)
+        # Best first, with the size at each, and the running totals once they have been needed.
+        self._keys = sorted(limit * sign for limit in by_limit if limit is not None)
+        self._sizes = [by_limit[key * sign] for key in self._keys]
+        self._sums: list[int] | None = None
+
+    def __iter__(self) -> Iterator[tuple[int | None, int]]:
+        if self.unpriced:
+            yield None, self.unpriced
+        yield from zip((key * self._sign for key in self._keys), self._sizes, strict=True)
+
+    def add(self, limit: int | None, quantity: int) -> None:
+        """A negative quantity takes away."""
+        self._sums = None
+        if limit is None:
+            self.unpriced += quantity
+            return
+        keys, sizes, key = self._keys, self._sizes, limit * self._sign
+        place = bisect_left(keys, key)
+        if place == len(keys) or keys[place] != key:
+            keys.insert(place, key)
+            sizes.insert(place, 0)
+        sizes[place] += quantity
+        if not sizes[place]:
+            del keys[place], sizes[place]
+
+    def at(self, price: int) -> int:
+        """All that would trade at this price."""
+        if self._sums is None:
+            self._sums = list(accumulate(self._sizes, initial=self.unpriced))
+        return self._sums[bisect_right(self._keys, price * self._sign)]
+
+    @property
+    def ends(self) -> list[int]:
+        return [key * self._sign for key in self._keys[:1] + self._keys[-1:]]
+
+
+class Interest:
+    """Its searches bisect, so they cost little however many the orders, or wide the range."""
+
+    __slots__ = ("demand", "supply")
+
+    def __init__(self, demand: Curve, supply: Curve) -> None:
+        self.demand, self.supply = demand, supply
+
+    @classmethod
+    def of(cls, orders: Iterable[Order]) -> "Interest":
+        bid_at: Counter[int | None] = Counter()
+        offered_at: Counter[int | None] = Counter()
+        for order in orders:
+            (bid_at if order.buys else offered_at)[order.limit] += order.leaves
+        return cls(Curve(bid_at.items(), buys=True), Curve(offered_at.items(), buys=False))
+
+    def volume(self, price: int) -> int:
+        return min(self.demand.at(price), self.supply.at(price))
+
+    def imbalance(self, price: int) -> int:
+        """Positive when buyers remain."""
+        return self.demand.at(price) - self.supply.at(price)
+
+    def ticks(self, tick: int, bounds: Iterable[int] = ()) -> range:
+        """Every tick from the lowest to the highest of the limits and `bounds`."""
+        prices = [*self.demand.ends, *self.supply.ends, *bounds]
+        return range(min(prices), max(prices) + 1, tick) if prices else range(0)
+
+    def fullest(self, ticks: range) -> Range | None:
+        """The ticks with the most volume, unless none has any."""
+        return self._peak(ticks, self.volume)
+
+    def evenest(self, ticks: range) -> Range | None:
+        """Those of the fullest that have the least imbalance."""
+
+        def merit(price: int) -> tuple[int, int]:
+            demand, supply = self.demand.at(price), self.supply.at(price)
+            return min(demand, supply), -abs(demand - supply)
+
+        return self._peak(ticks, merit)
+
+    def _peak(self, ticks: range, merit: Callable[[int], Merit]) -> Range | None:
+        # Merit only rises while buyers are in surplus, and only falls once sellers are.
+        turn = bisect_left(ticks, True, key=lambda price: self.imbalance(price) < 0)
+        either_side = ticks[max(turn - 1, 0) : turn + 1]
+        if not any(map(self.volume, either_side)):
+            return None
+        best = max(map(merit, either_side))
+        first = bisect_left(ticks, best, hi=turn, key=merit)
+        end = bisect_left(ticks, True, lo=turn, key=lambda price: merit(price) < best)
+        return ticks[first], ticks[end - 1]

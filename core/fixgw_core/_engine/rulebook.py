@@ -1,0 +1,134 @@
+"""A rulebook is a choice of policies. This file says what each policy is asked, and when."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol
+
+from fixgw_core._model.calendar import HOUR, MINUTE
+from fixgw_core._model.instrument import HaltKind, Imbalance
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Role, Terms
+from fixgw_core._model.reasons import Reason
+from fixgw_core.commands import CrossKind
+
+from .handler import Handler, M
+from .order_book import Level
+
+
+@dataclass(frozen=True, slots=True)
+class Hours:
+    """Times of day in New York."""
+
+    queue: int = 8 * HOUR
+    bell: int = 9 * HOUR + 30 * MINUTE
+    close: int = 16 * HOUR
+    # How long the closing auction then waits for someone to name its price.
+    close_window: int = 0
+    # When the closing auction's indication starts to be published.
+    notice: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Fees:
+    """Per share or contract."""
+
+    make_rebate: int = 0
+    take_fee: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Halts:
+    # Whether a halt cancels orders and quotes, for sessions that have not chosen.
+    cancels: bool = False
+    # The kinds of halt that queue new orders and end in the opening process. The others reject
+    # new orders, and end in continuous trading.
+    queues: frozenset[HaltKind] = frozenset(HaltKind)
+    rule: str | None = None
+
+
+class Opening(Protocol[M]):
+    """Unless it gives a reason, each method leaves an uncrossed book with no market orders.
+
+    Orders that it withdraws enter again, in turn, once trading has started.
+    """
+
+    def attempt(self, market: M) -> Reason | None:
+        """Runs the opening, or says what it is waiting for.
+
+        It is asked after the bell, whenever a queuing instrument is touched and at its REVIEW
+        timer. Its state belongs in the instrument's notes.
+        """
+
+    def force(self, market: M, price: int | None) -> None:
+        """The operator opens, skipping triggers and width checks."""
+
+
+class Repricing(Protocol[M]):
+    """Keeps displayed prices off the away quote. It is asked only while the market trades."""
+
+    def post(self, market: M, order: Order) -> None:
+        """Rests what is left of an incoming limit order, or cancels it."""
+
+    def follow(self, market: M, sides: Collection[bool]) -> None:
+        """Moves slid orders. `sides` are those whose away price has changed; True is the bids."""
+
+    def reopen(self, market: M) -> None:
+        """Trading has started, and the book has become firm."""
+
+
+class PostOnly(Protocol[M]):
+    def rejection(self, market: M, terms: Terms) -> Reason | None:
+        """Why a new order is not even acknowledged. It is asked only while the market trades."""
+
+    def refusal(self, market: M, order: Order, price: int) -> Reason | None:
+        """Why the order may not take liquidity at this price. It changes nothing."""
+
+    def make_room(self, market: M, order: Order, price: int) -> bool:
+        """Clears the price for a refused order to post at, if it can. If not, it is cancelled."""
+
+
+class Crosses(Protocol[M]):
+    def refusal(self, market: M, kind: CrossKind) -> Reason | None:
+        """Why the cross is rejected before it is acknowledged."""
+
+    def execute(self, market: M, kind: CrossKind, first: Order, second: Order) -> None:
+        """Trades or cancels both acknowledged sides."""
+
+
+class Allocation(Protocol[M]):
+    def shares(self, market: M, level: Level, taker: Order) -> Sequence[tuple[Order, int]]:
+        """The next round at one price. It is asked until the taker or the level is used up."""
+
+    def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        """The order in which self-trade prevention would come upon them. It is read twice."""
+
+
+class Risk(Protocol[M]):
+    def count(self, market: M, order: Order, quantity: int) -> None:
+        """A quote has traded. An exposure put in the ledger's `to_purge` has its quotes pulled."""
+
+
+@dataclass(frozen=True, slots=True)
+class Rulebook(Generic[M]):
+    # None is always open.
+    hours: Hours | None
+    opening: Opening[M]
+    # Runs the closing auction, at the operator's price if there is one.
+    closing: Callable[[M, int | None], None]
+    allocation: Allocation[M]
+    repricing: Repricing[M]
+    post_only: PostOnly[M]
+    crosses: Crosses[M]
+    # Each is asked in turn.
+    handlers: tuple[Handler[M], ...] = ()
+    # What the coming auction would do, where that is published now. It changes nothing.
+    indication: Callable[[M], Imbalance | None] | None = None
+    after_auction_orders: bool = False
+    risk: Risk[M] | None = None
+    halts: Halts = Halts()
+    # How long a WAIT order is held; it is then never queued. None enters it like any other.
+    wait_period: int | None = None
+    # The rule that keeps some orders out of the queue.
+    queue_rule: str | None = None
+    quoters: frozenset[Role] = frozenset(Role)
+    fees: Fees = Fees()

@@ -1,0 +1,345 @@
+"""The trading day: closed, queuing, open, closed again, with halts laid over it.
+
+Only this file changes an instrument's stage, halt or hold.
+"""
+
+from collections.abc import Callable
+
+from fixgw_core._model.calendar import clock_text, next_at, today_at
+from fixgw_core._model.instrument import HaltKind, Hold, Phase
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import AUCTION_ONLY, TimeInForce
+from fixgw_core._model.reasons import Code, Reason, Refused, because
+from fixgw_core.events import StatusChanged
+
+from .checks import price_refusal
+from .market import Market
+from .matching import execute, reenter
+from .queue_totals import Census
+from .timers import Alarm
+
+_OVERNIGHT = frozenset({TimeInForce.GTC, TimeInForce.GTD})
+
+
+def start_day(market: Market) -> None:
+    """Brings a new listing to where the day has got to."""
+    hours, now = market.rules.hours, market.now
+    if hours is None:
+        market.instrument.stage = Phase.OPEN
+    else:
+        for alarm in _DAILY:
+            _set_daily(market, alarm)
+        if today_at(hours.queue, now) <= now < today_at(hours.close, now):
+            _start_queuing(market, Hold.BELL if _before_bell(market) else None)
+    settle(market)
+
+
+def ring(market: Market, alarm: Alarm) -> None:
+    """One of the timers that change a phase."""
+    if alarm is Alarm.RESUME:
+        resume([market])
+    elif alarm is Alarm.LAST_CALL:
+        _close(market, None)
+    else:
+        _set_daily(market, alarm)
+        _DAILY[alarm](market)
+
+
+def settle(market: Market) -> None:
+    """Finishes what a command or timer has set off, and announces the result."""
+    instrument = market.instrument
+    if instrument.phase is not Phase.OPEN or not market.trading:
+        _review(market)
+    if not market.trading:
+        market.to_follow.clear()
+        market.uncrossed = False
+    elif market.triggered or market.to_follow or market.yielding or market.rules.handlers:
+        _catch_up(market)
+        if not market.trading:
+            _review(market)
+    if market.census:
+        _keep_census(market, market.census)
+
+
+def _keep_census(market: Market, census: Census) -> None:
+    """What has changed is forgotten at the next command. If it is a lot, the census starts anew."""
+    if len(changed := market.ledger.changed_orders) > len(market.live):
+        market.census = None
+    else:
+        census.recount(changed)
+
+
+def _catch_up(market: Market) -> None:
+    """Orders follow the away quote and waits are reviewed, before each triggered stop and after."""
+    rules = market.rules
+    while True:
+        market.ledger.purge()
+        sides, market.to_follow = market.to_follow, set()
+        for handler in rules.handlers if sides else ():
+            handler.withdraw(market, sides)
+        rules.repricing.follow(market, sides)
+        for handler in rules.handlers:
+            handler.review(market)
+        market.ledger.purge()
+        if not market.trading:
+            # A handler has halted it.
+            market.to_follow.clear()
+            return
+        if market.to_follow:
+            continue
+        if not market.triggered:
+            return
+        if (order := market.triggered.popleft()).leaves:
+            execute(market, order)
+
+
+def _review(market: Market) -> None:
+    instrument = market.instrument
+    waiting_for = None
+    if not market.trading:
+        waiting_for = _blocker(market) or market.rules.opening.attempt(market)
+        if waiting_for is None:
+            _set_stage(market, Phase.OPEN)
+    closed = instrument.stage is Phase.CLOSED
+    phase = Phase.HALTED if instrument.halt and not closed else instrument.stage
+    if phase is not instrument.phase or waiting_for != instrument.waiting_for:
+        instrument.phase, instrument.waiting_for = phase, waiting_for
+        market.ledger.events.append(StatusChanged(market.now, market.symbol, phase, waiting_for))
+    if phase is Phase.OPEN:
+        again = list(market.withdrawn)
+        market.withdrawn.clear()
+        market.rules.repricing.reopen(market)
+        _put_back(market, again)
+        market.trigger_stops()
+
+
+def _put_back(market: Market, withdrawn: list[tuple[Order, int | None, int | None]]) -> None:
+    for order, ranked, displayed in withdrawn:
+        if order.leaves:
+            reenter(market, order, (ranked, displayed), "the auction is over")
+
+
+def halt(markets: list[Market], kind: HaltKind) -> None:
+    for market in markets:
+        instrument, halts = market.instrument, market.rules.halts
+        _interrupt(market)
+        already, instrument.halt = instrument.halt, kind
+        if instrument.stage is Phase.OPEN and kind in halts.queues:
+            _start_queuing(market, None)
+        market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+        # The operator's halt lasts until the operator lifts it.
+        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+        instrument.halt_reason = None
+        market.announce(None)
+        if already:
+            continue
+        template = "the halt in {symbol} cancels this session's orders and quotes"
+        reason = because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
+        for order in list(market.live.values()):
+            chosen = market.ledger.member(order.owner).cancel_on_halt
+            if halts.cancels if chosen is None else chosen:
+                market.cancel(order, reason)
+
+
+def pause(market: Market, period: int, reason: Reason) -> None:
+    """A regulatory halt that lifts itself."""
+    halt([market], HaltKind.REGULATORY)
+    market.instrument.halt_reason = reason
+    market.ledger.set_timer(market.now + period, Alarm.RESUME, market.symbol)
+
+
+def resume(markets: list[Market]) -> None:
+    halted = [market for market in markets if market.instrument.halt]
+    if not halted:
+        template = "{symbol} is {phase}, not halted"
+        first = markets[0]
+        raise Refused(
+            because(Code.NOT_HALTED, template, symbol=first.symbol, phase=first.instrument.phase)
+        )
+    for market in halted:
+        instrument = market.instrument
+        lifted, instrument.halt = instrument.halt, None
+        instrument.halt_reason = None
+        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+        if instrument.stage is Phase.QUEUING and instrument.hold not in (Hold.BELL, Hold.CLOSE):
+            reopening = instrument.reopening or lifted in market.rules.halts.queues
+            _start_queuing(market, None)
+            instrument.reopening = reopening
+
+
+def queue(markets: list[Market]) -> None:
+    for market in markets:
+        if market.instrument.stage is not Phase.QUEUING:
+            _start_queuing(market, Hold.BELL if _before_bell(market) else Hold.OPERATOR)
+
+
+def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
+    priced = _priced(markets, symbol, price)
+    for market, its_price in priced:
+        if reason := _open_refusal(market, its_price):
+            raise Refused(reason)
+    for market, its_price in priced:
+        if market.instrument.hold is Hold.CLOSE:
+            _close(market, its_price)
+        elif not market.trading:
+            if market.instrument.stage is Phase.CLOSED:
+                _start_queuing(market, None)
+            market.rules.opening.force(market, its_price)
+            _set_stage(market, Phase.OPEN)
+            market.ledger.purge()
+
+
+def close(markets: list[Market], symbol: str, price: int | None) -> None:
+    priced = _priced(markets, symbol, price)
+    for market, its_price in priced:
+        if its_price is not None and not _has_closing_auction(market):
+            template = "{symbol} is {phase}, so it has no closing auction to give a price"
+            phase = market.instrument.phase
+            raise Refused(because(Code.NOT_OPEN, template, symbol=market.symbol, phase=phase))
+        if its_price is not None and (
+            why := price_refusal("closing price", its_price, market.tick)
+        ):
+            raise Refused(why)
+    for market, its_price in priced:
+        _close(market, its_price)
+
+
+def _priced(
+    markets: list[Market], symbol: str, price: int | None
+) -> list[tuple[Market, int | None]]:
+    """A price is for one instrument: a stock's is not its options'."""
+    named = [len(markets) == 1 or market.symbol == symbol for market in markets]
+    if price is not None and not any(named):
+        template = "{symbol} stands for {count} series, and a price can be for only one: name it"
+        raise Refused(because(Code.BAD_PRICE, template, symbol=symbol, count=len(markets)))
+    return [(market, price if own else None) for market, own in zip(markets, named, strict=True)]
+
+
+def _open_refusal(market: Market, price: int | None) -> Reason | None:
+    if market.instrument.halt:
+        return because(Code.HALTED, "{symbol} is halted: resume it instead", symbol=market.symbol)
+    if price is None:
+        return None
+    if market.trading:
+        template = "{symbol} is already open: queue it first, to hold an auction at a price"
+        return because(Code.ALREADY_OPEN, template, symbol=market.symbol)
+    return price_refusal("opening price", price, market.tick)
+
+
+def _blocker(market: Market) -> Reason | None:
+    """What keeps the opening policy from being asked."""
+    instrument, hours, symbol = market.instrument, market.rules.hours, market.symbol
+    if instrument.stage is Phase.CLOSED:
+        until = clock_text(next_at(hours.queue, market.now)) if hours else "the operator opens it"
+        template = "{symbol} is closed until {until}"
+        return because(Code.MARKET_CLOSED, template, symbol=symbol, until=until)
+    if instrument.halt_reason:
+        return instrument.halt_reason
+    if instrument.halt:
+        template = "{symbol} is in a {kind} halt until the operator resumes it"
+        kind = "regulatory" if instrument.halt is HaltKind.REGULATORY else "non-regulatory"
+        return because(Code.HALTED, template, symbol=symbol, kind=kind)
+    if instrument.hold is Hold.BELL and hours:
+        if instrument.waiting_for and instrument.waiting_for.code == Code.AWAITING_BELL:
+            # It is asked after every queued order, and the hold ends at that very bell.
+            return instrument.waiting_for
+        bell = clock_text(today_at(hours.bell, market.now))
+        return because(Code.AWAITING_BELL, "{symbol} queues until {bell}", symbol=symbol, bell=bell)
+    if instrument.hold is Hold.CLOSE:
+        due = market.ledger.timers.pending[Alarm.LAST_CALL, symbol, 0].due
+        template = (
+            "{symbol} takes no more orders, and its closing auction waits for a price until {time}"
+        )
+        return because(Code.MARKET_CLOSED, template, symbol=symbol, time=clock_text(due))
+    if instrument.hold:
+        template = "{symbol} queues until the operator opens it"
+        return because(Code.AWAITING_OPERATOR, template, symbol=symbol)
+    return None
+
+
+def _before_bell(market: Market) -> bool:
+    hours = market.rules.hours
+    return hours is not None and market.now < today_at(hours.bell, market.now)
+
+
+def _interrupt(market: Market) -> None:
+    for handler in market.rules.handlers if market.trading else ():
+        handler.interrupt(market)
+
+
+def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
+    _interrupt(market)
+    market.announce(None)
+    instrument = market.instrument
+    instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
+    instrument.reopening = False
+    market.census = None
+    market.ledger.timers.cancel(Alarm.LAST_CALL, market.symbol)
+    market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+
+
+def _start_queuing(market: Market, hold: Hold | None) -> None:
+    instrument = market.instrument
+    if instrument.stage is Phase.CLOSED:
+        instrument.last_trade = instrument.last_sale = instrument.triggered_at = None
+    _set_stage(market, Phase.QUEUING, hold)
+
+
+def _morning(market: Market) -> None:
+    if market.instrument.stage is Phase.CLOSED:
+        _start_queuing(market, Hold.BELL if _before_bell(market) else None)
+
+
+def _bell(market: Market) -> None:
+    if market.instrument.hold is Hold.BELL:
+        market.instrument.hold = None
+
+
+def _closing_bell(market: Market) -> None:
+    hours = market.rules.hours
+    if hours and hours.close_window and market.trading:
+        _start_queuing(market, Hold.CLOSE)
+        market.ledger.set_timer(market.now + hours.close_window, Alarm.LAST_CALL, market.symbol)
+    else:
+        _close(market, None)
+
+
+def _has_closing_auction(market: Market) -> bool:
+    instrument = market.instrument
+    return market.trading or (instrument.hold is Hold.CLOSE and not instrument.halt)
+
+
+def _close(market: Market, price: int | None) -> None:
+    instrument = market.instrument
+    if instrument.stage is Phase.CLOSED:
+        return
+    traded = _has_closing_auction(market)
+    # First, so that the closing trade triggers no stop.
+    _set_stage(market, Phase.CLOSED)
+    if traded:
+        market.rules.closing(market, price)
+    ended = because(Code.EXPIRED, "the day ended at {time}", time=clock_text(market.now))
+    missed = because(Code.AUCTION_REMAINDER, "the day ended before the order's auction was held")
+    for order in list(market.live.values()):
+        time_in_force = order.terms.time_in_force
+        if time_in_force in AUCTION_ONLY:
+            market.cancel(order, missed)
+        elif time_in_force not in _OVERNIGHT:
+            market.expire(order, ended)
+    _put_back(market, list(market.withdrawn))
+    market.withdrawn.clear()
+    instrument.previous_close = instrument.last_sale or instrument.previous_close
+
+
+def _set_daily(market: Market, alarm: Alarm) -> None:
+    if (time_of_day := getattr(market.rules.hours, alarm)) is not None:
+        market.ledger.set_timer(next_at(time_of_day, market.now), alarm, market.symbol)
+
+
+# A notice changes nothing. Its timer touches the market, which is then published afresh.
+_DAILY: dict[Alarm, Callable[[Market], None]] = {
+    Alarm.NOTICE: lambda market: None,
+    Alarm.QUEUE: _morning,
+    Alarm.BELL: _bell,
+    Alarm.CLOSE: _closing_bell,
+}

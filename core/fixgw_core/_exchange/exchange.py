@@ -1,0 +1,261 @@
+"""The exchange: a command and the time go in, events come out."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from fixgw_core import commands as c
+from fixgw_core import rulebooks as rulebooks
+from fixgw_core._engine import away_market, cross_orders, entry, house, pending, quotes, trading_day
+from fixgw_core._engine.ledger import Counters, Ledger
+from fixgw_core._engine.listings import Listings
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.rulebook import Rulebook
+from fixgw_core._engine.timers import NEVER, Alarm, Timer
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.instrument import AwayMarket, HaltKind, Instrument, Listing, canonical
+from fixgw_core._model.order import Order, Trade
+from fixgw_core._model.parameters import Value
+from fixgw_core._model.reasons import Code, Reason, Refused, because
+from fixgw_core._model.serialization import deserialize, serialize
+from fixgw_core.events import CommandRefused, Event
+
+from .record_keys import KINDS, RecordKeys, RecordSet
+from .views import MarketView
+
+# Plain records by kind and key. Among changes, None is a record that is gone.
+Records = dict[str, dict[str, Any]]
+
+
+@dataclass(slots=True)
+class Settings:
+    auto_list: bool = False
+    # Parameters by rulebook.
+    rules: dict[str, dict[str, Value]] = field(default_factory=dict)
+    # How many finished orders, and how many trades, stay addressable.
+    retention: int = 200_000
+
+
+class Exchange:
+    def __init__(
+        self, now: int, listings: Iterable[Listing] = (), settings: Settings | None = None
+    ) -> None:
+        self._settings = settings = settings or Settings()
+        self._ledger = Ledger(Counters(now), settings.retention)
+        self._listings = Listings(
+            self._ledger, self._rules_for, trading_day.start_day, auto_list=settings.auto_list
+        )
+        self._ledger.purge = partial(quotes.purge, self._listings)
+        self._changed: dict[str, Market] = {}
+        for listing in listings:
+            self._listings.add(listing)
+        self._settle()
+        self._ledger.begin()
+
+    def apply(self, command: c.Command, now: int) -> list[Event]:
+        """Fires the timers that are due by `now`, in order, and then carries out the command."""
+        ledger = self._ledger
+        if now < ledger.counters.now:
+            raise ValueError("the exchange's time only moves forwards")
+        ledger.begin()
+        for market in self._changed.values():
+            market.bids.moved.clear()
+            market.asks.moved.clear()
+        self._changed.clear()
+        while ledger.timers.next_due <= now:
+            self._fire(ledger.timers.pop())
+        ledger.counters.now = now
+        try:
+            _HANDLERS[type(command)](self._listings, command)
+        except Refused as refused:
+            ledger.events.append(CommandRefused(refused.reason))
+        self._settle()
+        return ledger.events
+
+    @property
+    def now(self) -> int:
+        return self._ledger.counters.now
+
+    @property
+    def next_due(self) -> int | None:
+        """When the next timer fires."""
+        due = self._ledger.timers.next_due
+        return None if due == NEVER else due
+
+    @property
+    def changed_symbols(self) -> Iterable[str]:
+        """The instruments that the last command may have changed."""
+        return self._changed.keys()
+
+    def market(self, symbol: str) -> MarketView | Reason:
+        """The market in a listed symbol, or why there is none."""
+        market = self._listings.markets.get(symbol)
+        return MarketView(market) if market else self._listings.unknown(symbol)
+
+    def markets(self, underlying: str | None = None) -> list[MarketView]:
+        listings = self._listings
+        found = listings.markets.values() if underlying is None else listings.family(underlying)
+        return [MarketView(market) for market in found]
+
+    def outside(self, symbol: str) -> AwayMarket | Reason:
+        """The outside market in a listed symbol or an underlying, or why there is none."""
+        return self._ledger.outside.get(symbol) or self._listings.unknown(symbol)
+
+    def order(self, owner: str, cl_ord_id: str) -> Order | Reason:
+        """The order that has or once had this ClOrdID, or why there is none."""
+        return self._ledger.find(owner, cl_ord_id) or entry.unknown_order(cl_ord_id)
+
+    def order_by_id(self, order_id: int) -> Order | None:
+        return self._ledger.order(order_id)
+
+    def live_orders(self, owner: str, symbols: Iterable[str] | None = None) -> list[Order]:
+        return self._listings.live_orders(owner, symbols)
+
+    def purged(self, owner: str) -> list[str]:
+        """The underlyings in which a risk limit keeps an owner from quoting."""
+        exposures = self._ledger.exposures.values()
+        return sorted(e.underlying for e in exposures if e.purged and e.owner == owner)
+
+    def trades(self, after: int = 0) -> Iterator[Trade]:
+        """Oldest first."""
+        return self._ledger.trades_after(after)
+
+    def save(self) -> Records:
+        records = _as_plain(self._find(RecordKeys.of_all(self._ledger, self._listings.markets)))
+        records["exchange"]["settings"] = serialize(self._settings)
+        return records
+
+    def changes(self) -> Records:
+        """The records that the last command changed. Laid over a save, they give the next one."""
+        keys = RecordKeys()
+        keys.add_changed(self._ledger, self._changed)
+        return _as_plain(self._find(keys))
+
+    @classmethod
+    def load(cls, records: Records) -> "Exchange":
+        plain = records | {"exchange": {"counters": records["exchange"]["counters"]}}
+        found = {
+            name: {key: deserialize(kind, record) for key, record in plain[name].items()}
+            for name, kind in KINDS.items()
+        }
+        exchange = cls(0, settings=deserialize(Settings, records["exchange"]["settings"]))
+        exchange._restore(found)
+        return exchange
+
+    def _restore(self, found: RecordSet) -> None:
+        ledger = self._ledger
+        ledger.counters = found["exchange"]["counters"]
+        ledger.members = dict(found["members"])
+        ledger.outside.update(found["outside"])
+        ledger.exposures = {(e.owner, e.underlying): e for e in found["exposures"].values()}
+        ledger.restore(found["orders"].values())
+        for trade in sorted(found["trades"].values(), key=lambda trade: trade.id):
+            ledger.record(trade)
+        for timer in found["timers"].values():
+            ledger.timers.set(timer)
+        live = defaultdict(list)
+        for order in ledger.orders.values():
+            if order.leaves and order.accepted:
+                live[order.terms.symbol].append(order)
+        for instrument in sorted(found["instruments"].values(), key=lambda i: i.number):
+            market = self._listings.index(instrument)
+            market.restore(live[market.symbol])
+            self._changed[market.symbol] = market
+
+    def _find(self, keys: RecordKeys) -> RecordSet:
+        return keys.find(self._ledger, self._listings.markets)
+
+    def _rules_for(self, instrument: Instrument) -> Rulebook[Market]:
+        name = instrument.listing.rulebook
+        if name not in rulebooks.PARAMETERS:
+            template = "there is no rulebook {name}; choose from {known}"
+            known = ", ".join(rulebooks.PARAMETERS)
+            raise Refused(because(Code.BAD_LISTING, template, name=name, known=known))
+        return rulebooks._rulebook(instrument, self._settings.rules.get(name, {}))
+
+    def _fire(self, timer: Timer) -> None:
+        ledger = self._ledger
+        ledger.counters.now = timer.due
+        market = self._listings.touch(timer.symbol)
+        if timer.alarm is Alarm.EXPIRE:
+            template = "the order was good until {time}"
+            reason = because(Code.EXPIRED, template, time=clock_text(timer.due))
+            market.expire(ledger.orders[timer.order_id], reason)
+        elif timer.alarm is Alarm.RELEASE:
+            entry.release(market, ledger.orders[timer.order_id])
+        elif timer.alarm is Alarm.PENDING:
+            pending.carry_out(self._listings, timer.order_id)
+        elif timer.alarm is not Alarm.REVIEW:
+            trading_day.ring(market, timer.alarm)
+        self._settle()
+
+    def _settle(self) -> None:
+        touched, ledger = self._listings.touched, self._ledger
+        while touched:
+            markets = list(touched.values())
+            touched.clear()
+            for market in markets:
+                trading_day.settle(market)
+                if ledger.to_purge:
+                    ledger.purge()
+                self._changed[market.symbol] = market
+                if market.sold:
+                    # Options may be waiting for a trade in their underlying, here or elsewhere.
+                    self._listings.touch_queuing_series(market.symbol)
+                    market.sold = False
+
+
+def _as_plain(found: RecordSet) -> Records:
+    return {kind: {str(k): serialize(v) for k, v in some.items()} for kind, some in found.items()}
+
+
+def _admit(listings: Listings, command: c.Admit) -> None:
+    listings.ledger.members[command.owner] = command.member
+    listings.ledger.changed_members.add(command.owner)
+
+
+def _halt(listings: Listings, command: c.Halt) -> None:
+    kind = HaltKind.REGULATORY if command.regulatory else HaltKind.OTHER
+    trading_day.halt(listings.use_family(command.symbol), kind)
+
+
+def _open(listings: Listings, command: c.Open) -> None:
+    markets = listings.use_family(command.symbol, may_list=command.price is None)
+    trading_day.open_now(markets, canonical(command.symbol), command.price)
+
+
+def _close(listings: Listings, command: c.Close) -> None:
+    markets = listings.use_family(command.symbol, may_list=command.price is None)
+    trading_day.close(markets, canonical(command.symbol), command.price)
+
+
+_HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
+    c.Enter: entry.enter,
+    c.Cancel: entry.cancel,
+    c.Replace: entry.replace,
+    c.MassCancel: entry.mass_cancel,
+    c.EnterQuotes: quotes.enter_quotes,
+    c.CancelQuotes: quotes.cancel_quotes,
+    c.Cross: cross_orders.cross,
+    c.AwayQuote: away_market.set_quote,
+    c.AwayTrade: away_market.record_trade,
+    c.Tick: lambda listings, command: None,
+    c.Defer: pending.defer,
+    c.HouseFill: house.fill,
+    c.HouseCancel: house.cancel,
+    c.Bust: house.bust,
+    c.Correct: house.correct,
+    c.Admit: _admit,
+    c.Reengage: quotes.reengage,
+    c.ListInstrument: lambda listings, command: listings.add(command.listing),
+    c.Mention: lambda listings, command: listings.use(command.symbol),
+    c.Halt: _halt,
+    c.Resume: lambda listings, command: trading_day.resume(
+        listings.use_family(command.symbol, may_list=False)
+    ),
+    c.Queue: lambda listings, command: trading_day.queue(listings.use_family(command.symbol)),
+    c.Open: _open,
+    c.Close: _close,
+}

@@ -1,0 +1,152 @@
+"""Readings for whoever watches the exchange all the time. None costs more for a larger book."""
+
+from collections.abc import Collection, Iterator
+from copy import copy, deepcopy
+from itertools import islice
+
+from fixgw_core._engine.auction import participants
+from fixgw_core._engine.ledger import Ledger
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.rulebook import Hours
+from fixgw_core._model.calendar import MINUTE, today_at
+from fixgw_core._model.instrument import AwayMarket, Hold, Imbalance, Phase
+from fixgw_core._model.order import Order, Trade
+from fixgw_core._model.order_terms import Role
+from fixgw_core._model.reasons import Code, Reason, because
+
+from .exchange import Exchange
+from .views import MarketView
+
+# Working out an auction costs time by the length of its queue.
+LONGEST_QUEUE = 1_000
+_CLOSE_IS_NEAR = 15 * MINUTE
+
+
+class BookView(MarketView):
+    __slots__ = ()
+
+    @property
+    def hours(self) -> Hours | None:
+        return self._market.rules.hours
+
+    @property
+    def quoters(self) -> frozenset[Role]:
+        return self._market.rules.quoters
+
+    @property
+    def underlying(self) -> AwayMarket:
+        return self._market.underlying
+
+    @property
+    def order_count(self) -> int:
+        return len(self._market.live)
+
+    @property
+    def takes_orders(self) -> bool:
+        instrument, halts = self.instrument, self._market.rules.halts
+        shut = instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE
+        return not shut and (instrument.halt is None or instrument.halt in halts.queues)
+
+    def quote(self, owner: str) -> tuple[Order | None, Order | None]:
+        quotes = self._market.quotes
+        return quotes.get((owner, True)), quotes.get((owner, False))
+
+    def ranked(self, *, buys: bool) -> Iterator[Order]:
+        """By price, then time."""
+        return (self._market.bids if buys else self._market.asks).orders()
+
+    def levels(self, *, buys: bool) -> Iterator[tuple[int, Collection[Order]]]:
+        """By ranked price, best first."""
+        ladder = self._market.bids if buys else self._market.asks
+        for price, level in ladder.levels():
+            yield price, level.values()
+
+    def level(self, price: int, *, buys: bool) -> Collection[Order]:
+        level = (self._market.bids if buys else self._market.asks).level(price)
+        return level.values() if level else ()
+
+    def displayed(self, price: int, *, buys: bool) -> int:
+        return (self._market.bids if buys else self._market.asks).sizes.get(price, 0)
+
+    def newest_orders(self) -> Iterator[Order]:
+        return reversed(self._market.live.values())
+
+    def coming_auction(self) -> str | None:
+        """The "opening" or "closing" one, if it is near."""
+        market, instrument = self._market, self.instrument
+        if instrument.stage is Phase.QUEUING:
+            return "closing" if instrument.hold is Hold.CLOSE else "opening"
+        if market.trading and self.hours:
+            left = today_at(self.hours.close, market.now) - market.now
+            return "closing" if 0 < left <= _CLOSE_IS_NEAR else None
+        return None
+
+    def preview_auction(self) -> Imbalance | None:
+        """What the coming auction would trade if the operator held it now. It runs on a copy."""
+        market, closing = self._market, self.coming_auction() == "closing"
+        twin = _twin(market)
+        taking_part = participants(market, closing=closing)
+        (market.rules.closing if closing else market.rules.opening.force)(twin, None)
+        trades = [t for t in twin.ledger.trades.values() if t.buyer and t.seller]
+        if not trades:
+            return None
+        price = trades[0].price
+        demand, supply = [
+            sum(o.leaves for o in taking_part if o.buys == buys and o.accepts(price))
+            for buys in (True, False)
+        ]
+        return Imbalance(price, demand, supply, because(Code.INDICATIVE, "if it were held now"))
+
+
+def _twin(market: Market) -> Market:
+    ledger = Ledger(copy(market.ledger.counters), LONGEST_QUEUE)
+    ledger.members = market.ledger.members
+    ledger.outside[market.symbol] = copy(market.away)
+    ledger.outside.setdefault(market.instrument.underlying, copy(market.underlying))
+    orders = [copy(order) for order in market.live.values()]
+    ledger.restore(orders)
+    twin = Market(deepcopy(market.instrument), market.rules, ledger)
+    twin.restore(orders)
+    return twin
+
+
+class Summaries:
+    """It follows one exchange. The records that it gives are not to be changed."""
+
+    __slots__ = ("_ledger", "_markets", "exchange")
+
+    def __init__(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self._ledger, self._markets = exchange._ledger, exchange._listings.markets
+
+    @property
+    def symbols(self) -> Collection[str]:
+        """In the order they were listed."""
+        return self._markets.keys()
+
+    @property
+    def last_trade_id(self) -> int:
+        return self._ledger.counters.trade_id
+
+    @property
+    def changed_orders(self) -> set[int]:
+        """By the last command."""
+        return self._ledger.changed_orders
+
+    def is_member(self, owner: str) -> bool:
+        return owner in self._ledger.members
+
+    def book(self, symbol: str) -> BookView | None:
+        market = self._markets.get(symbol)
+        return BookView(market) if market else None
+
+    def awaiting(self, symbol: str) -> Reason | None:
+        """Why an instrument is not trading."""
+        market = self._markets.get(symbol)
+        return market.instrument.waiting_for if market else None
+
+    def newest_orders(self, most: int) -> Iterator[Order]:
+        return islice(reversed(self._ledger.orders.values()), most)
+
+    def newest_trades(self, most: int) -> Iterator[Trade]:
+        return islice(reversed(self._ledger.trades.values()), most)

@@ -1,0 +1,70 @@
+"""Prices: integers of 1/10,000 dollar inside, decimal text outside."""
+
+import re
+
+DOLLAR = 10_000
+CENT = 100
+MAX_PRICE = 1_000_000_000 * DOLLAR
+
+_DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
+
+# Not `lru_cache`, which compiled code could reach only through the interpreter.
+_MOST_TEXTS = 8_192
+_texts: dict[int, str] = {}
+
+
+def parse_price(text: str) -> int:
+    """Reads decimal text by value. It never rounds: ValueError names what is wrong."""
+    found = _DECIMAL.fullmatch(text)
+    if found is None:
+        raise ValueError("is not a decimal number such as 10.50")
+    sign, whole, fraction = found.groups()
+    whole, fraction = whole.lstrip("0"), fraction.rstrip("0")
+    if len(fraction) > 4:
+        raise ValueError("has more than four decimal places")
+    if len(whole) > 9:
+        raise ValueError(f"is not below the limit of {MAX_PRICE // DOLLAR:,}")
+    price = int(whole + fraction.ljust(4, "0"))
+    return -price if sign else price
+
+
+def dollars(price: int) -> str:
+    """Decimal text with two to four places."""
+    if (text := _texts.get(price)) is None:
+        if len(_texts) >= _MOST_TEXTS:
+            _texts.clear()
+        text = _texts[price] = _as_dollars(price)
+    return text
+
+
+def dollars_or_none(price: int | None) -> str | None:
+    return None if price is None else dollars(price)
+
+
+def _as_dollars(price: int) -> str:
+    whole, fraction = abs(price) // DOLLAR, str(DOLLAR + abs(price) % DOLLAR)
+    places = fraction[1:3] + fraction[3:].rstrip("0")
+    return f"{'-' if price < 0 else ''}{whole}.{places}"
+
+
+def average_price(notional: int, quantity: int) -> str:
+    """Notional over quantity, to ten places where it does not divide."""
+    if not quantity:
+        return "0"
+    if not notional % quantity:
+        return dollars(notional // quantity)
+    whole, fraction = divmod((notional * 2_000_000 + quantity) // (2 * quantity), 10**10)
+    return f"{whole}.{f'{fraction:010d}'.rstrip('0').ljust(2, '0')}"
+
+
+def midpoint(low: int, high: int, step: int) -> int:
+    """Halfway between two prices, rounded up to a multiple of `step`."""
+    return -(-(low + high) // (2 * step)) * step
+
+
+def nearest_tick(price: int, tick: int) -> int:
+    return max((2 * price + tick) // (2 * tick), 1) * tick
+
+
+def market_text(bid: int | None, ask: int | None) -> str:
+    return " x ".join(dollars_or_none(price) or "none" for price in (bid, ask))

@@ -1,0 +1,139 @@
+"""An opening at a price taken from outside the book, if that price is close to the NBBO."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fixgw_core._engine.auction import cancel_auction_only, could_trade, participants, uncross
+from fixgw_core._engine.interest import Interest
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.timers import Alarm
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.order import Order
+from fixgw_core._model.prices import CENT, dollars, market_text, midpoint
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core._model.tables import PriceTable
+from fixgw_core._policies.triggers import Trigger, bell_time
+
+_NEXT_TRY = "next_try"
+
+
+@dataclass(frozen=True, slots=True)
+class ValidPriceOpening:
+    trigger: Trigger
+    delay: int
+    extension: int
+    # How far from the NBB or NBO a price may be, by the NBB.
+    amounts: PriceTable
+    inclusive: bool
+    rule: str | None = None
+
+    def attempt(self, market: Market) -> Reason | None:
+        instrument = market.instrument
+        if _NEXT_TRY not in instrument.notes:
+            if waiting_for := self.trigger(market):
+                return waiting_for
+            if self.delay:
+                template = "the opening has been triggered, and is delayed until {time}"
+                time = _try_after(market, self.delay)
+                return because(Code.OPENING_DELAY, template, rule=self.rule, time=time)
+        elif market.now < instrument.notes[_NEXT_TRY]:
+            return instrument.waiting_for
+        if self._open(market, None):
+            return None
+        return self._no_valid_price(market, _try_after(market, self.extension))
+
+    def force(self, market: Market, price: int | None) -> None:
+        if not self._open(market, price):
+            self._open_without_a_price(market)
+
+    def _open(self, market: Market, chosen: int | None) -> bool:
+        orders = participants(market)
+        if not could_trade(Interest.of(orders), market.tick):
+            cancel_auction_only(market, orders, None, self.rule)
+            return True
+        valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
+        price = chosen or next(valid, None)
+        if price is None:
+            return False
+        uncross(market, orders, price)
+        template = "what is left at or through the opening price {price} is cancelled"
+        reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+        for order in orders:
+            if order.leaves and order.accepts(price):
+                market.cancel(order, reason)
+        cancel_auction_only(market, orders, price, self.rule)
+        return True
+
+    def _open_without_a_price(self, market: Market) -> None:
+        orders = participants(market)
+        bid = max((o.limit for o in orders if o.buys and o.limit), default=None)
+        ask = min((o.limit for o in orders if not o.buys and o.limit), default=None)
+        if bid is not None and ask is not None and bid >= ask:
+            reason = because(
+                Code.CONTINGENT_OPEN,
+                "the operator opened with no valid price, and the order is at or through "
+                "{midpoint}, the midpoint of the best bid {bid} and offer {ask}",
+                rule=self.rule,
+                midpoint=dollars(midpoint(bid, ask, 1)),
+                bid=dollars(bid),
+                ask=dollars(ask),
+            )
+            for order in orders:
+                if _at_or_through_middle(order, bid + ask):
+                    market.cancel(order, reason)
+        cancel_auction_only(market, orders, None, self.rule)
+
+    def _objection(self, market: Market, price: int) -> str | None:
+        """Queued interest is not firm, so the NBBO here is the away quote."""
+        bid, ask = market.away.bid, market.away.ask
+        if market.away.crossed:
+            return "cannot lie within a crossed NBBO"
+        if bid is not None and price < bid:
+            return "is below the NBB"
+        if ask is not None and price > ask:
+            return "is above the NBO"
+        if bid is None or ask is None:
+            return None
+        distance, amount = min(price - bid, ask - price), self.amounts[bid]
+        if distance < amount or (self.inclusive and distance == amount):
+            return None
+        return f"is {dollars(distance)} inside the NBBO, and the limit is {dollars(amount)}"
+
+    def _no_valid_price(self, market: Market, next_try: str) -> Reason:
+        bid, ask = market.away.bid, market.away.ask
+        verdicts = {
+            name: f"{dollars(price)} {self._objection(market, price)}" if price else "is absent"
+            for name, price in _candidates(market)
+        }
+        return because(
+            Code.NO_VALID_PRICE,
+            "at {tried}, orders could trade but no price was valid: with {nbbo}, "
+            "the midpoint {midpoint}; "
+            "the last print {last_print}; the previous close {previous_close}; "
+            "the next try is at {time}",
+            rule=self.rule,
+            tried=clock_text(market.now),
+            nbbo=f"the NBBO {market_text(bid, ask)}" if bid or ask else "no NBBO",
+            time=next_try,
+            **verdicts,
+        )
+
+
+def _candidates(market: Market) -> Iterator[tuple[str, int | None]]:
+    away = market.away
+    yield "midpoint", away.bid and away.ask and midpoint(away.bid, away.ask, CENT)
+    yield "last_print", away.last if (away.traded_at or 0) >= bell_time(market) else None
+    yield "previous_close", market.instrument.previous_close
+
+
+def _try_after(market: Market, wait: int) -> str:
+    due = market.instrument.notes[_NEXT_TRY] = market.now + wait
+    market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+    return clock_text(due)
+
+
+def _at_or_through_middle(order: Order, twice_the_middle: int) -> bool:
+    if order.limit is None:
+        return False
+    twice = 2 * order.limit
+    return twice >= twice_the_middle if order.buys else twice <= twice_the_middle

@@ -1,0 +1,78 @@
+"""Customer, qualified contingent and PRIME crosses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fixgw_core._engine.market import Market
+from fixgw_core._model.order import Order, Part
+from fixgw_core._model.prices import dollars
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core._policies.crosses import cross_price, outside_nbbo
+from fixgw_core.commands import CrossKind
+
+from .capacity import is_customer, is_market_maker
+from .prime import PriceImprovement
+
+_BUSY = {
+    Part.PAUSED: "a liquidity refresh pause",
+    Part.ROUTING: "a route timer",
+    Part.AGENCY: "a price improvement auction",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class CustomersFirst:
+    """Customer, qualified contingent and price improvement crosses. None passes a customer."""
+
+    qcc_minimum: int
+    auction: PriceImprovement
+    rules: Mapping[CrossKind, str]
+
+    def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
+        busy = next((what for part, what in _BUSY.items() if part in market.parts), None)
+        slid = (order for side in market.slid.values() for order in side)
+        if busy is None and market.trading and not all(is_market_maker(market, o) for o in slid):
+            busy = "a managed order that is not a market maker's"
+        if busy is None:
+            return None
+        template = "{symbol} has {what}, and takes no cross meanwhile"
+        rule = self.rules[kind]
+        return because(Code.SERIES_BUSY, template, rule=rule, symbol=market.symbol, what=busy)
+
+    def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
+        if reason := self._objection(market, kind, first, second):
+            market.cancel(first, reason)
+            market.cancel(second, reason)
+        elif kind is CrossKind.PRICE_IMPROVEMENT:
+            self.auction.start(market, first, second)
+        else:
+            market.pair(first, second, first.leaves, cross_price(first))
+
+    def _objection(
+        self, market: Market, kind: CrossKind, first: Order, second: Order
+    ) -> Reason | None:
+        rule, price = self.rules[kind], cross_price(first)
+        if kind is CrossKind.CUSTOMER and not (is_customer(first) and is_customer(second)):
+            return because(
+                Code.NOT_CUSTOMERS,
+                "a customer cross needs two priority customers, and has {first} and {second}",
+                rule=rule,
+                first=first.terms.capacity,
+                second=second.terms.capacity,
+            )
+        if kind is CrossKind.QUALIFIED_CONTINGENT and first.leaves < self.qcc_minimum:
+            template = "a qualified contingent cross needs {minimum} contracts, and has {quantity}"
+            minimum, quantity = self.qcc_minimum, first.leaves
+            return because(
+                Code.QCC_MINIMUM, template, rule=rule, minimum=minimum, quantity=quantity
+            )
+        if reason := outside_nbbo(market, price, rule):
+            return reason
+        # In an auction, customers on the other side are responses, and go first.
+        auction = kind is CrossKind.PRICE_IMPROVEMENT
+        for buys in [first.buys] if auction else [True, False]:
+            level = (market.bids if buys else market.asks).level(price)
+            if level and any(map(is_customer, level.values())):
+                template = "a priority customer's order rests at the price {price}"
+                return because(Code.CUSTOMER_AT_PRICE, template, rule=rule, price=dollars(price))
+        return None

@@ -1,0 +1,249 @@
+"""An opening within a range around the composite market, with timers for routing and imbalances."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from fixgw_core._engine.auction import (
+    allot,
+    cancel_auction_only,
+    clearing_price,
+    could_trade,
+    participants,
+    queued,
+    uncross,
+)
+from fixgw_core._engine.interest import Interest, Range
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.shares import Sizes, total
+from fixgw_core._engine.timers import Alarm
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.instrument import Imbalance
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Routing
+from fixgw_core._model.prices import MAX_PRICE, dollars, market_text, midpoint
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core._model.tables import PriceTable
+from fixgw_core._policies.composite import at_most_wide, composite
+from fixgw_core._policies.triggers import Trigger
+
+from .capacity import is_customer, is_market_maker
+from .pro_rata import CustomerProRata
+
+# Notes: when the running timer ends, whether it is a route timer, and the imbalances so far.
+_UNTIL, _ROUTING, _ROUNDS = "until", "routing", "rounds"
+
+
+@dataclass(frozen=True, slots=True)
+class RangeOpening:
+    trigger: Trigger
+    # How far the range reaches beyond the composite market, by its bid.
+    expansion: PriceTable
+    # The widest away quote against which a crossed composite can open.
+    away_width: int
+    allocation: CustomerProRata
+    imbalance_timer: int
+    imbalance_rounds: int
+    route_timer: int
+    rule: str | None = None
+
+    def attempt(self, market: Market) -> Reason | None:
+        notes = market.instrument.notes
+        while True:
+            if waiting_for := self.trigger(market) or self._crossed_away(market):
+                return self._start_over(market, waiting_for)
+            if market.now < notes.get(_UNTIL, 0):
+                return market.instrument.waiting_for
+            bounds = self._range(market)
+            if bounds is None and could_trade(queued(market), market.tick):
+                return self._start_over(market, self._no_range(market))
+            orders = participants(market)
+            interest = Interest.of(orders)
+            crossed = could_trade(interest, market.tick)
+            price = _price(interest, market.tick, bounds) if crossed else None
+            routed = self._better_off_away(market, orders, price, bounds)
+            waited = notes.pop(_ROUTING, 0)
+            if not routed:
+                break
+            if self.route_timer and not waited:
+                return self._wait_to_route(market, routed)
+            _route(market, routed)
+        if price and bounds and (waiting_for := self._imbalance(market, interest, price, bounds)):
+            return waiting_for
+        self._open(market, orders, price)
+        return None
+
+    def force(self, market: Market, price: int | None) -> None:
+        orders = participants(market)
+        interest = Interest.of(orders)
+        if not could_trade(interest, market.tick):
+            price = None
+        elif price is None:
+            price = _price(interest, market.tick, self._range(market)) or _unquoted(
+                market, interest
+            )
+        self._open(market, orders, price)
+
+    def _start_over(self, market: Market, waiting_for: Reason) -> Reason:
+        """The timers run only while the opening's checks hold."""
+        notes = market.instrument.notes
+        if market.now < notes.get(_UNTIL, 0):
+            market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+            # The trigger shares that alarm, and sets it again if it is waiting for a time.
+            self.trigger(market)
+        notes.clear()
+        market.announce(None)
+        return waiting_for
+
+    def _open(self, market: Market, orders: list[Order], price: int | None) -> None:
+        if price is not None:
+            uncross(market, orders, price, partial(self.allocation.split, market))
+            template = "what is left through the opening price {price} is cancelled"
+            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            for order in orders:
+                if order.leaves and _through(order, price):
+                    market.cancel(order, reason)
+        cancel_auction_only(market, orders, price, self.rule)
+
+    def _range(self, market: Market) -> Range | None:
+        bid, ask = composite(market)
+        away, tick = (market.away.bid, market.away.ask), market.tick
+        if ask is None:
+            return None
+        low, high = sorted((bid or 0, ask))
+        if (bid or 0) > ask and any(away) and not at_most_wide(away, self.away_width):
+            return None
+        room = self.expansion[bid or 0] // tick * tick
+        return max(low - room, tick), high + room
+
+    def _crossed_away(self, market: Market) -> Reason | None:
+        if not market.away.crossed:
+            return None
+        away = market_text(market.away.bid, market.away.ask)
+        return because(
+            Code.AWAY_CROSSED, "the away quote {away} is crossed", rule=self.rule, away=away
+        )
+
+    def _no_range(self, market: Market) -> Reason:
+        return because(
+            Code.NO_QUOTE_RANGE,
+            "the composite market {composite} is crossed, and gives no range to open in while the "
+            "away quote {away} is more than {most} wide",
+            rule=self.rule,
+            composite=market_text(*composite(market)),
+            away=market_text(market.away.bid, market.away.ask),
+            most=dollars(self.away_width),
+        )
+
+    def _unfilled(self, market: Market, orders: list[Order], price: int | None) -> dict[int, int]:
+        left = {order.id: order.leaves for order in orders}
+        if price is not None:
+            for side in allot(orders, price, partial(self.allocation.split, market)):
+                for order, share in side:
+                    left[order.id] -= share
+        return left
+
+    def _better_off_away(
+        self, market: Market, orders: list[Order], price: int | None, bounds: Range | None
+    ) -> Sizes:
+        """All of an order if the away price beats ours; otherwise what would not fill here."""
+        low, high = bounds or (0, MAX_PRICE)
+        routable = [
+            (order, away)
+            for order in orders
+            if order.terms.routing is Routing.ROUTABLE and not is_market_maker(market, order)
+            if (away := market.away_price(order)) and order.accepts(away) and low <= away <= high
+        ]
+        unfilled = self._unfilled(market, orders, price) if routable else {}
+        routed = []
+        for order, away in routable:
+            better = price is not None and (away < price if order.buys else away > price)
+            if quantity := order.leaves if better else unfilled[order.id]:
+                routed.append((order, quantity))
+        return routed
+
+    def _wait_to_route(self, market: Market, routed: Sizes) -> Reason:
+        market.instrument.notes[_ROUTING] = 1
+        market.announce(None)
+        buying = sum(quantity for order, quantity in routed if order.buys)
+        selling = total(routed) - buying
+        return because(
+            Code.ROUTE_TIMER,
+            "at {since}, {quantity} could be routed to the away quote {away}; the route timer runs "
+            "until {time}",
+            rule=self.rule,
+            since=clock_text(market.now),
+            quantity=min(buying, market.away.ask_size) + min(selling, market.away.bid_size),
+            away=market_text(market.away.bid, market.away.ask),
+            time=_wait(market, self.route_timer),
+        )
+
+    def _imbalance(
+        self, market: Market, interest: Interest, price: int, bounds: Range
+    ) -> Reason | None:
+        notes, buys = market.instrument.notes, interest.imbalance(price) > 0
+        # Orders that are priced through fill first, and only the heavier side can have any left.
+        through = interest.demand.at(price + 1) if buys else interest.supply.at(price - 1)
+        stranded = through - interest.volume(price)
+        if not (
+            stranded > 0 and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
+        ):
+            return None
+        notes[_ROUNDS] = notes.get(_ROUNDS, 0) + 1
+        reason = because(
+            Code.IMBALANCE,
+            # Dated, because it is not worked out again until the timer ends.
+            "at {since}, {quantity} to {side} were priced through {price} and could not fill in "
+            "the range {range}; timer {round} of {rounds} runs until {time}",
+            rule=self.rule,
+            since=clock_text(market.now),
+            quantity=stranded,
+            side="buy" if buys else "sell",
+            price=dollars(price),
+            range=" to ".join(map(dollars, bounds)),
+            round=notes[_ROUNDS],
+            rounds=self.imbalance_rounds,
+            time=_wait(market, self.imbalance_timer),
+        )
+        demand, supply = interest.demand.at(price), interest.supply.at(price)
+        market.announce(Imbalance(price, demand, supply, reason))
+        return reason
+
+
+def _price(interest: Interest, tick: int, bounds: Range | None) -> int | None:
+    """The most volume within the bounds; of a tie, the middle, rounded up."""
+    ticks = interest.ticks(tick, bounds or ())
+    if not ticks:
+        return None
+    low, high = bounds or (ticks[0], ticks[-1])
+    if tied := interest.fullest(range(low, high + 1, tick)):
+        return midpoint(*tied, tick)
+    # The interest crosses wholly outside the range, so the range's nearest edge decides.
+    return high if interest.fullest(range(high + tick, ticks.stop, tick)) else low
+
+
+def _unquoted(market: Market, interest: Interest) -> int | None:
+    """Market orders alone, with no range, meet at the last price that there was."""
+    instrument = market.instrument
+    return clearing_price(interest, market.tick, instrument.last_trade or instrument.previous_close)
+
+
+def _through(order: Order, price: int) -> bool:
+    return order.accepts(price) and order.limit != price
+
+
+def _route(market: Market, routed: Sizes) -> None:
+    def turn(pair: tuple[Order, int]) -> tuple[int, bool]:
+        order = pair[0]
+        limit = order.limit or (MAX_PRICE if order.buys else 0)
+        return -limit if order.buys else limit, not is_customer(order)
+
+    for order, quantity in sorted(routed, key=turn):
+        if market.away_price(order) is not None:
+            market.route(order, quantity)
+            market.refill(order)
+
+
+def _wait(market: Market, period: int) -> str:
+    due = market.instrument.notes[_UNTIL] = market.now + period
+    market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+    return clock_text(due)

@@ -1,0 +1,120 @@
+"""A price improvement auction: a cross's first side is shown to the market before it trades.
+
+Any contra interest at the price or better is a response. An IOC order that cannot trade at once
+is kept, undisplayed, until the auction ends.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from fixgw_core._engine.handler import Handler
+from fixgw_core._engine.liquidity import within
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.shares import Sizes, by_time, pro_rata, total
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.instrument import Imbalance
+from fixgw_core._model.order import Order, Part
+from fixgw_core._model.order_terms import TimeInForce
+from fixgw_core._model.prices import dollars
+from fixgw_core._model.reasons import Code, because
+from fixgw_core._policies.crosses import cross_price
+
+from .capacity import is_customer
+
+
+@dataclass(frozen=True, slots=True)
+class PriceImprovement(Handler[Market]):
+    period: int
+    # The initiator's percentage against one rival, and against more.
+    guarantee: tuple[int, int]
+    rule: str | None = None
+
+    def start(self, market: Market, agency: Order, initiator: Order) -> None:
+        price = cross_price(agency)
+        market.assign(agency, Part.AGENCY, self.period)
+        market.assign(initiator, Part.INITIATOR)
+        reason = because(
+            Code.PRICE_IMPROVEMENT,
+            "an auction to {side} {quantity} at {price} or better takes responses until {time}",
+            rule=self.rule,
+            side="buy" if agency.buys else "sell",
+            quantity=agency.leaves,
+            price=dollars(price),
+            time=clock_text(market.due(agency)),
+        )
+        agency.reason = initiator.reason = reason
+        demand, supply = (agency.leaves, 0) if agency.buys else (0, agency.leaves)
+        market.announce(Imbalance(price, demand, supply, reason))
+
+    def intercept(self, market: Market, order: Order) -> None:
+        """An order that bids as much would otherwise be passed over, so it ends the auction."""
+        for agency in market.playing(Part.AGENCY):
+            if order.buys == agency.buys and order.accepts(cross_price(agency)):
+                self.time_up(market, agency)
+
+    def follow_up(self, market: Market, order: Order) -> None:
+        for agency in market.playing(Part.AGENCY):
+            responds = order.buys != agency.buys and order.terms.time_in_force is TimeInForce.IOC
+            if responds and _response_price(market, order, agency) is not None:
+                assert agency.reason
+                market.assign(order, Part.RESPONSE)
+                market.report_delay(order, agency.reason)
+
+    def time_up(self, market: Market, order: Order) -> None:
+        if order.part is not Part.AGENCY:
+            return
+        (initiator,), price = market.playing(Part.INITIATOR), cross_price(order)
+        responses = _responses(market, order)
+        for at in sorted({*responses, price}, reverse=not order.buys):
+            shares = self._shares(responses[at], order.leaves, initiator if at == price else None)
+            for response, quantity in shares:
+                market.pair(order, response, quantity, at)
+                market.refill(response)
+        self._end(market, "the auction ended with no more to trade")
+
+    def interrupt(self, market: Market) -> None:
+        if Part.AGENCY in market.parts:
+            self._end(market, "trading stopped before the auction ended")
+
+    def _shares(self, offered: Sizes, quantity: int, initiator: Order | None) -> Sizes:
+        shares = by_time([pair for pair in offered if is_customer(pair[0])], quantity)
+        rivals = [pair for pair in offered if not is_customer(pair[0])]
+        left = quantity - total(shares)
+        if initiator is None or not left:
+            return shares + pro_rata(rivals, left)
+        percent = self.guarantee[len({order.owner for order, _ in rivals}) > 1]
+        theirs = pro_rata(rivals, left - max(left * percent // 100, 1))
+        return [*shares, (initiator, left - total(theirs)), *theirs]
+
+    def _end(self, market: Market, why: str) -> None:
+        reason = because(Code.AUCTION_REMAINDER, why, rule=self.rule)
+        for part in (Part.AGENCY, Part.INITIATOR, Part.RESPONSE):
+            for order in market.playing(part):
+                market.cancel(order, reason)
+        market.announce(None)
+
+
+def _responses(market: Market, agency: Order) -> defaultdict[int, Sizes]:
+    found: list[tuple[int, Order]] = []
+    for price, level in (market.asks if agency.buys else market.bids).levels():
+        if not agency.accepts(price):
+            break
+        found += [(price, order) for order in level.values()]
+    for order in market.playing(Part.RESPONSE):
+        if (held_at := _response_price(market, order, agency)) is not None:
+            found.append((held_at, order))
+    responses: defaultdict[int, Sizes] = defaultdict(list)
+    for price, order in sorted(found, key=lambda pair: pair[1].priority):
+        responses[price].append((order, order.leaves))
+    return responses
+
+
+def _response_price(market: Market, order: Order, agency: Order) -> int | None:
+    """A kept response goes through neither the away quote nor our book. None cannot take part."""
+    price, ours = cross_price(agency), (market.asks if order.buys else market.bids).best
+    limits = [order.bound, market.away_price(order)]
+    if ours is not None:
+        inside = ours - market.tick if order.buys else ours + market.tick
+        limits.append(inside if agency.accepts(inside) else price)
+    furthest = (min if order.buys else max)((p for p in limits if p is not None), default=price)
+    return furthest if within(agency, furthest, price) else None

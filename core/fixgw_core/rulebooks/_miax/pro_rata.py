@@ -1,0 +1,91 @@
+"""Allocation at one price: priority customers first, and then pro rata by size."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fixgw_core._engine import self_trade
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.order_book import Level
+from fixgw_core._engine.shares import Sizes, by_time, pro_rata, total
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import Role
+from fixgw_core._policies.composite import best_quote, is_day_quote
+
+from .capacity import is_customer
+from .tiers import Tiers
+
+# A shorter level is quicker to read than to index.
+_LONG_LEVEL = 16
+
+
+@dataclass(frozen=True, slots=True)
+class CustomerProRata:
+    """Priority customers by time; the lead's entitlement; priority quotes; then everyone else."""
+
+    # The widest that a priority quote may be.
+    quote_width: int
+    # The primary lead market maker's percentage against one rival, and against more.
+    entitlement: tuple[int, int]
+    # It has all of an order of this size or less.
+    small_order: int
+
+    def shares(self, market: Market, level: Level, taker: Order) -> Sizes:
+        if len(level) < _LONG_LEVEL:
+            offered, unlisted = [(order, order.shown) for order in level.values() if order.shown], 0
+        else:
+            contra = market.asks if taker.buys else market.bids
+            assert contra.best is not None
+            offered, unlisted = contra.index(contra.best, Tiers).contenders(taker)
+        offered = offered or [(order, order.leaves) for order in level.values()]
+        if taker.terms.self_trade:
+            # An order that may not trade must not dilute the others' shares, so it is met first.
+            customers = by_time([pair for pair in offered if is_customer(pair[0])], taker.leaves)
+            own = [pair for pair in offered if not is_customer(pair[0]) and _own(taker, pair[0])]
+            if own and total(customers) < taker.leaves:
+                return [*customers, own[0]]
+        small = taker.terms.quantity <= self.small_order
+        return self.split(market, offered, taker.leaves, small, unlisted)
+
+    def met_in_turn(self, level: Level, taker: Order) -> Iterable[Order]:
+        if taker.terms.self_trade is None:
+            return level.values()
+        return sorted(level.values(), key=lambda o: 0 if is_customer(o) else 2 - _own(taker, o))
+
+    def split(
+        self, market: Market, offered: Sizes, quantity: int, small: bool = False, unlisted: int = 0
+    ) -> Sizes:
+        """`offered` is in time order. The shares sum to `quantity`, or to all that is offered."""
+        customers: Sizes = []
+        quotes: Sizes = []
+        others: Sizes = []
+        for pair in offered:
+            if is_customer(pair[0]):
+                customers.append(pair)
+            else:
+                (quotes if self._has_priority(market, pair[0]) else others).append(pair)
+        shares = by_time(customers, quantity)
+        owners = [order.owner for order, _ in quotes]
+        lead = next((o for o in owners if market.ledger.member(o).role is Role.PLMM), None)
+        leads = [pair for pair in quotes if pair[0].owner == lead]
+        rivals = [pair for pair in quotes if pair[0].owner != lead]
+        if leads:
+            left = quantity - total(shares)
+            shares += by_time(leads, left if small else self._entitled(leads, rivals, left))
+        shares += pro_rata(rivals, quantity - total(shares))
+        return shares + pro_rata(others, quantity - total(shares), unlisted)
+
+    def _entitled(self, leads: Sizes, rivals: Sizes, quantity: int) -> int:
+        percent = self.entitlement[len({order.owner for order, _ in rivals}) > 1]
+        by_size = quantity * total(leads) // (total(leads) + total(rivals))
+        return max(by_size, quantity * percent // 100)
+
+    def _has_priority(self, market: Market, order: Order) -> bool:
+        if not is_day_quote(order) or order.limit is None:
+            return False
+        bid, ask = best_quote(market, order.owner)
+        other_side = ask if order.buys else bid
+        return other_side is not None and abs(other_side - order.limit) <= self.quote_width
+
+
+def _own(taker: Order, maker: Order) -> bool:
+    return taker.terms.self_trade is not None and self_trade.applies(taker, maker)

@@ -1,0 +1,140 @@
+"""The liquidity refresh pause: an order that exhausts a market maker's quote waits for more."""
+
+from dataclasses import dataclass
+
+from fixgw_core._engine.handler import Handler
+from fixgw_core._engine.liquidity import protected_reach, shortfall, within
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.matching import match
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.order import Order, Part, Status
+from fixgw_core._model.order_terms import IMMEDIATE, TimeInForce
+from fixgw_core._model.prices import dollars
+from fixgw_core._model.reasons import Code, because
+
+from . import holds
+from .capacity import is_market_maker
+
+_WHAT = "the liquidity refresh pause"
+
+
+@dataclass(frozen=True, slots=True)
+class RefreshPause(Handler[Market]):
+    period: int
+    rule: str | None = None
+
+    def lead(self, market: Market, order: Order, reach: int | None) -> None:
+        if not self._may_pause(market, order):
+            return
+        contra = market.asks if order.buys else market.bids
+        while order.leaves and (price := contra.best) is not None and within(order, price, reach):
+            quotes = _quotes_alone_at_nbbo(market, order, price)
+            match(market, order, price)
+            exhausted = any(quote.status is Status.FILLED for quote in quotes)
+            if order.leaves and exhausted and not holds.needs_its_minimum(order):
+                self._pause(market, order, price)
+                return
+
+    def intercept(self, market: Market, order: Order) -> None:
+        self.review(market)
+        while order.leaves and (first := market.paused):
+            if first.buys != order.buys:
+                if not self._trade_with(market, order, first):
+                    return
+            elif _locks_the_nbbo(market, order):
+                self._end(market)
+            else:
+                self._wait_behind(market, order, first)
+                return
+
+    def review(self, market: Market) -> None:
+        """A fill, a cancel or a replace may have taken the first order away."""
+        if market.paused is None and Part.BEHIND in market.parts:
+            self._end(market)
+
+    def time_up(self, market: Market, order: Order) -> None:
+        if order.part is Part.PAUSED:
+            self._end(market)
+
+    def interrupt(self, market: Market) -> None:
+        for part in (Part.PAUSED, Part.BEHIND):
+            holds.queue(market, part, _WHAT, self.rule)
+
+    def _may_pause(self, market: Market, order: Order) -> bool:
+        return (
+            self.period > 0
+            and order.terms.time_in_force not in IMMEDIATE
+            and not order.terms.post_only
+            and market.paused is None
+            # It would hide responses from the auction.
+            and Part.AGENCY not in market.parts
+            and not is_market_maker(market, order)
+        )
+
+    def _pause(self, market: Market, order: Order, price: int) -> None:
+        market.assign(order, Part.PAUSED, self.period)
+        market.rest(order, price, price)
+        reason = because(
+            Code.REFRESH_PAUSE,
+            "the order exhausted a market maker's quote at {price}, and waits there until {time}",
+            rule=self.rule,
+            price=dollars(price),
+            time=clock_text(market.due(order)),
+        )
+        market.report_reprice(order, reason)
+
+    def _wait_behind(self, market: Market, order: Order, first: Order) -> None:
+        # These cannot wait, and since they do not lock the NBBO they will find nothing.
+        if order.terms.time_in_force in IMMEDIATE:
+            return
+        if holds.needs_its_minimum(order) and (short := shortfall(market, order)):
+            market.cancel(order, short)
+            return
+        market.assign(order, Part.BEHIND)
+        template = "the order waits undisplayed, behind a pause that lasts until {time}"
+        time = clock_text(market.due(first))
+        market.report_delay(order, because(Code.REFRESH_PAUSE, template, rule=self.rule, time=time))
+
+    def _trade_with(self, market: Market, order: Order, first: Order) -> bool:
+        """Whether it ended the pause. Those who waited are then on the book for it to meet."""
+        terms, price = order.terms, first.ranked
+        assert price is not None
+        counted = terms.time_in_force is TimeInForce.FOK or holds.needs_its_minimum(order)
+        if counted or not within(order, price, protected_reach(market, order)):
+            return False
+        match(market, order, price)
+        if first.leaves:
+            return False
+        self._end(market)
+        return True
+
+    def _end(self, market: Market) -> None:
+        first, behind = market.paused, market.playing(Part.BEHIND)
+        for order in behind:
+            market.dismiss(order)
+        if first:
+            holds.resume(market, first, _WHAT, self.rule)
+        if behind and market.slid[behind[0].buys]:
+            # Slid orders have kept still meanwhile, and were here first.
+            market.rules.repricing.follow(market, (behind[0].buys,))
+        for order in behind:
+            if order.leaves:
+                holds.resume(market, order, _WHAT, self.rule)
+
+
+def _quotes_alone_at_nbbo(market: Market, order: Order, price: int) -> list[Order]:
+    """Those ranked at this price, if the order crosses the NBBO, which is of displayed prices."""
+    contra, away = market.asks if order.buys else market.bids, market.away_price(order)
+    top = contra.top()
+    if top is None or top in (away, order.limit):
+        return []
+    if not (order.accepts(top) and within(order, top, away)):
+        return []
+    quotes = (quote for sides in market.quoting.values() for quote in sides.values())
+    return [q for q in quotes if q.buys != order.buys and (q.ranked, q.displayed) == (price, top)]
+
+
+def _locks_the_nbbo(market: Market, order: Order) -> bool:
+    """The current one, in which our side that is not firm still counts."""
+    prices = ((market.asks if order.buys else market.bids).best, market.away_price(order))
+    return order.limit is None or any(p is not None and order.accepts(p) for p in prices)

@@ -1,0 +1,59 @@
+"""An aggregate risk manager: too much traded too quickly pulls a market maker's quotes."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fixgw_core._engine.market import Market
+from fixgw_core._model.calendar import SECOND
+from fixgw_core._model.order import Engagement, Order
+from fixgw_core._model.parameters import PERCENT
+from fixgw_core._model.prices import DOLLAR, average_price
+from fixgw_core._model.reasons import Code, because
+from fixgw_core._policies.composite import is_day_quote
+
+
+@dataclass(frozen=True, slots=True)
+class AggregateRisk:
+    # For market makers that have not set their own.
+    percent: int
+    period: int
+    rule: str | None = None
+
+    def count(self, market: Market, order: Order, quantity: int) -> None:
+        if not is_day_quote(order):
+            return
+        ledger, underlying = market.ledger, market.instrument.underlying
+        member, exposure = ledger.member(order.owner), ledger.exposure(order.owner, underlying)
+        if exposure.purged:
+            return
+        period = _own(member.arm_period, underlying, self.period)
+        limit = _own(member.arm_percent, underlying, self.percent)
+        fills = exposure.fills = [f for f in exposure.fills if market.now - f.time < period]
+        size = order.terms.quantity
+        if fills and (fills[-1].time, fills[-1].size) == (market.now, size):
+            fills[-1].quantity += quantity
+        else:
+            fills.append(Engagement(market.now, quantity, size))
+        engaged = sum(Fraction(fill.quantity * 100 * PERCENT, fill.size) for fill in fills)
+        if engaged < limit:
+            return
+        exposure.fills = []
+        exposure.purged = because(
+            Code.RISK_LIMIT,
+            "quotes in {underlying} traded {engaged}% of their size within {period} s, and the "
+            "limit is {limit}%; to re-engage, cancel all quotes, or all in that underlying",
+            rule=self.rule,
+            underlying=underlying,
+            engaged=_number(int(engaged), PERCENT),
+            period=_number(period, SECOND),
+            limit=_number(limit, PERCENT),
+        )
+        ledger.to_purge.append(exposure)
+
+
+def _own(values: dict[str, int], underlying: str, default: int) -> int:
+    return values.get(underlying, values.get("", default))
+
+
+def _number(value: int, unit: int) -> str:
+    return average_price(value * DOLLAR, unit).rstrip("0").rstrip(".")

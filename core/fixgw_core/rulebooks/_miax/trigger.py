@@ -1,0 +1,91 @@
+"""An opening starts once the underlying is live, and market makers have quoted a tight market."""
+
+from dataclasses import dataclass
+
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.timers import Alarm
+from fixgw_core._model.calendar import clock_text
+from fixgw_core._model.order_terms import Role
+from fixgw_core._model.prices import dollars, market_text
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core._policies.composite import at_most_wide, best_quote, composite
+from fixgw_core._policies.triggers import bell_time
+
+
+@dataclass(frozen=True, slots=True)
+class QuotedStart:
+    # After the underlying's first quote or trade: the pause, and when any valid quote will do.
+    pause: int
+    fallback: int
+    quote_width: int
+    # None judges each quote alone, instead of the composite.
+    composite_width: int | None
+    rule: str | None = None
+
+    def __call__(self, market: Market) -> Reason | None:
+        return self._underlying(market) or self._quotes(market) or self._width(market)
+
+    def _underlying(self, market: Market) -> Reason | None:
+        instrument, underlying, bell = market.instrument, market.underlying, bell_time(market)
+        if instrument.triggered_at is None:
+            seen = [t for t in (underlying.quoted_at, underlying.traded_at) if t and t >= bell]
+            if not seen and not instrument.reopening:
+                return because(
+                    Code.AWAITING_UNDERLYING,
+                    "{symbol} waits for a quote or trade in {underlying} at or after {bell}",
+                    rule=self.rule,
+                    symbol=market.symbol,
+                    underlying=instrument.underlying,
+                    bell=clock_text(bell),
+                )
+            # A series that was halted, open or unlisted at the time learns of it only now.
+            instrument.triggered_at = min(seen, default=market.now)
+        start = instrument.triggered_at + self.pause
+        if market.now >= start or instrument.reopening:
+            return None
+        market.ledger.set_timer(start, Alarm.REVIEW, market.symbol)
+        template = "the opening pauses until {time}, for the market to take in the underlying"
+        return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))
+
+    def _quotes(self, market: Market) -> Reason | None:
+        quotes = {owner: best_quote(market, owner) for owner in market.quoting}
+        valid = [o for o, q in quotes.items() if q[0] and at_most_wide(q, self.quote_width)]
+        alone = self.composite_width is None
+        counted = valid if alone else [owner for owner, sides in quotes.items() if any(sides)]
+        roles = [market.ledger.member(owner).role for owner in counted]
+        away = market.away.bid, market.away.ask
+        away_counts = at_most_wide(away, self.quote_width) if alone else any(away)
+        fallback = (market.instrument.triggered_at or 0) + self.fallback
+        if (
+            Role.PLMM in roles
+            or (Role.LMM in roles and (len(roles) > 1 or away_counts))
+            or (valid and market.now >= fallback)
+        ):
+            return None
+        if market.now < fallback:
+            market.ledger.set_timer(fallback, Alarm.REVIEW, market.symbol)
+        quoted = (f"{market.ledger.member(o).role} {market_text(*q)}" for o, q in quotes.items())
+        return because(
+            Code.AWAITING_QUOTES,
+            "it needs a quote from the plmm; or from an lmm, with another market maker's or an "
+            + ("away quote, each at most {width} wide" if alone else "away quote")
+            + "; or from {time}, any market maker's bid and offer at most {width} apart. "
+            "Quoted: {quotes}; away {away}",
+            rule=self.rule,
+            width=dollars(self.quote_width),
+            time=clock_text(fallback),
+            quotes=", ".join(sorted(quoted)) or "nobody",
+            away=market_text(*away),
+        )
+
+    def _width(self, market: Market) -> Reason | None:
+        bid, ask = composite(market)
+        if self.composite_width is None or at_most_wide((bid, ask), self.composite_width):
+            return None
+        facts = {"composite": market_text(bid, ask), "most": dollars(self.composite_width)}
+        if ask is None:
+            template = "the composite market {composite} needs an offer within {most} of its bid"
+        else:
+            template = "the composite market {composite} is {width} wide, and may be at most {most}"
+            facts["width"] = dollars(ask - (bid or 0))
+        return because(Code.COMPOSITE_TOO_WIDE, template, rule=self.rule, **facts)

@@ -1,0 +1,290 @@
+"""Auctions that a designated market maker facilitates, or the exchange does within collars."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from fixgw_core._engine.auction import (
+    cancel_auction_only,
+    census,
+    participants,
+    takes_part,
+    uncross,
+)
+from fixgw_core._engine.handler import Handler
+from fixgw_core._engine.interest import Curve, Interest, Range
+from fixgw_core._engine.market import Market
+from fixgw_core._engine.timers import Alarm
+from fixgw_core._model.calendar import clock_text, today_at
+from fixgw_core._model.instrument import Hold, Imbalance
+from fixgw_core._model.order import Order
+from fixgw_core._model.order_terms import (
+    AUCTION_ONLY,
+    RESTING,
+    OrderType,
+    Role,
+    Side,
+    Terms,
+    TimeInForce,
+)
+from fixgw_core._model.parameters import PERCENT
+from fixgw_core._model.prices import dollars, midpoint, nearest_tick
+from fixgw_core._model.reasons import Code, Reason, because
+from fixgw_core._policies.call_auction import cancel_crossing
+
+from .price_limits import SHORT_SALE_TEXT, lowest_short_sale, short_sale_floor, ticks_around
+
+
+@dataclass(frozen=True, slots=True)
+class Collars:
+    least: int
+    # Percentages of the reference, held as prices are.
+    usual: int
+    after_halt: int
+
+    def around(self, market: Market, reference: int) -> Range:
+        instrument = market.instrument
+        halted = instrument.reopening or (instrument.halt and instrument.hold is None)
+        room = reference * (self.after_halt if halted else self.usual) // (100 * PERCENT)
+        return ticks_around(reference, max(room, self.least), market.tick)
+
+
+@dataclass(frozen=True, slots=True)
+class FacilitatedAuctions(Handler[Market]):
+    """The opening and closing policies, and the handler for orders that are meant for them."""
+
+    # How long the DMM has, once an auction is due.
+    window: int
+    collars: Collars
+    keeps_dmm_interest: bool
+    # The time of day from which only the DMM may add on-close interest.
+    on_close_cutoff: int
+    rule: str | None = None
+    short_sale_rule: str | None = None
+
+    def vet(self, market: Market, owner: str, terms: Terms) -> Reason | None:
+        dmm = market.ledger.member(owner).role is Role.DMM
+        if terms.time_in_force is TimeInForce.CLOSE and not dmm and self._past_cutoff(market):
+            template = "on-close orders were taken until {time}"
+            cutoff = clock_text(today_at(self.on_close_cutoff, market.now))
+            return because(Code.PAST_CUTOFF, template, rule=self.rule, time=cutoff)
+        if not terms.after_auction:
+            return None
+        if not dmm or terms.type is not OrderType.LIMIT or terms.time_in_force not in RESTING:
+            template = "an after-auction order is a DMM's limit order that can rest"
+            return because(Code.UNSUPPORTED, template, rule=self.rule)
+        if market.trading:
+            template = "{symbol} has opened, so there is no auction for the order to follow"
+            return because(Code.ALREADY_OPEN, template, rule=self.rule, symbol=market.symbol)
+        return None
+
+    def hides(self, market: Market, order: Order) -> bool:
+        return order.terms.after_auction or _is_liquidity(market, order)
+
+    def attempt(self, market: Market) -> Reason | None:
+        due = market.instrument.notes.setdefault("due", market.now + self.window)
+        if market.now >= due:
+            self.force(market, None)
+            return None
+        market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+        template = "the DMM has until {time} to open {symbol} at a price; then the exchange does"
+        time = clock_text(due)
+        return because(Code.AWAITING_DMM, template, rule=self.rule, time=time, symbol=market.symbol)
+
+    def force(self, market: Market, price: int | None) -> None:
+        self._run(market, participants(market), price)
+
+    def close(self, market: Market, price: int | None) -> None:
+        self._run(market, participants(market, closing=True), price)
+
+    def indicate(self, market: Market) -> Imbalance | None:
+        """What the exchange would do if it facilitated the auction now."""
+        instrument, hours = market.instrument, market.rules.hours
+        if market.trading and not (
+            hours and self._past_cutoff(market) and market.now < today_at(hours.close, market.now)
+        ):
+            return None
+        interest = _public_interest(market, market.trading or instrument.hold is Hold.CLOSE)
+        price = self._price(market, interest)[0]
+        reference = instrument.last_sale or instrument.previous_close
+        if price is None and reference and (interest.demand.unpriced or interest.supply.unpriced):
+            # Market orders with nothing to meet are an imbalance at any price.
+            price = nearest_tick(reference, market.tick)
+        if price is None:
+            return None
+        demand, supply = interest.demand.at(price), interest.supply.at(price)
+        template = (
+            "the auction would match {matched} at {price}, with {buy} to buy and {sell} to sell"
+        )
+        facts = {
+            "matched": min(demand, supply),
+            "price": dollars(price),
+            "buy": demand,
+            "sell": supply,
+        }
+        return Imbalance(
+            price, demand, supply, because(Code.INDICATIVE, template, rule=None, **facts)
+        )
+
+    def _past_cutoff(self, market: Market) -> bool:
+        return market.now >= today_at(self.on_close_cutoff, market.now)
+
+    def _cancel_held_short_sales(
+        self, market: Market, orders: list[Order], price: int | None
+    ) -> None:
+        """Those that cannot rest, where it was the short sale period that kept them out."""
+        for order in orders:
+            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and order.capped and fleeting and (price or 0) < (order.limit or 0):
+                floor = dollars(order.limit or 0)
+                rule = self.short_sale_rule
+                market.cancel(
+                    order, because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
+                )
+
+    def _run(self, market: Market, orders: list[Order], chosen: int | None) -> None:
+        limits = [(order, _limit(market, order)) for order in orders]
+        for order, limit in limits:
+            # These come back through continuous trading, which prices them afresh.
+            moved = limit != order.limit
+            if moved or order.terms.after_auction or order in market.slid[order.buys]:
+                market.withdraw(order)
+                order.capped = (moved or order.capped) and limit != order.terms.price
+                order.limit = limit
+        if chosen is None:
+            self._by_the_exchange(market, orders)
+        else:
+            taking_part = [order for order in orders if not order.terms.after_auction]
+            uncross(market, taking_part, chosen, last=lambda order: _is_liquidity(market, order))
+            self._cancel_held_short_sales(market, taking_part, chosen)
+            cancel_auction_only(market, taking_part, chosen, self.rule)
+            cancel_crossing(market, taking_part, chosen)
+        for order in orders:
+            if order.leaves and order.terms.after_auction:
+                order.terms = replace(order.terms, after_auction=False)
+
+    def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
+        public = [order for order in orders if not _is_dmm(market, order)]
+        price, collars = self._price(market, Interest.of(public))
+        filled, crossing = sum(order.filled for order in public), price is not None
+        if price is not None:
+            uncross(market, public, price)
+        if sum(order.filled for order in public) == filled:
+            price = None
+        if not self.keeps_dmm_interest:
+            template = "the exchange facilitated the auction, which cancels all DMM interest"
+            reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+            for order in [order for order in market.live.values() if _is_dmm(market, order)]:
+                market.cancel(order, reason)
+        template = "the exchange facilitated the auction, so DMM interest took no part in it"
+        reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+        for order in orders:
+            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and fleeting and _is_dmm(market, order):
+                market.cancel(order, reason)
+        self._cancel_held_short_sales(market, public, price)
+        if price is not None:
+            template = "the order would trade beyond the auction's price, {price}, and did not fill"
+            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            _cancel_beyond(market, orders, (price, price), reason)
+        elif collars:
+            template = "the auction ended in a quote, and the order is beyond the collars {collars}"
+            shown = " and ".join(map(dollars, collars))
+            reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collars=shown)
+            # The collars are what stopped a market order only if it had something to trade with.
+            stopped = [order for order in orders if crossing or order.terms.price]
+            _cancel_beyond(market, stopped, collars, reason)
+        cancel_auction_only(market, orders, price, self.rule)
+        self._cancel_marketable(market, [order for order in orders if order.leaves])
+
+    def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
+        """The most volume, nearest the reference, held within the collars."""
+        instrument, tick = market.instrument, market.tick
+        reference = instrument.last_sale or instrument.previous_close
+        collars = self.collars.around(market, reference) if reference else None
+        nearest = nearest_tick(reference, tick) if reference else None
+        tied = interest.fullest(interest.ticks(tick, (nearest,) if nearest else ()))
+        if tied is None:
+            return None, collars
+        low, high = tied
+        if nearest is None or collars is None:
+            return midpoint(low, high, tick), None
+        return min(max(min(max(nearest, low), high), collars[0]), collars[1]), collars
+
+    def _cancel_marketable(self, market: Market, orders: list[Order]) -> None:
+        """Oldest first, so that a DMM's order faces only the public and the DMM's later orders."""
+        best: dict[bool, int] = {}
+
+        def note(order: Order) -> None:
+            assert order.limit is not None
+            better = max if order.buys else min
+            best[order.buys] = better(order.limit, best.get(order.buys, order.limit))
+
+        dmm = [order for order in orders if _is_dmm(market, order)]
+        for order in orders:
+            if not _is_dmm(market, order):
+                note(order)
+        facing = []
+        for order in reversed(dmm):
+            facing.append((order, best.get(not order.buys)))
+            note(order)
+        template = (
+            "DMM interest takes no part in the exchange's auction, and meets a contra at {contra}"
+        )
+        for order, contra in reversed(facing):
+            if contra is not None and order.accepts(contra):
+                reason = because(
+                    Code.DMM_INTEREST, template, rule=self.rule, contra=dollars(contra)
+                )
+                market.cancel(order, reason)
+
+
+@dataclass(frozen=True, slots=True)
+class _Public:
+    """Counts all but DMM interest. Short sales are set apart while the NBB can move their limit."""
+
+    closing: bool
+    dmms: frozenset[str]
+    short_sales_held: bool
+
+    def __call__(self, order: Order) -> tuple[int | None, bool] | None:
+        dmm = order.terms.after_auction or order.owner in self.dmms
+        if dmm or not takes_part(order, closing=self.closing):
+            return None
+        return _own_limit(order), self.short_sales_held and order.terms.side is Side.SHORT
+
+
+def _public_interest(market: Market, closing: bool) -> Interest:
+    members, floor = market.ledger.members, lowest_short_sale(market)
+    dmms = frozenset(owner for owner, member in members.items() if member.role is Role.DMM)
+    counted = census(market, _Public(closing, dmms, market.short_sale_period))
+    if not market.short_sale_period:
+        return counted.interest
+    offered_at = Counter(dict(counted.interest.supply))
+    for own, quantity in counted.apart:
+        offered_at[own if floor is None else max(own or floor, floor)] += quantity
+    return Interest(counted.interest.demand, Curve(offered_at.items(), buys=False))
+
+
+def _is_dmm(market: Market, order: Order) -> bool:
+    return order.terms.after_auction or market.ledger.member(order.owner).role is Role.DMM
+
+
+def _is_liquidity(market: Market, order: Order) -> bool:
+    return order.terms.time_in_force in AUCTION_ONLY and _is_dmm(market, order)
+
+
+def _limit(market: Market, order: Order) -> int | None:
+    """Price bands do not bind an auction, and a short sale period does."""
+    own, floor = _own_limit(order), short_sale_floor(market, order)
+    return own if floor is None else max(own or floor, floor)
+
+
+def _own_limit(order: Order) -> int | None:
+    return order.terms.price if order.capped else order.limit
+
+
+def _cancel_beyond(market: Market, orders: list[Order], prices: Range, reason: Reason) -> None:
+    low, high = prices
+    for order in orders:
+        if order.leaves and order.accepts(high + 1 if order.buys else low - 1):
+            market.cancel(order, reason)

@@ -1,0 +1,99 @@
+"""The opening: an auction if the market is tight and crossed, and otherwise a quote."""
+
+from dataclasses import dataclass
+
+from fixgw_core._engine.auction import (
+    cancel_auction_only,
+    clearing_price,
+    participants,
+    queued,
+    uncross,
+)
+from fixgw_core._engine.market import Market
+from fixgw_core._model.order import Origin
+from fixgw_core._model.order_terms import AUCTION_ONLY
+from fixgw_core._model.prices import market_text
+from fixgw_core._model.reasons import Reason
+from fixgw_core._model.tables import PriceTable
+from fixgw_core._policies.composite import (
+    Sides,
+    at_most_wide,
+    composite,
+    composite_midpoint,
+    is_crossed,
+    width_refusal,
+)
+from fixgw_core._policies.triggers import Trigger, awaiting_underlying, bell_time
+
+
+@dataclass(frozen=True, slots=True)
+class UnderlyingTradeInQuote:
+    """A trade since the bell, at or inside the underlying's quote."""
+
+    rule: str | None = None
+
+    def __call__(self, market: Market) -> Reason | None:
+        instrument, underlying = market.instrument, market.underlying
+        bid, ask, last = underlying.bid, underlying.ask, underlying.last
+        traded = last is not None and (underlying.traded_at or 0) >= bell_time(market)
+        if traded and last and (bid or ask) and (bid or last) <= last <= (ask or last):
+            instrument.triggered_at = instrument.triggered_at or market.now
+        if instrument.reopening or instrument.triggered_at:
+            return None
+        what = (
+            f"a trade within {market_text(bid, ask)}"
+            if bid or ask
+            else "a quote, and a trade within it,"
+        )
+        return awaiting_underlying(market, what, self.rule)
+
+
+@dataclass(frozen=True, slots=True)
+class AuctionOrQuote:
+    """An auction if the composite is tight and something crosses; otherwise it opens on a quote.
+
+    Either way, what did not trade then enters continuous trading in time order.
+    """
+
+    trigger: Trigger
+    # The widest composite that has an auction, by its bid; and the widest quote to open on.
+    widths: PriceTable
+    quote_width: int
+    rule: str | None = None
+
+    def attempt(self, market: Market) -> Reason | None:
+        if waiting_for := self.trigger(market):
+            return waiting_for
+        sides, away = composite(market), (market.away.bid, market.away.ask)
+        tight = not width_refusal("composite market", sides, self.widths[sides[0] or 0], self.rule)
+        price = self._price(market, sides) if tight else None
+        # A wide away quote must not hold back a series that its own market makers quote tightly.
+        by_away = all(away) and at_most_wide(away, self.quote_width)
+        quote = ("away quote", away) if by_away else ("composite market", sides)
+        if price is None and (waiting_for := width_refusal(*quote, self.quote_width, self.rule)):
+            return waiting_for
+        self._open(market, price)
+        return None
+
+    def force(self, market: Market, price: int | None) -> None:
+        sides = composite(market)
+        if price is None and sides[1] is not None and not is_crossed(sides):
+            price = self._price(market, sides)
+        self._open(market, price)
+
+    def _price(self, market: Market, sides: Sides) -> int | None:
+        bounds = sides[0] or market.tick, sides[1] or 0
+        return clearing_price(
+            queued(market), market.tick, composite_midpoint(market, sides), bounds
+        )
+
+    def _open(self, market: Market, price: int | None) -> None:
+        orders = participants(market)
+        if price is not None:
+            orders_first = sorted(orders, key=lambda order: order.origin is not Origin.ORDER)
+            uncross(market, orders_first, price)
+        ending = [order for order in orders if order.terms.time_in_force in AUCTION_ONLY]
+        cancel_auction_only(market, ending, price, self.rule)
+        for order in orders:
+            if order.leaves:
+                market.withdraw(order)
