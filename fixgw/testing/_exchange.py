@@ -93,7 +93,7 @@ class Exchange(Controls):
 
     def reset(self, *, sessions: bool = False) -> None:
         """Back to the configured state. `sessions` also logs clients out and forgets them."""
-        self._control.post("/api/reset", sessions=sessions)
+        super().reset(sessions=sessions)
         self._transcript.restart()
         for client in self._clients if sessions else ():
             client.disconnect()
@@ -225,7 +225,7 @@ class Exchange(Controls):
             found = self.findings()[:_SHOWN_IN_A_REPORT]
         except ExchangeError:
             return ""
-        return "\n".join(harmless(f"{f.session}: {f.code}: {f.text}; {f.mend}") for f in found)
+        return "\n".join(harmless(f"{f.session}: {f.code}: {f.text}; {f.remedy}") for f in found)
 
     def _seconds(self, timeout: float | None) -> float:
         return self.timeout if timeout is None else timeout

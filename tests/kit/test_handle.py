@@ -9,10 +9,10 @@ from typing import get_args
 import pytest
 import trustme
 
+from fixgw._actions.table import FaultKind
 from fixgw._server.session.faults import Kind
 from fixgw.testing import BadConfig, Client, Exchange, ExchangeError, Refused, Unmet
 from fixgw.testing._child import _for_testing
-from fixgw.testing._controls import FaultKind
 from fixgw_config import load
 from tests.support.client import FIX42, VERSIONS
 from tests.support.client import Client as Theirs

@@ -1,8 +1,11 @@
 """The clock, and the reset."""
 
+from datetime import datetime, time
+
 import structlog
 from fastapi import FastAPI
 
+from fixgw._actions import Actions
 from fixgw_core import Code, Refused
 from fixgw_core.internal import SECOND, because, clock_text
 
@@ -10,6 +13,7 @@ from ..services.clock import instant_of
 from ..services.gateway import Gateway
 from . import models as m
 from . import rows
+from .action_routes import LONGEST_MOVE, handles
 
 _log = structlog.get_logger()
 
@@ -19,22 +23,18 @@ def add(app: FastAPI, gateway: Gateway) -> None:
 
     @app.get("/api/clock")
     async def clock() -> m.ClockState:
-        exchange = engine.catch_up()
+        now = engine.catch_up().now
         gateway.listener.flush()
-        due = exchange.next_due
-        return m.ClockState(
-            now=rows.time_text(exchange.now),
-            mode=engine.clock.mode,
-            speed=engine.clock.speed,
-            next_timer=None if due is None else rows.time_text(due),
-        )
+        return rows.clock(engine, now)
 
-    @app.post("/api/clock")
-    async def move_clock(body: m.ClockBody) -> m.ClockState:
+    @handles(
+        app, Actions._move_clock, set="New York time, today unless it has a date", advance="Seconds"
+    )
+    async def move_clock(set: datetime | time | None, advance: int | None) -> m.ClockState:
         """Moves the clock forwards, firing every timer on the way."""
         now = engine.clock.now()
-        target = instant_of(body.set, now) if body.set is not None else now + (body.advance or 0)
-        if not now <= target <= now + m.LONGEST_MOVE * SECOND:
+        target = instant_of(set, now) if set is not None else now + (advance or 0)
+        if not now <= target <= now + LONGEST_MOVE * SECOND:
             template = (
                 "it is {now}, and the clock only moves forwards, by up to a year: not to {to}"
             )
@@ -45,8 +45,8 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         engine.move_clock(target)
         return await clock()
 
-    @app.post("/api/reset")
-    async def reset(body: m.ResetBody | None = None) -> m.ClockState:
+    @handles(app, Actions.reset, sessions="Also disconnect and forget the FIX sessions")
+    async def reset(sessions: bool) -> m.ClockState:
         """Goes back to the configured state, without sending reports."""
-        gateway.reset(sessions=bool(body and body.sessions))
+        gateway.reset(sessions=sessions)
         return await clock()

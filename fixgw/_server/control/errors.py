@@ -5,12 +5,13 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
+from fixgw._actions import ACTIONS
 from fixgw_config._problems import describe, dotted
 from fixgw_core import Code, Reason, Refused
 
 from . import rows
 
-_ACTIONS = frozenset({"halt", "resume", "queue", "open", "close", "quote", "trade"})
+_ACTIONS = {a.path.partition("{symbol}/")[2] for a in ACTIONS.values() if a.placeholder == "symbol"}
 _STATUS: dict[str, int] = {
     Code.UNKNOWN_SYMBOL: 404,
     Code.UNKNOWN_SESSION: 404,

@@ -1,17 +1,20 @@
 """Orders, and what the house can do: trade, fill, cancel, bust and correct."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from fastapi import FastAPI
 
+from fixgw._actions import Actions
 from fixgw._fix.text import legible
-from fixgw_core import OrderType, Refused, Terms
+from fixgw_core import Capacity, OrderType, Refused, Role, Terms
 from fixgw_core.internal import Order, capacity_of, unknown_exec_id, unknown_order_id
 
 from ..services.gateway import Gateway
 from ..session.session import comp_id_of
 from . import models as m
 from . import rows
+from .action_routes import handles
 from .paging import After, Limit, page
 
 
@@ -19,15 +22,15 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     house, engine = gateway.house, gateway.engine
 
     def find(order_id: str) -> Order:
-        order = engine.exchange.order_by_id(_number(order_id))
+        order = engine.exchange.order_by_id(id_number(order_id))
         if order is None:
             raise Refused(unknown_order_id(order_id))
         return order
 
     def exec_number(exec_id: str) -> int:
-        if not _number(exec_id):
+        if not id_number(exec_id):
             raise Refused(unknown_exec_id(exec_id))
-        return _number(exec_id)
+        return id_number(exec_id)
 
     @app.get("/api/orders")
     async def orders(
@@ -48,50 +51,51 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def order(order_id: str) -> m.OrderRow:
         return rows.order(find(order_id))
 
-    @app.post("/api/orders")
-    async def house_order(body: m.HouseOrderBody) -> m.OrderRow:
+    @handles(
+        app,
+        Actions.house_order,
+        price="Without one, it is a market order",
+        display="The displayed size of a reserve order",
+    )
+    async def house_order(role: Role, capacity: Capacity | None, **terms: Any) -> m.OrderRow:
         """Enters an order for the house, under the same rules as a client's."""
-        terms = Terms(
-            body.symbol,
-            body.side,
-            body.quantity,
-            body.price,
-            OrderType.MARKET if body.price is None else OrderType.LIMIT,
-            body.time_in_force,
-            body.capacity or capacity_of(body.role),
-            display=body.display,
-            post_only=body.post_only,
-        )
-        return rows.order(house.order(terms, body.role))
+        kind = OrderType.MARKET if terms["price"] is None else OrderType.LIMIT
+        entered = Terms(type=kind, capacity=capacity or capacity_of(role), **terms)
+        return rows.order(house.order(entered, role))
 
-    @app.post("/api/quotes")
-    async def house_quote(body: m.HouseQuoteBody) -> list[m.OrderRow]:
+    @handles(app, Actions.house_quote)
+    async def house_quote(
+        symbol: str, bid: int | None, ask: int | None, bid_size: int, ask_size: int, role: Role
+    ) -> list[m.OrderRow]:
         """Replaces the house's quote in that role, and gives the sides that are left standing."""
-        sizes = body.bid_size, body.ask_size
-        return list(map(rows.order, house.quote(body.symbol, body.bid, body.ask, sizes, body.role)))
+        return list(map(rows.order, house.quote(symbol, bid, ask, (bid_size, ask_size), role)))
 
-    @app.post("/api/orders/{order_id}/fill")
-    async def fill(order_id: str, body: m.FillBody | None = None) -> m.TradeRow:
+    @handles(
+        app,
+        Actions.fill,
+        quantity="The default is all that is left",
+        price="The default is the order's own",
+    )
+    async def fill(order_id: str, quantity: int | None, price: int | None) -> m.TradeRow:
         """The house takes the other side, in any phase."""
-        body = body or m.FillBody(quantity=None, price=None)
-        return rows.trade(house.fill(find(order_id).id, body.quantity, body.price))
+        return rows.trade(house.fill(find(order_id).id, quantity, price))
 
-    @app.post("/api/orders/{order_id}/cancel")
+    @handles(app, Actions.cancel)
     async def cancel(order_id: str) -> m.OrderRow:
         """The order's owner gets a cancel that it did not ask for."""
         return rows.order(house.cancel(find(order_id).id))
 
-    @app.post("/api/trades/{exec_id}/bust")
+    @handles(app, Actions.bust)
     async def bust(exec_id: str) -> m.TradeRow:
         """Takes a trade back from both sides. The quantity does not return to the book."""
         return rows.trade(house.bust(exec_number(exec_id)))
 
-    @app.post("/api/trades/{exec_id}/correct")
-    async def correct(exec_id: str, body: m.CorrectBody) -> m.TradeRow:
+    @handles(app, Actions.correct)
+    async def correct(exec_id: str, quantity: int | None, price: int | None) -> m.TradeRow:
         """Changes a trade's quantity or price, for both sides."""
-        return rows.trade(house.correct(exec_number(exec_id), body.quantity, body.price))
+        return rows.trade(house.correct(exec_number(exec_id), quantity, price))
 
 
-def _number(text: str) -> int:
-    """0, which names nothing, for what is not an ID of ours."""
+def id_number(text: str) -> int:
+    """Text that is no ID of ours gives 0, which names nothing."""
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else 0

@@ -1,15 +1,19 @@
 """Instruments and their phases."""
 
+from typing import Any
+
 from fastapi import FastAPI
 
+from fixgw._actions import Actions
 from fixgw_config._schema import Instrument
-from fixgw_core import Reason
+from fixgw_core import Listing, Reason
 from fixgw_core import commands as c
 from fixgw_core.internal import canonical
 
 from ..services.gateway import Gateway
 from . import models as m
 from . import rows
+from .action_routes import handles
 from .errors import unknown_symbol
 
 
@@ -24,11 +28,11 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def instruments() -> list[m.InstrumentRow]:
         return list(map(rows.instrument, engine.exchange.markets()))
 
-    @app.post("/api/instruments")
-    async def add_instrument(body: Instrument) -> m.InstrumentDetail:
+    @handles(app, Actions.add_instrument, Instrument)
+    async def add_instrument(symbol: str, **keys: Any) -> m.InstrumentDetail:
         """Lists an instrument. The keys are those of the config's [[instruments]]."""
-        operate(c.ListInstrument(body._listing()), body.symbol)
-        return await instrument(body.symbol)
+        operate(c.ListInstrument(Listing(symbol, **keys)), symbol)
+        return await instrument(symbol)
 
     @app.get("/api/instruments/{symbol:path}")
     async def instrument(symbol: str) -> m.InstrumentDetail:
@@ -38,27 +42,27 @@ def add(app: FastAPI, gateway: Gateway) -> None:
             raise unknown_symbol(symbol, market)
         return rows.instrument_detail(market)
 
-    @app.post("/api/instruments/{symbol:path}/halt")
-    async def halt(symbol: str, body: m.HaltBody | None = None) -> list[m.InstrumentRow]:
+    @handles(app, Actions.halt)
+    async def halt(symbol: str, regulatory: bool) -> list[m.InstrumentRow]:
         """Halts trading. Here and below, an underlying stands for all of its series."""
-        return operate(c.Halt(symbol, body is None or body.regulatory), symbol)
+        return operate(c.Halt(symbol, regulatory), symbol)
 
-    @app.post("/api/instruments/{symbol:path}/resume")
+    @handles(app, Actions.resume)
     async def resume(symbol: str) -> list[m.InstrumentRow]:
         """Lifts a halt, by the rulebook's reopening."""
         return operate(c.Resume(symbol), symbol)
 
-    @app.post("/api/instruments/{symbol:path}/queue")
+    @handles(app, Actions.queue)
     async def queue(symbol: str) -> list[m.InstrumentRow]:
         """Stops trading, and queues orders for an opening."""
         return operate(c.Queue(symbol), symbol)
 
-    @app.post("/api/instruments/{symbol:path}/open")
-    async def open_now(symbol: str, body: m.AuctionBody | None = None) -> list[m.InstrumentRow]:
+    @handles(app, Actions.open, "AuctionBody")
+    async def open_now(symbol: str, price: int | None) -> list[m.InstrumentRow]:
         """Opens now, skipping triggers and quote-width checks."""
-        return operate(c.Open(symbol, body.price if body else None), symbol)
+        return operate(c.Open(symbol, price), symbol)
 
-    @app.post("/api/instruments/{symbol:path}/close")
-    async def close(symbol: str, body: m.AuctionBody | None = None) -> list[m.InstrumentRow]:
+    @handles(app, Actions.close, "AuctionBody")
+    async def close(symbol: str, price: int | None) -> list[m.InstrumentRow]:
         """Runs the closing auction, and expires day orders."""
-        return operate(c.Close(symbol, body.price if body else None), symbol)
+        return operate(c.Close(symbol, price), symbol)

@@ -3,6 +3,7 @@
 import structlog
 from fastapi import FastAPI
 
+from fixgw._actions import Actions
 from fixgw_core import Reason
 from fixgw_core import commands as c
 from fixgw_core.internal import canonical, dollars, market_text
@@ -10,6 +11,7 @@ from fixgw_core.internal import canonical, dollars, market_text
 from ..services.gateway import Gateway
 from . import models as m
 from . import rows
+from .action_routes import handles
 from .errors import unknown_symbol
 
 _log = structlog.get_logger()
@@ -24,17 +26,25 @@ def add(app: FastAPI, gateway: Gateway) -> None:
             raise unknown_symbol(symbol, found)
         return rows.outside(found)
 
-    @app.post("/api/market/{symbol:path}/quote")
-    async def quote(symbol: str, body: m.QuoteBody) -> m.OutsideRow:
+    # A call with no body must not withdraw the quote.
+    @handles(
+        app,
+        Actions.away_quote,
+        "QuoteBody",
+        needs_body=True,
+        market="What routed fills give in LastMkt(30)",
+    )
+    async def quote(
+        symbol: str, bid: int | None, ask: int | None, bid_size: int, ask_size: int, market: str
+    ) -> m.OutsideRow:
         """Replaces the whole away quote. It may be locked, crossed, one-sided or empty."""
-        prices, sizes = (body.bid, body.ask), (body.bid_size, body.ask_size)
-        _log.info("away quote", symbol=symbol, quote=market_text(*prices))
-        gateway.engine.operate(c.AwayQuote(symbol, *prices, *sizes, body.market))
+        _log.info("away quote", symbol=symbol, quote=market_text(bid, ask))
+        gateway.engine.operate(c.AwayQuote(symbol, bid, ask, bid_size, ask_size, market))
         return await outside(symbol)
 
-    @app.post("/api/market/{symbol:path}/trade")
-    async def trade(symbol: str, body: m.TradeBody) -> m.OutsideRow:
+    @handles(app, Actions.away_trade, "TradeBody")
+    async def trade(symbol: str, price: int) -> m.OutsideRow:
         """Reports a print on another venue."""
-        _log.info("away print", symbol=symbol, price=dollars(body.price))
-        gateway.engine.operate(c.AwayTrade(symbol, body.price))
+        _log.info("away print", symbol=symbol, price=dollars(price))
+        gateway.engine.operate(c.AwayTrade(symbol, price))
         return await outside(symbol)

@@ -1,148 +1,16 @@
-"""What the API takes and gives."""
+"""What the API answers with."""
 
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BaseModel, Field
 
-from fixgw_config._schema import Name
-from fixgw_config._table import Table
-from fixgw_config._values import Moment, duration, money, one_of
-from fixgw_core import Capacity, Kind, Liquidity, OrderType, Phase, Role, Side, Status, TimeInForce
-from fixgw_core.internal import AWAY, HOLDS, PendingKind
+from fixgw_core import Kind, Liquidity, OrderType, Phase, Side, Status, TimeInForce
+from fixgw_core.internal import HOLDS, PendingKind
 
 from ..session.faults import Kind as FaultKind
 from ..session.findings import FindingCode
 
 T = TypeVar("T")
-
-# Every day on the way has its timers to fire.
-LONGEST_MOVE = 366 * 86_400
-
-
-def _whole(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("it should be a whole number")
-    return value
-
-
-def _size(value: Any) -> Any:
-    return 100 if value is None else _whole(value)
-
-
-def _advance(value: Any) -> int:
-    if str(value).lstrip().startswith("-"):
-        raise ValueError("the clock only moves forwards")
-    return duration(value, 0, LONGEST_MOVE)
-
-
-# The exchange itself refuses a price that is out of range, with a reason code.
-AnyPrice = Annotated[int, BeforeValidator(money), WithJsonSchema({"type": "string"})]
-PriceOrNone = Annotated[
-    int | None,
-    BeforeValidator(lambda value: None if value is None else money(value) or None),
-    WithJsonSchema({"type": ["string", "null"], "description": "Null or zero is no price"}),
-]
-Size = Annotated[int, BeforeValidator(_size), WithJsonSchema({"type": "integer"})]
-Whole = Annotated[int, BeforeValidator(_whole), WithJsonSchema({"type": "integer"})]
-# QuickFIX's are 32 bits, and a session needs room to go on.
-SequenceNumber = Annotated[Whole, Field(ge=1, le=900_000_000)]
-
-
-class ResetBody(Table):
-    sessions: bool = Field(False, description="Also disconnect and forget the FIX sessions")
-
-
-class ClockBody(Table):
-    set: Moment | None = Field(None, description="New York time, today unless it has a date")
-    advance: (
-        Annotated[int, BeforeValidator(_advance), WithJsonSchema({"type": "number"})] | None
-    ) = Field(None, description="Seconds")
-
-    @model_validator(mode="after")
-    def _one(self) -> Self:
-        if (self.set is None) == (self.advance is None):
-            raise ValueError('give either {"set": "09:30:00"} or {"advance": 0.5}')
-        return self
-
-
-class HaltBody(Table):
-    regulatory: bool = True
-
-
-class AuctionBody(Table):
-    price: AnyPrice | None = None
-
-
-class QuoteBody(Table):
-    bid: PriceOrNone = None
-    ask: PriceOrNone = None
-    bid_size: Size = 100
-    ask_size: Size = 100
-    market: Name = Field(AWAY, max_length=32, description="What routed fills give in LastMkt(30)")
-
-
-class TradeBody(Table):
-    price: AnyPrice
-
-
-class ReengageBody(Table):
-    underlying: Name | None = Field(None, description="The default is all of them")
-
-
-class FaultBody(Table):
-    kind: Annotated[FaultKind, one_of(FaultKind)]
-    count: Annotated[int, Field(ge=0, le=1_000_000_000, strict=True)] = Field(
-        1, description="How many messages it applies to; 0 disarms it"
-    )
-    seconds: Annotated[float, Field(ge=0, le=86_400)] = 1
-
-
-class SequenceBody(Table):
-    next_in: SequenceNumber | None = Field(None, description="What we expect from the client")
-    next_out: SequenceNumber | None = Field(None, description="What we send next")
-
-    @model_validator(mode="after")
-    def _some(self) -> Self:
-        if self.next_in is None and self.next_out is None:
-            raise ValueError("give next_in, next_out or both")
-        return self
-
-
-class FillBody(Table):
-    quantity: Whole | None = Field(None, description="The default is all that is left")
-    price: AnyPrice | None = Field(None, description="The default is the order's own")
-
-
-class CorrectBody(Table):
-    quantity: Whole | None = None
-    price: AnyPrice | None = None
-
-    @model_validator(mode="after")
-    def _some(self) -> Self:
-        if self.quantity is None and self.price is None:
-            raise ValueError("give the new quantity, the new price or both")
-        return self
-
-
-class HouseOrderBody(Table):
-    symbol: Name
-    side: Annotated[Side, one_of(Side)]
-    quantity: Whole
-    price: AnyPrice | None = Field(None, description="Without one, it is a market order")
-    time_in_force: Annotated[TimeInForce, one_of(TimeInForce)] = TimeInForce.DAY
-    capacity: Annotated[Capacity, one_of(Capacity)] | None = None
-    role: Annotated[Role, one_of(Role)] = Role.BROKER
-    post_only: bool = False
-    display: Whole | None = Field(None, description="The displayed size of a reserve order")
-
-
-class HouseQuoteBody(Table):
-    symbol: Name
-    bid: PriceOrNone = None
-    ask: PriceOrNone = None
-    bid_size: Size = 100
-    ask_size: Size = 100
-    role: Annotated[Role, one_of(Role)] = Role.MM
 
 
 class Health(BaseModel):
@@ -290,7 +158,8 @@ class FindingRow(BaseModel):
     session: str
     code: FindingCode
     text: str
-    mend: str
+    remedy: str
+    mend: str = Field(description="The older name of `remedy`")
     message: str = Field(description="The FIX message concerned, with | for SOH")
 
 

@@ -17,6 +17,7 @@ from fixgw_core.internal import (
     to_local,
 )
 
+from ..services.engine import Engine
 from ..session.findings import Finding
 from ..session.listener import Refusal
 from ..session.message_log import Record, as_text
@@ -39,6 +40,16 @@ def why(reason: Reason | None) -> m.Why | None:
         return None
     facts = {name: legible(fact) for name, fact in reason.facts.items()}
     return m.Why(code=reason.code, text=legible(str(reason)), facts=facts, rule=reason.rule)
+
+
+def clock(engine: Engine, now: int) -> m.ClockState:
+    due = engine.exchange.next_due
+    return m.ClockState(
+        now=time_text(now),
+        mode=engine.clock.mode,
+        speed=engine.clock.speed,
+        next_timer=None if due is None else time_text(due),
+    )
 
 
 def outside(away: AwayMarket) -> m.OutsideRow:
@@ -181,6 +192,7 @@ def finding(found: Finding) -> m.FindingRow:
         session=legible(found.comp_id),
         code=found.code,
         text=legible(found.text),
+        remedy=found.mend,
         mend=found.mend,
         message=legible(as_text(found.message)),
     )

@@ -3,17 +3,19 @@
 import structlog
 from fastapi import FastAPI
 
+from fixgw._actions import Actions
 from fixgw._fix.text import legible
 from fixgw_core import Code, Reason, Refused
 from fixgw_core import commands as c
 from fixgw_core.internal import because
 
 from ..services.gateway import Gateway
-from ..session.faults import IMMEDIATE
+from ..session.faults import IMMEDIATE, Kind
 from ..session.listener import Refusal
 from ..session.session import Session
 from . import models as m
 from . import rows
+from .action_routes import handles
 from .paging import After, Limit, page
 
 _log = structlog.get_logger()
@@ -47,41 +49,46 @@ def add(app: FastAPI, gateway: Gateway) -> None:
             lambda _, each: row(each) if isinstance(each, Session) else rows.refusal(each),
         )
 
-    @app.post("/api/sessions/{comp_id:path}/reengage")
-    async def reengage(comp_id: str, body: m.ReengageBody | None = None) -> list[m.SessionRow]:
+    @handles(app, Actions.reengage, underlying="The default is all of them")
+    async def reengage(comp_id: str, underlying: str | None) -> list[m.SessionRow]:
         """Lets a market maker quote again after a risk limit, on every FIX version."""
         found = named(comp_id)
-        underlying = body.underlying if body else None
-        if underlying and isinstance(
-            unknown := gateway.engine.exchange.outside(underlying), Reason
-        ):
+        unknown = underlying and gateway.engine.exchange.outside(underlying)
+        if isinstance(unknown, Reason):
             raise Refused(unknown)
         for session in found:
             gateway.engine.operate(c.Reengage(session.owner, underlying))
         return list(map(row, found))
 
-    @app.post("/api/sessions/{comp_id:path}/faults")
-    async def inject(comp_id: str, body: m.FaultBody) -> list[m.SessionRow]:
+    @handles(app, Actions.fault, count="How many messages it applies to; 0 disarms it")
+    async def inject(comp_id: str, kind: Kind, count: int, seconds: float) -> list[m.SessionRow]:
         """Has something go wrong for this client: now, or to its next `count` messages."""
         early = listener.early_faults.get(comp_id)
         known = any(session.comp_id == comp_id for session in listener.sessions.values())
-        if early is not None and not known and body.kind not in IMMEDIATE:
-            early.arm(body.kind, body.count, body.seconds)
+        if early is not None and not known and kind not in IMMEDIATE:
+            early.arm(kind, count, seconds)
             return []
         found = client(comp_id)
         for session in found:
-            gateway.inject(session, body.kind, body.count, body.seconds)
+            gateway.inject(session, kind, count, seconds)
         return list(map(row, found))
 
-    @app.post("/api/sessions/{comp_id:path}/sequence")
-    async def renumber(comp_id: str, body: m.SequenceBody) -> list[m.SessionRow]:
+    @handles(
+        app,
+        Actions.set_sequence,
+        next_in="What we expect from the client",
+        next_out="What we send next",
+    )
+    async def renumber(
+        comp_id: str, next_in: int | None, next_out: int | None
+    ) -> list[m.SessionRow]:
         """Sets the session's sequence numbers, without telling the client."""
         found = client(comp_id)
-        if body.next_in and any(session.has_gap for session in found):
+        if next_in and any(session.has_gap for session in found):
             template = "{comp_id} has yet to answer a ResendRequest; wait, or disconnect it first"
             raise Refused(because(Code.GAP_OPEN, template, comp_id=comp_id))
-        _log.info("renumbered", session=comp_id, next_in=body.next_in, next_out=body.next_out)
+        _log.info("renumbered", session=comp_id, next_in=next_in, next_out=next_out)
         for session in found:
-            session.renumber(body.next_in, body.next_out)
+            session.renumber(next_in, next_out)
         listener.flush()
         return list(map(row, found))

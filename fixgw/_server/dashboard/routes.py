@@ -14,6 +14,7 @@ from fixgw_core.internal import Order, unknown_order_id
 from fixgw_core.rulebooks import PARAMETERS
 
 from ..control import rows
+from ..control.house_routes import id_number
 from ..services.gateway import Gateway
 from ..simulation.simulator import Simulator
 from . import book, clients, decoding, log, story
@@ -48,15 +49,9 @@ class Frames:
                 "simulated": simulator and chosen.symbol in simulator.roster.markets,
                 "staged": next(filter(simulator.is_staged, family), None) if simulator else None,
             }
-        due = engine.exchange.next_due
         return {
             "run": this_run,
-            "clock": {
-                "now": rows.time_text(engine.clock.now()),
-                "mode": engine.clock.mode,
-                "speed": engine.clock.speed,
-                "next_timer": None if due is None else rows.time_text(due),
-            },
+            "clock": rows.clock(engine, engine.clock.now()).model_dump(),
             "simulation": simulator and {"paused": simulator.paused},
             "rulebooks": list(PARAMETERS),
             "instruments": book.instruments(watch, find, offset),
@@ -73,8 +68,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     frames, named = Frames(gateway, history), asyncio.Event()
 
     def order_of(order_id: str) -> Order | None:
-        known = order_id.isascii() and order_id.isdigit() and len(order_id) < 19
-        return engine.exchange.order_by_id(int(order_id)) if known else None
+        return engine.exchange.order_by_id(id_number(order_id))
 
     async def load_names() -> None:
         """Reading the dictionaries takes long enough to hold up trading."""

@@ -1,31 +1,18 @@
 """The simulation's part of the control API."""
 
-from typing import Self
-
 import structlog
 from fastapi import FastAPI, HTTPException
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field
 
-from fixgw_config._schema import Name
-from fixgw_config._table import Table
+from fixgw._actions import Actions
 from fixgw_core import Reason, Refused
 from fixgw_core.internal import canonical
 
+from ..control.action_routes import handles
 from ..services.engine import Engine
 from .simulator import Simulator
 
 _log = structlog.get_logger()
-
-
-class SimulationBody(Table):
-    paused: bool | None = None
-    release: Name | None = Field(None, description="A symbol whose away quote you have set")
-
-    @model_validator(mode="after")
-    def _some(self) -> Self:
-        if self.paused is None and self.release is None:
-            raise ValueError('give {"paused": true}, {"paused": false} or {"release": "XYZ"}')
-        return self
 
 
 class SimulationState(BaseModel):
@@ -53,16 +40,16 @@ def add(app: FastAPI, engine: Engine, simulator: Simulator | None, seed: int) ->
             staged=list(filter(simulator.is_staged, roster.markets | roster.series)),
         )
 
-    @app.post("/api/simulation")
-    async def steer_simulation(body: SimulationBody) -> SimulationState:
+    @handles(app, Actions._steer_simulation, release="A symbol whose away quote you have set")
+    async def steer_simulation(paused: bool | None, release: str | None) -> SimulationState:
         """Pauses or resumes it, or gives it back an away quote."""
         if simulator is None:
             raise HTTPException(409, "there is no simulation: set simulate = true under [market]")
-        if body.release is not None:
-            if isinstance(unknown := engine.exchange.outside(canonical(body.release)), Reason):
+        if release is not None:
+            if isinstance(unknown := engine.exchange.outside(canonical(release)), Reason):
                 raise Refused(unknown)
-            simulator.release(canonical(body.release))
-        if body.paused is not None:
-            _log.info("simulation paused" if body.paused else "simulation resumed")
-            simulator.pause(body.paused)
+            simulator.release(canonical(release))
+        if paused is not None:
+            _log.info("simulation paused" if paused else "simulation resumed")
+            simulator.pause(paused)
         return await simulation()

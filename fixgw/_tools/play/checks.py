@@ -12,24 +12,24 @@ from fixgw.testing._vocabulary import NUMBER
 
 from . import values
 from .document import Problem, items
-from .stage import Stage
+from .player import Player
 
 Level = tuple[int, Decimal]
 
 _LEVEL = re.compile(rf"([0-9]{{1,18}})\s*(?:at|@)\s*({NUMBER.pattern})", re.IGNORECASE)
 
 
-def instrument(stage: Stage, symbol: str, **wanted: object) -> None:
-    _compare(symbol, stage.exchange.instrument(symbol), wanted)
+def instrument(player: Player, symbol: str, **wanted: object) -> None:
+    _compare(symbol, player.exchange.instrument(symbol), wanted)
 
 
-def order(stage: Stage, order: str, client: str | None = None, **wanted: object) -> None:
-    _compare(f"the order {order}", stage.order(order, client), wanted)
+def order(player: Player, order: str, client: str | None = None, **wanted: object) -> None:
+    _compare(f"the order {order}", player.order(order, client), wanted)
 
 
-def book(stage: Stage, symbol: str, **wanted: list[Level]) -> None:
+def book(player: Player, symbol: str, **wanted: list[Level]) -> None:
     """Displayed sizes, summed by price, best first: what market data shows."""
-    orders, rows = stage.exchange.instrument(symbol).orders, []
+    orders, rows = player.exchange.instrument(symbol).orders, []
     for side, expected in wanted.items():
         buys, sizes = side == "bids", dict[Decimal, int]()
         for each in orders:
@@ -40,8 +40,8 @@ def book(stage: Stage, symbol: str, **wanted: list[Level]) -> None:
     _judge(f"the book of {symbol}", rows)
 
 
-def findings(stage: Stage, codes: list[str], client: str | None = None) -> None:
-    found = [each for each in stage.exchange.findings() if client in (None, each.session)]
+def findings(player: Player, codes: list[str], client: str | None = None) -> None:
+    found = [each for each in player.exchange.findings() if client in (None, each.session)]
     got = [finding.code for finding in found]
     rows = [Row("codes", ", ".join(codes) or "none", ", ".join(got) or "none", got == codes)]
     _judge("the findings", rows, *(harmless(f"  {f.session}: {f.code}: {f.text}") for f in found))

@@ -9,8 +9,8 @@ from fixgw.testing import Exchange, ExchangeError, Unmet
 from fixgw.testing._process import Pool
 
 from ..junit import Case
+from .player import Ignored, Player
 from .scenario import Scenario
-from .stage import Ignored, Stage
 
 _SHOWN_IN_A_FAILURE = 40
 
@@ -42,14 +42,14 @@ def play(pool: Pool, scenario: Scenario, version: str, name: str) -> Case:
         return Case(label, name, "failed", monotonic() - began, headline, f"{label}: {error}")
     with exchange:
         began, exchange.timeout = monotonic(), scenario.timeout
-        stage = Stage(exchange, version, moves=process.moves)
+        player = Player(exchange, version, moves=process.moves)
         try:
-            for stage.step, step in enumerate(scenario.steps):
-                step.play(stage)
-                stage.listen()
-            stage.finish()
+            for player.step, step in enumerate(scenario.steps):
+                step.play(player)
+                player.listen()
+            player.finish()
         except (Unmet, ExchangeError) as error:
-            index = error.step if isinstance(error, Ignored) else stage.step
+            index = error.step if isinstance(error, Ignored) else player.step
             step, cause = scenario.steps[index], error if process.alive else process.exit_reason()
             first, *rest = str(cause).split("\n")
             headline = harmless(f"{scenario.path}:{step.line}: step {index + 1} ({step.name}): ")

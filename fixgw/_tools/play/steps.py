@@ -6,8 +6,9 @@ from typing import Any, get_args
 
 from yaml import MappingNode, Node
 
+from fixgw._actions import ACTIONS, Action, Value
+from fixgw._actions.table import FaultKind
 from fixgw._server.session.findings import FindingCode
-from fixgw.testing._controls import FaultKind
 from fixgw.testing._vocabulary import fold, nearest
 from fixgw_core import Capacity, Kind, Phase, Role, Side, Status, TimeInForce
 from fixgw_core.rulebooks import PARAMETERS
@@ -15,7 +16,7 @@ from fixgw_core.rulebooks import PARAMETERS
 from . import checks, messages
 from . import values as v
 from .document import Problem, is_bare, is_empty, items, keyed, line_of, pairs
-from .stage import Stage
+from .player import Player
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,8 +34,8 @@ class Step:
     def is_check(self) -> bool:
         return self.name.startswith("expect") or "refused" in self.keys
 
-    def play(self, stage: Stage) -> None:
-        self.act(stage, **self.keys)
+    def play(self, player: Player) -> None:
+        self.act(player, **self.keys)
 
 
 class _Form:
@@ -47,43 +48,31 @@ class _Form:
         # At least one of these is required too, and "*" is any that is not `client`.
         optional = [key for key in list(keys)[needs:] if key != "client"]
         self.one_of = optional if one_of == "*" else one_of.split()
+        self.only_one = False
 
 
-def _call(method: str) -> Callable[..., object]:
-    return lambda stage, **keys: getattr(stage.exchange, method)(**keys)
+def _form_of(action: Action) -> _Form:
+    """A scenario names a session by `client`, and an order or a trade by its ClOrdID."""
+    target = action.target and action.keys[action.target].value
+    naming, find = _TARGETS.get(target, ({}, None))
+    own = action.body if find else action.keys
+
+    def act(player: Player, **keys: Any) -> object:
+        names = {key: keys.pop(key) for key in naming if key in keys}
+        found = [find(player, **names)] if find else []
+        return getattr(player.exchange, action.name)(*found, **keys)
+
+    needs = sum(map(action.is_required, action.keys))
+    one_of = " ".join(action.body) if action.needs_one else ""
+    form = _Form(act, needs, one_of, **naming, **{k: READERS[key.value] for k, key in own.items()})
+    form.only_one = action.only_one
+    return form
 
 
-def _on_session(method: str) -> Callable[..., object]:
-    def act(stage: Stage, client: str, **keys: object) -> None:
-        getattr(stage.exchange, method)(stage.client(client).comp_id, **keys)
-
-    return act
-
-
-def _on_order(method: str) -> Callable[..., object]:
-    def act(stage: Stage, order: str, client: str | None = None, **keys: object) -> None:
-        getattr(stage.exchange, method)(stage.order(order, client), **keys)
-
-    return act
-
-
-def _on_trade(method: str) -> Callable[..., object]:
-    def act(
-        stage: Stage, order: str, client: str | None = None, fill: int | None = None, **keys: object
-    ) -> None:
-        getattr(stage.exchange, method)(stage.trade(order, client, fill), **keys)
-
-    return act
-
-
-def _clock(stage: Stage, **keys: object) -> None:
-    stage.exchange.call("POST", "/api/clock", keys)
-
-
-def _house_order(stage: Stage, ref: str | None = None, **keys: Any) -> None:
-    order = stage.exchange.house_order(**keys)
+def _house_order(player: Player, ref: str | None = None, **keys: Any) -> None:
+    order = player.exchange.house_order(**keys)
     if ref:
-        stage.house_orders[ref] = order.order_id
+        player.house_orders[ref] = order.order_id
 
 
 def _finding_codes(node: Node) -> list[str]:
@@ -95,12 +84,37 @@ _PRICE, _SIZE, _REASON = v.or_none(v.price), v.or_none(v.whole), v.or_none(v.tex
 _QUOTE: dict[str, v.Reader] = {"bid": _PRICE, "ask": _PRICE, "bid_size": _SIZE, "ask_size": _SIZE}
 _ORDER: dict[str, v.Reader] = {"order": v.text, "client": v.comp_id}
 
+READERS: dict[Value, v.Reader] = {
+    **dict.fromkeys((Value.NAME, Value.VENUE), v.text),
+    **dict.fromkeys((Value.WHOLE, Value.COUNT, Value.SEQUENCE_NUMBER), v.whole),
+    **dict.fromkeys((Value.SECONDS, Value.CLOCK_SECONDS), v.seconds),
+    Value.FLAG: v.flag,
+    Value.PRICE: v.price,
+    Value.QUOTE_PRICE: _PRICE,
+    Value.QUOTE_SIZE: _SIZE,
+    Value.TIME: v.time,
+    Value.SIDE: v.choice(Side),
+    Value.TIME_IN_FORCE: v.choice(TimeInForce),
+    Value.CAPACITY: v.choice(Capacity),
+    Value.ROLE: v.choice(Role),
+    Value.FAULT: v.choice(get_args(FaultKind)),
+    Value.RULEBOOK: v.choice(PARAMETERS),
+    Value.KIND: v.choice(Kind),
+}
+# The keys that name an action's target, and what finds it from them.
+_TARGETS: dict[object, tuple[dict[str, v.Reader], Callable[..., object] | None]] = {
+    Value.SESSION: ({"client": v.comp_id}, lambda player, client: player.client(client).comp_id),
+    Value.ORDER: (_ORDER, Player.order),
+    Value.TRADE: (_ORDER | {"fill": v.whole}, Player.trade),
+}
+_ACTIONS = {action.step: _form_of(action) for action in ACTIONS.values() if action.step}
+
 FORMS = {
-    "expect_nothing": _Form(Stage.expect_nothing, 1, client=v.comp_id, seconds=v.seconds),
-    "expect_disconnect": _Form(Stage.expect_disconnect, 1, client=v.comp_id),
-    "skip": _Form(Stage.skip, 1, client=v.comp_id),
+    "expect_nothing": _Form(Player.expect_nothing, 1, client=v.comp_id, seconds=v.seconds),
+    "expect_disconnect": _Form(Player.expect_disconnect, 1, client=v.comp_id),
+    "skip": _Form(Player.skip, 1, client=v.comp_id),
     "logon": _Form(
-        Stage.logon,
+        Player.logon,
         1,
         client=v.comp_id,
         fix_version=v.fix_version,
@@ -109,68 +123,17 @@ FORMS = {
         heartbeat=v.whole,
         refused=v.code,
     ),
-    "logout": _Form(Stage.logout, 1, client=v.comp_id),
-    "disconnect": _Form(Stage.disconnect, 1, client=v.comp_id),
-    "clock": _Form(_clock, 0, "*", set=v.time, advance=v.seconds),
-    "advance": _Form(_call("advance"), 1, seconds=v.seconds),
-    "wait": _Form(Stage.wait, 1, seconds=v.seconds),
-    "reset": _Form(Stage.reset, 0, sessions=v.flag),
-    "add_instrument": _Form(
-        _call("add_instrument"),
-        1,
-        symbol=v.text,
-        rulebook=v.choice(PARAMETERS),
-        tick=v.price,
-        previous_close=v.price,
-        kind=v.choice(Kind),
-        scheduled=v.flag,
+    "logout": _Form(Player.logout, 1, client=v.comp_id),
+    "disconnect": _Form(Player.disconnect, 1, client=v.comp_id),
+    "clock": _ACTIONS["clock"],
+    "advance": _Form(
+        lambda player, seconds: player.exchange.advance(seconds), 1, seconds=v.seconds
     ),
-    "halt": _Form(_call("halt"), 1, symbol=v.text, regulatory=v.flag),
-    "resume": _Form(_call("resume"), 1, symbol=v.text),
-    "queue": _Form(_call("queue"), 1, symbol=v.text),
-    "open": _Form(_call("open"), 1, symbol=v.text, price=v.price),
-    "close": _Form(_call("close"), 1, symbol=v.text, price=v.price),
-    "away_quote": _Form(_call("away_quote"), 1, symbol=v.text, **_QUOTE, market=v.text),
-    "away_trade": _Form(_call("away_trade"), 2, symbol=v.text, price=v.price),
-    "fault": _Form(
-        _on_session("fault"),
-        2,
-        client=v.comp_id,
-        kind=v.choice(get_args(FaultKind)),
-        count=v.whole,
-        seconds=v.seconds,
-    ),
-    "sequence": _Form(
-        _on_session("set_sequence"), 1, "*", client=v.comp_id, next_in=v.whole, next_out=v.whole
-    ),
-    "reengage": _Form(_on_session("reengage"), 1, client=v.comp_id, underlying=v.text),
-    "house_order": _Form(
-        _house_order,
-        3,
-        symbol=v.text,
-        side=v.choice(Side),
-        quantity=v.whole,
-        price=v.price,
-        time_in_force=v.choice(TimeInForce),
-        capacity=v.choice(Capacity),
-        role=v.choice(Role),
-        post_only=v.flag,
-        display=v.whole,
-        ref=v.text,
-    ),
-    "house_quote": _Form(_call("house_quote"), 1, symbol=v.text, **_QUOTE, role=v.choice(Role)),
-    "fill": _Form(_on_order("fill"), 1, **_ORDER, quantity=v.whole, price=v.price),
-    "cancel": _Form(_on_order("cancel"), 1, **_ORDER),
-    "bust": _Form(_on_trade("bust"), 1, **_ORDER, fill=v.whole),
-    "correct": _Form(
-        _on_trade("correct"),
-        1,
-        "quantity price",
-        **_ORDER,
-        fill=v.whole,
-        quantity=v.whole,
-        price=v.price,
-    ),
+    "wait": _Form(Player.wait, 1, seconds=v.seconds),
+    **_ACTIONS,
+    # These two actions also change what the player remembers.
+    "reset": _Form(Player.reset, 0, **_ACTIONS["reset"].keys),
+    "house_order": _Form(_house_order, 3, **_ACTIONS["house_order"].keys, ref=v.text),
     "expect_instrument": _Form(
         checks.instrument,
         1,
@@ -210,7 +173,7 @@ NAMES = ["send", "expect", *FORMS]
 
 def read_step(node: Node) -> Step:
     if is_bare(node) and fold(node.value) == "reset":
-        return Step(line_of(node), "reset", {}, Stage.reset)
+        return Step(line_of(node), "reset", {}, Player.reset)
     if is_bare(node) and node.value and ":" not in node.value:
         raise Problem(node, f"{_name(node)} needs a colon, and then its value")
     given = [] if is_empty(node) else pairs(node, "a step")
@@ -223,10 +186,10 @@ def read_step(node: Node) -> Step:
         raise Problem(extra, f"'{extra.value}' stands beside {name} in one step; {mend}")
     if name == "send":
         client, fields = messages.read_send(body)
-        return Step(line_of(key), name, {"client": client, "fields": fields}, Stage.send)
+        return Step(line_of(key), name, {"client": client, "fields": fields}, Player.send)
     if name == "expect":
         client, pattern = messages.read_expect(body)
-        return Step(line_of(key), name, {"client": client, "pattern": pattern}, Stage.expect)
+        return Step(line_of(key), name, {"client": client, "pattern": pattern}, Player.expect)
     return Step(line_of(key), name, _keys(name, key, body), FORMS[name].act)
 
 
@@ -248,6 +211,6 @@ def _keys(name: str, place: Node, body: Node) -> dict[str, Any]:
         raise Problem(place, f"{name} needs {' and '.join(missing)}")
     if form.one_of and not keys.keys() & form.one_of:
         raise Problem(place, f"{name} needs one of {', '.join(form.one_of)}")
-    if name == "clock" and len(keys) > 1:
-        raise Problem(place, "clock takes either set or advance")
+    if form.only_one and len(keys.keys() & form.one_of) > 1:
+        raise Problem(place, f"{name} takes either {' or '.join(form.one_of)}")
     return keys

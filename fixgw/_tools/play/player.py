@@ -25,7 +25,7 @@ class Ignored(Unmet):
         self.step = step
 
 
-class Stage:
+class Player:
     def __init__(self, exchange: Exchange, version: str, *, moves: bool) -> None:
         """`moves` is whether the exchange's clock runs by itself."""
         self.exchange, self._version, self._moves = exchange, version, moves

@@ -1,12 +1,12 @@
 """The control API's records, typed. Prices are Decimals."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import datetime
 from decimal import Decimal
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin
 
-Row = TypeVar("Row")
+Record = TypeVar("Record")
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,12 +92,17 @@ class Finding:
     code: str
     text: str
     mend: str
+    """The older name of `remedy`."""
     message: str
 
+    @property
+    def remedy(self) -> str:
+        return self.mend
 
-def row(kind: type[Row], data: dict[str, Any]) -> Row:
-    about: Any = kind
-    return kind(**{field.name: _value(field.type, data[field.name]) for field in fields(about)})
+
+def record_of(kind: type[Record], answer: Any) -> Record:
+    """Reads the API's JSON as one of these records, or as a list of them."""
+    return cast(Record, _value(kind, answer))
 
 
 def _value(kind: Any, value: Any) -> Any:
@@ -106,7 +111,9 @@ def _value(kind: Any, value: Any) -> Any:
     if isinstance(kind, UnionType):
         kind = get_args(kind)[0]
     if get_origin(kind) is list:
-        return [row(get_args(kind)[0], item) for item in value]
+        return [_value(get_args(kind)[0], item) for item in value]
+    if is_dataclass(kind) and isinstance(kind, type):
+        return kind(**{field.name: _value(field.type, value[field.name]) for field in fields(kind)})
     if isinstance(value, dict):
-        return value["text"] if kind is str else row(kind, value)
+        return value["text"]
     return datetime.fromisoformat(value) if kind is datetime else kind(value)

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from http.client import HTTPResponse
 from typing import Any, NoReturn
-from urllib.parse import quote
 
 from fixgw._fix.escaping import escape
 from fixgw.testing._control_client import ControlClient
@@ -15,7 +14,7 @@ from .exits import BAD_INPUT, CHECK_FAILED, fail
 _SHOWN_IF_SET = frozenset({"waiting_reason", "imbalance", "bands", "short_sale_period"})
 
 
-class Remote(ControlClient):
+class ShellClient(ControlClient):
     """The control client, with failures that end the command with a message and a status."""
 
     def __init__(self, url: str, token: str | None, as_json: bool) -> None:
@@ -28,30 +27,17 @@ class Remote(ControlClient):
     def newest(self, path: str, last: int = 0, **query: Any) -> list[Any]:
         return list(self.pages(path, **query))[-last:]
 
-    def show(self, answer: Any, columns: str = "") -> None:
-        """Rows as a table of `columns`, or one record as a line for each key."""
+    def show(self, answer: Any, columns: str = "", *, orders: str = "") -> None:
+        """Prints a table of `columns`, or else a line for each key and a table of its `orders`."""
         if self._as_json:
             print(json.dumps(answer, indent=2))
-        elif isinstance(answer, list):
-            _print_table(answer, columns.split())
+        elif columns:
+            _print_table(answer if isinstance(answer, list) else [answer], columns.split())
         else:
-            for key, value in answer.items():
-                if key == "away":
-                    print(f"{key:<16}{_cell(value['bid'])} x {_cell(value['ask'])}")
-                elif key == "imbalance" and value:
-                    print(f"{key:<16}buy {value['buy']}, sell {value['sell']} at {value['price']}")
-                elif key == "bands" and value:
-                    print(f"{key:<16}{' to '.join(value)}")
-                elif key == "short_sale_period" and value:
-                    print(f"{'short sales':<16}restricted")
-                elif not isinstance(value, list | dict) and key not in _SHOWN_IF_SET:
-                    print(f"{key:<16}{_cell(value)}")
+            _print_record(answer)
             if answer.get("orders"):
                 print()
-                _print_table(answer["orders"], columns.split())
-
-    def show_row(self, row: Any, columns: str) -> None:
-        self.show(row if self._as_json else [row], columns)
+                _print_table(answer["orders"], orders.split())
 
     def _unreachable(self, error: Exception) -> NoReturn:
         remedy = "start one with `fixgw serve`, or pass --url"
@@ -65,8 +51,18 @@ class Remote(ControlClient):
         fail(detail, BAD_INPUT if 300 <= status < 500 else CHECK_FAILED)
 
 
-def path_of(name: str, under: str = "instruments") -> str:
-    return f"/api/{under}/{quote(name, safe='', errors='replace')}"
+def _print_record(record: Mapping[str, Any]) -> None:
+    for key, value in record.items():
+        if key == "away":
+            print(f"{key:<16}{_cell(value['bid'])} x {_cell(value['ask'])}")
+        elif key == "imbalance" and value:
+            print(f"{key:<16}buy {value['buy']}, sell {value['sell']} at {value['price']}")
+        elif key == "bands" and value:
+            print(f"{key:<16}{' to '.join(value)}")
+        elif key == "short_sale_period" and value:
+            print(f"{'short sales':<16}restricted")
+        elif not isinstance(value, list | dict) and key not in _SHOWN_IF_SET:
+            print(f"{key:<16}{_cell(value)}")
 
 
 def _cell(value: object) -> str:
