@@ -8,7 +8,6 @@ import { words } from "./format.js";
 import { notice } from "./header.js";
 import { refresh } from "./poller.js";
 import { state } from "./state.js";
-import { rereadTrades } from "./trades.js";
 
 const applies = (name) => Boolean(state.frame && (!CONTROLS[name].applies || CONTROLS[name].applies()));
 
@@ -29,7 +28,7 @@ export function perform(name, given) {
   const send = async (values) => {
     const answer = await post(...(control.call?.(values) ?? [control.path, { ...control.body, ...values }]));
     notice(`${control.title}: ${outcome(answer)}`);
-    rereadTrades();
+    state.tradeRounds = 0;
     hurryDetail();
     refresh();
   };

@@ -1,4 +1,4 @@
-// What clients have done wrong, and how to mend it.
+// What clients have done wrong, and the remedy for each mistake.
 
 import { pairs, watch } from "./detail.js";
 import { $, el, setText } from "./dom.js";
@@ -21,7 +21,7 @@ function draw(finding) {
     title: finding.code,
     body: [
       el("p.note", finding.text),
-      pairs({ Mend: finding.mend, Session: finding.session, At: `${milliseconds(finding.time)} ET` }),
+      pairs({ Remedy: finding.remedy, Session: finding.session, At: `${milliseconds(finding.time)} ET` }),
       finding.message && el("p.dim.mono", finding.message),
     ],
   };
@@ -29,7 +29,7 @@ function draw(finding) {
 
 export function showFindings({ items, total }) {
   // They are sent only when there is a new one.
-  if (items) table.show(items, "No findings.\nA client's mistakes show here, each with its mend.");
+  if (items) table.show(items, "No findings.\nA client's mistakes show here, each with its remedy.");
   $("finding-count").hidden = !total;
   setText($("finding-count"), count(total));
 }

@@ -1,20 +1,15 @@
 // The message log, newest first. The server filters it, a bounded stretch at a time.
 
 import { get } from "./api.js";
-import { $, setText } from "./dom.js";
+import { $ } from "./dom.js";
 import { openMessage } from "./fields.js";
 import { milliseconds } from "./format.js";
-import { refresh } from "./poller.js";
+import { scope, view } from "./message-view.js";
 import { openStory } from "./story.js";
 import { Table } from "./table.js";
-import { showTab } from "./tabs.js";
 
 const PAGE = 100;
 const KEPT = 300;
-
-// The rows are all that match among the messages numbered from `oldest` to `newest`.
-let view = null;
-let scope = null;
 
 const table = new Table(
   $("messages"),
@@ -33,33 +28,6 @@ const table = new Table(
   }),
   { onSelect: (row) => openMessage(row.id), onEnter: (row) => row.order_id && openStory(row.order_id) },
 );
-
-export function forgetMessages() {
-  view = { rows: [], newest: null, oldest: null, more: false, older: false };
-}
-
-function startAgain() {
-  forgetMessages();
-  refresh();
-}
-
-// `wanted` has a label, and a session or an order; or is null for all messages.
-export function scopeMessages(wanted, { show = true } = {}) {
-  scope = wanted;
-  $("message-scope").hidden = !scope;
-  setText($("message-scope"), scope && `✕ ${scope.label}`);
-  if (show) showTab("messages");
-  startAgain();
-}
-
-$("find-message").oninput = $("heartbeats").onchange = startAgain;
-$("follow").onchange = () => $("follow").checked && startAgain();
-$("message-scope").onclick = () => scopeMessages(null);
-$("older").onclick = () => {
-  $("follow").checked = false;
-  view.older = true;
-  refresh();
-};
 
 export async function updateMessages() {
   const mine = view;
@@ -88,5 +56,3 @@ export async function updateMessages() {
   table.show(mine.rows, mine.more ? "Searching older messages…" : none);
   $("older").disabled = !mine.more;
 }
-
-forgetMessages();

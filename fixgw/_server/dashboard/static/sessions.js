@@ -4,7 +4,7 @@ import { perform } from "./actions.js";
 import { pairs, watch } from "./detail.js";
 import { $, button, el, setText } from "./dom.js";
 import { count, milliseconds, words } from "./format.js";
-import { scopeMessages } from "./messages.js";
+import { scopeMessages } from "./message-view.js";
 import { state } from "./state.js";
 import { Table } from "./table.js";
 

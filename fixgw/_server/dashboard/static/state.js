@@ -6,6 +6,8 @@ export const state = {
   session: null,
   // The order whose story is showing.
   order: null,
+  // Rounds since all the trades were last read. An action sets it to 0, to have them read again.
+  tradeRounds: 0,
 };
 
 export function chooseSymbol(symbol) {

@@ -5,7 +5,7 @@ import { Refusal, get } from "./api.js";
 import { watch } from "./detail.js";
 import { button, el } from "./dom.js";
 import { count, milliseconds, words } from "./format.js";
-import { scopeMessages } from "./messages.js";
+import { scopeMessages } from "./message-view.js";
 import { state } from "./state.js";
 
 export function openStory(id) {

@@ -3,6 +3,7 @@
 import { showChart } from "./chart.js";
 import { $ } from "./dom.js";
 import { count, direction, seconds } from "./format.js";
+import { state } from "./state.js";
 import { openStory } from "./story.js";
 import { Table } from "./table.js";
 
@@ -15,7 +16,6 @@ const MARKS = { auction: "A", routed: "R" };
 let trades = [];
 let symbol = null;
 let seen = 0;
-let rounds = 0;
 
 const table = new Table(
   $("trades"),
@@ -32,12 +32,8 @@ const table = new Table(
   { onSelect: ({ trade }) => openStory(trade.order_id) },
 );
 
-export function rereadTrades() {
-  rounds = 0;
-}
-
 // The last trade that the page has, in the symbol that it is asking for.
-export const tradesSeen = (wanted) => (wanted === symbol && rounds++ % ROUNDS_BETWEEN_READS ? seen : 0);
+export const tradesSeen = (wanted) => (wanted === symbol && state.tradeRounds++ % ROUNDS_BETWEEN_READS ? seen : 0);
 
 export function showTrades(book, asked) {
   const known = asked && book?.symbol === symbol ? trades : [];
