@@ -10,6 +10,7 @@ from ._engine.rulebook import Hours
 from ._exchange.hosted import HostedExchange
 from ._exchange.record_keys import KINDS, RecordKeys, RecordSet
 from ._exchange.summaries import LONGEST_QUEUE, BookView, Summaries
+from ._exchange.upgrade import upgrade
 from ._exchange.views import MarketView
 from ._model.calendar import (
     HOUR,
@@ -32,7 +33,7 @@ from ._model.instrument import (
     canonical,
     symbol_fault,
 )
-from ._model.order import HOLDS, HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
+from ._model.order import HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
 from ._model.order_terms import PRICED, STOPS, capacity_of
 from ._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
 from ._model.prices import (
@@ -46,3 +47,6 @@ from ._model.prices import (
 )
 from ._model.reasons import because
 from ._model.serialization import deserialize, serialize
+from .rulebooks import _HOLDS
+
+HOLDS = _HOLDS

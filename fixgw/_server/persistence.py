@@ -23,10 +23,10 @@ from .services.engine import Request
 from .services.gateway import Gateway
 from .session import limits
 from .session.session import parts_of
-from .store.book import Book, Tally
 from .store.codec import Damaged
 from .store.database import Database, StateError
 from .store.journals import SessionRecord, StoredJournal
+from .store.records import RecordStore, Tally
 
 _log = structlog.get_logger()
 
@@ -43,7 +43,7 @@ KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup
 class Persistence:
     def __init__(self, folder: Path, gateway: Gateway, config: Config) -> None:
         """It raises `StateError`, having changed nothing, for a state that it cannot take."""
-        self.database = database = Database(folder)
+        self.database = database = Database(folder, lambda kind, record: record)
         self._gateway, self._config, self._engine = gateway, config, gateway.engine
         self._keys = RecordKeys()
         self._marked: set[StoredJournal] = set()
@@ -53,7 +53,7 @@ class Persistence:
         self._next_reading: asyncio.TimerHandle | None = None
         try:
             with database.guarded():
-                self._book = Book(database, config.limits.history, gateway.listener.pulse)
+                self._book = RecordStore(database, config.limits.history, gateway.listener.pulse)
                 self._start()
         except BaseException:
             database.close()

@@ -178,8 +178,12 @@ def test_bisection_finds_what_a_search_of_every_tick_does(seed):
             supply = sum(n for limit, n in offers.items() if (limit or price) <= price)
             merit[price] = min(demand, supply), -abs(demand - supply)
         best = max(merit.values())
-        fullest = [price for price in ticks if merit[price][0] == best[0]]
-        evenest = [price for price in ticks if merit[price] == best]
+        most_volume = [price for price in ticks if merit[price][0] == best[0]]
+        least_imbalance = [price for price in ticks if merit[price] == best]
 
-        assert interest.fullest(ticks) == ((fullest[0], fullest[-1]) if best[0] else None)
-        assert interest.evenest(ticks) == ((evenest[0], evenest[-1]) if best[0] else None)
+        assert interest.most_volume(ticks) == (
+            (most_volume[0], most_volume[-1]) if best[0] else None
+        )
+        assert interest.least_imbalance(ticks) == (
+            (least_imbalance[0], least_imbalance[-1]) if best[0] else None
+        )

@@ -204,7 +204,7 @@ def test_a_config_that_no_longer_fits_is_refused(tmp_path, old, new, words):
 def test_a_migration_is_all_or_nothing(tmp_path, monkeypatch):
     file = unpack(tmp_path / "state")
     before = file.read_bytes()
-    add_table = lambda connection: connection.execute("CREATE TABLE later (x)")  # noqa: E731
+    add_table = lambda connection, upgrade: connection.execute("CREATE TABLE later (x)")  # noqa: E731
     monkeypatch.setattr(layout, "MIGRATIONS", [*layout.MIGRATIONS, add_table])
 
     with pytest.raises(StateError):

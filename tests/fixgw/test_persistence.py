@@ -24,8 +24,8 @@ from fixgw._server.persistence import Persistence
 from fixgw._server.services.gateway import Gateway
 from fixgw._server.session import listener
 from fixgw._server.simulation.simulator import Simulator
-from fixgw._server.store import book
 from fixgw._server.store.database import StateError
+from fixgw._server.store.records import RecordStore
 from fixgw_core import Side, Terms
 from fixgw_core._model.calendar import SECOND
 from fixgw_core._model.reasons import Code, because
@@ -183,7 +183,7 @@ async def test_nothing_is_told_once_a_file_has_been_removed(tmp_path, name):
 async def test_a_fault_in_mid_commit_stores_none_of_the_batch(tmp_path, monkeypatch):
     with Kept(tmp_path, XYZ) as kept, monkeypatch.context() as patch:
         kept.order("buy", Side.BUY)
-        patch.setattr(book.Book, "_write_trades", lambda *_: 1 / 0)
+        patch.setattr(RecordStore, "_write_trades", lambda *_: 1 / 0)
         kept.order("sell", Side.SELL)
         patch.undo()
 

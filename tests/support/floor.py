@@ -62,6 +62,8 @@ def short(event):
             return "imbalance", text(wanted.price), wanted.demand, wanted.supply
         case e.QuotesPurged(owner, underlying):
             return "purged", owner, underlying
+        case e.Deferred(order):
+            return "deferred", order.cl_ord_id
         case e.Reduced(order):
             return "reduced", order.cl_ord_id, order.leaves
         case e.Rejected(order, why) | e.Cancelled(order, why) | e.Expired(order, why):

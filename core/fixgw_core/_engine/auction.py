@@ -9,8 +9,8 @@ from fixgw_core._model.prices import dollars, midpoint, nearest_tick
 from fixgw_core._model.reasons import Code, because
 
 from .interest import Interest, Range
-from .market import Market
-from .queue_totals import Census, Rule
+from .market import Market, by_priority
+from .queue_totals import QueueTotals, Rule
 from .shares import Sizes, by_time, total
 
 # Divides a quantity among the orders at one price.
@@ -19,26 +19,28 @@ Split = Callable[[Sizes, int], Sizes]
 
 def takes_part(order: Order, *, closing: bool = False) -> bool:
     absent = TimeInForce.OPENING if closing else TimeInForce.CLOSE
-    return not order.armed and not order.part and order.terms.time_in_force is not absent
+    return not order.armed and not order.hold and order.terms.time_in_force is not absent
 
 
 def participants(market: Market, *, closing: bool = False) -> list[Order]:
     """In time priority."""
-    return [order for order in market.by_priority() if takes_part(order, closing=closing)]
+    return [
+        order for order in by_priority(market.live.values()) if takes_part(order, closing=closing)
+    ]
 
 
-def census(market: Market, rule: Rule) -> Census:
+def queue_totals(market: Market, rule: Rule) -> QueueTotals:
     """The first call reads the whole queue, and later ones only what has changed."""
-    if market.census and market.census.rule == rule:
-        market.census.recount(market.ledger.changed_orders)
+    if market.totals and market.totals.rule == rule:
+        market.totals.recount(market.ledger.changed_orders)
     else:
-        market.census = Census(rule, market.live)
-    return market.census
+        market.totals = QueueTotals(rule, market.live)
+    return market.totals
 
 
 def queued(market: Market) -> Interest:
     """The interest of the opening's participants, for an opening that may be tried many times."""
-    return census(market, _at_its_limit).interest
+    return queue_totals(market, _at_its_limit).interest
 
 
 def _at_its_limit(order: Order) -> tuple[int | None, bool] | None:
@@ -54,7 +56,7 @@ def clearing_price(
     ticks = interest.ticks(tick, () if reference is None else (reference,))
     if collar:
         ticks = range(max(ticks.start, collar[0]), min(ticks.stop, collar[1] + 1), tick)
-    tied = interest.evenest(ticks)
+    tied = interest.least_imbalance(ticks)
     if tied is None:
         return None
     low, high = tied
@@ -67,7 +69,7 @@ def clearing_price(
 
 def could_trade(interest: Interest, tick: int) -> bool:
     # Any price will do as the bound: it gives market orders alone somewhere to meet.
-    return interest.fullest(interest.ticks(tick, (tick,))) is not None
+    return interest.most_volume(interest.ticks(tick, (tick,))) is not None
 
 
 def allot(

@@ -1,4 +1,4 @@
-"""The outside market: other venues' quotes and prints, as the operator reports them."""
+"""The away market: other venues' quotes and prints, as the operator reports them."""
 
 from fixgw_core._model.instrument import AwayMarket, Listing, canonical
 from fixgw_core._model.order_terms import MAX_QUANTITY
@@ -13,20 +13,20 @@ def set_quote(listings: Listings, command: AwayQuote) -> None:
     symbol = canonical(command.symbol)
     if reason := _quote_refusal(command, _tick(listings, symbol)):
         raise Refused(reason)
-    outside = _use(listings, symbol)
+    away = _use(listings, symbol)
     if market := listings.markets.get(symbol):
-        if command.ask != outside.ask:
+        if command.ask != away.ask:
             market.to_follow.add(True)
-        if command.bid != outside.bid:
+        if command.bid != away.bid:
             market.to_follow.add(False)
-    was_crossed = outside.crossed
-    outside.bid, outside.bid_size = command.bid, command.bid_size if command.bid else 0
-    outside.ask, outside.ask_size = command.ask, command.ask_size if command.ask else 0
-    outside.venue = command.venue
+    was_crossed = away.crossed
+    away.bid, away.bid_size = command.bid, command.bid_size if command.bid else 0
+    away.ask, away.ask_size = command.ask, command.ask_size if command.ask else 0
+    away.venue = command.venue
     if command.bid or command.ask:
-        outside.quoted_at = listings.ledger.counters.now
+        away.quoted_at = listings.ledger.counters.now
     if market:
-        market.uncrossed = was_crossed and not outside.crossed
+        market.away_uncrossed = was_crossed and not away.crossed
 
 
 def record_trade(listings: Listings, command: AwayTrade) -> None:
@@ -34,8 +34,8 @@ def record_trade(listings: Listings, command: AwayTrade) -> None:
     # Midpoint and auction prints fall between ticks.
     if reason := price_refusal("price", command.price, 1):
         raise Refused(reason)
-    outside = _use(listings, symbol)
-    outside.last, outside.traded_at = command.price, listings.ledger.counters.now
+    away = _use(listings, symbol)
+    away.last, away.traded_at = command.price, listings.ledger.counters.now
     if market := listings.markets.get(symbol):
         market.note_sale(command.price)
 
@@ -46,8 +46,8 @@ def _use(listings: Listings, symbol: str) -> AwayMarket:
     if symbol in listings.markets:
         listings.touch(symbol)
     listings.touch_queuing_series(symbol)
-    listings.ledger.changed_outside.add(symbol)
-    return listings.ledger.outside[symbol]
+    listings.ledger.changed_away_markets.add(symbol)
+    return listings.ledger.away_markets[symbol]
 
 
 def _tick(listings: Listings, symbol: str) -> int:

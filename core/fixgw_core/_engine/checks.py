@@ -1,7 +1,7 @@
 """Why an order's terms are refused: in themselves, or in the instrument's present phase."""
 
 from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.instrument import Hold, Phase
+from fixgw_core._model.instrument import AuctionHold, Phase
 from fixgw_core._model.order_terms import (
     AUCTION_ONLY,
     IMMEDIATE,
@@ -24,13 +24,13 @@ def refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
         or _prices(market, terms)
         or _handling(market, terms)
         or phase_refusal(market, terms.time_in_force)
-        or (_vetted(market, owner, terms) if market.rules.handlers else None)
+        or (_handler_refusal(market, owner, terms) if market.rules.handlers else None)
     )
 
 
-def _vetted(market: Market, owner: str, terms: Terms) -> Reason | None:
+def _handler_refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
     for handler in market.rules.handlers:
-        if reason := handler.vet(market, owner, terms):
+        if reason := handler.refusal(market, owner, terms):
             return reason
     return None
 
@@ -54,7 +54,7 @@ def phase_refusal(market: Market, time_in_force: TimeInForce) -> Reason | None:
             return None
         template = "{symbol} has opened, so an opening-only order has no auction to join"
         return because(Code.ALREADY_OPEN, template, symbol=market.symbol)
-    if instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE:
+    if instrument.stage is Phase.CLOSED or instrument.hold is AuctionHold.CLOSE:
         return instrument.waiting_for
     halts = market.rules.halts
     if instrument.halt and instrument.halt not in halts.queues:

@@ -1,7 +1,7 @@
 """An order's life at its owner's hands: enter, cancel, replace."""
 
-from fixgw_core._model.order import COMMITTED, Order, Origin, Part, Status
-from fixgw_core._model.order_terms import RESTING, STOPS, Routing, Side, Terms, TimeInForce
+from fixgw_core._model.order import WAIT, Order, Origin, Status
+from fixgw_core._model.order_terms import RESTING, STOPS, Side, Terms, TimeInForce
 from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core.commands import Cancel, Enter, MassCancel, Replace
 from fixgw_core.events import (
@@ -14,7 +14,7 @@ from fixgw_core.events import (
     Replaced,
 )
 
-from .checks import not_open, phase_refusal, refusal
+from .checks import phase_refusal, refusal
 from .ledger import Ledger
 from .listings import Listings
 from .market import Market
@@ -46,31 +46,31 @@ def market_for(listings: Listings, command: Enter) -> Market | None:
 def rejection(market: Market, owner: str, terms: Terms) -> Reason | None:
     if reason := refusal(market, owner, terms):
         return reason
-    if terms.routing is not Routing.WAIT:
-        asked = terms.post_only and market.trading
-        return market.rules.post_only.rejection(market, terms) if asked else None
-    # A WAIT order meets the book only when its time is up.
-    if market.trading or market.rules.wait_period is None:
-        return None
-    return not_open(market, "a WAIT order", market.rules.queue_rule)
+    delay = market.rules.entry_delay
+    if delay and delay.period(terms) is not None:
+        # It meets the book only when its time is up, so the book cannot refuse it now.
+        return delay.rejection(market)
+    asked = terms.post_only and market.trading
+    return market.rules.post_only.rejection(market, terms) if asked else None
 
 
 def begin(market: Market, order: Order) -> None:
     """Sets off an order that has just been acknowledged."""
-    if order.terms.routing is Routing.WAIT and market.rules.wait_period is not None:
-        market.assign(order, Part.WAIT, market.rules.wait_period)
+    delay = market.rules.entry_delay
+    if delay and (period := delay.period(order.terms)) is not None:
+        market.hold(order, WAIT, period)
     else:
         _start(market, order)
         _note_place(market.ledger)
 
 
-def release(market: Market, order: Order) -> None:
-    """The timer of an order's part has fired. A WAIT order is entered as if it were new."""
-    if order.part is not Part.WAIT:
+def end_hold(market: Market, order: Order) -> None:
+    """The timer of an order's hold has fired. A delayed order is entered as if it were new."""
+    if order.hold != WAIT:
         for handler in market.rules.handlers:
-            handler.time_up(market, order)
+            handler.on_timer(market, order)
         return
-    market.dismiss(order)
+    market.release(order)
     order.priority = market.ledger.sequence()
     if reason := phase_refusal(market, order.terms.time_in_force):
         market.cancel(order, reason)
@@ -81,7 +81,6 @@ def release(market: Market, order: Order) -> None:
 def _start(market: Market, order: Order) -> None:
     if order.terms.type in STOPS:
         market.arm(order)
-        market.trigger_stops()
     else:
         place(market, order)
 
@@ -97,12 +96,9 @@ def accept(market: Market, command: Enter) -> Order:
 def reject(ledger: Ledger, command: Enter, reason: Reason) -> None:
     order = ledger.find(command.owner, command.cl_ord_id)
     if order is None:
-        order = ledger.create(command.owner, command.cl_ord_id, command.terms)
-        order.reason = reason
-        ledger.finish(order, Status.REJECTED)
+        ledger.reject(ledger.create(command.owner, command.cl_ord_id, command.terms), reason)
     else:
-        reason = in_use(command.cl_ord_id)
-    ledger.events.append(Rejected(ledger.state(order), reason))
+        ledger.events.append(Rejected(ledger.state(order), in_use(command.cl_ord_id)))
 
 
 def place(market: Market, order: Order, *, entering: bool = True) -> None:
@@ -136,16 +132,9 @@ def finished(order: Order, cl_ord_id: str) -> Reason:
     return because(Code.TOO_LATE, template, cl_ord_id=cl_ord_id, status=order.status)
 
 
-def committed(order: Order) -> Reason:
-    assert order.reason
-    template = "order {cl_ord_id} is committed to an auction that ends at {time}"
-    facts = {"cl_ord_id": order.cl_ord_id, "time": order.reason.facts["time"]}
-    return because(Code.IN_AUCTION, template, rule=order.reason.rule, **facts)
-
-
 def cancel(listings: Listings, command: Cancel) -> None:
     ledger = listings.ledger
-    if order := target(ledger, command):
+    if order := target(listings, command):
         ledger.rename(order, command.cl_ord_id)
         order.reason = None
         listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
@@ -154,7 +143,7 @@ def cancel(listings: Listings, command: Cancel) -> None:
 
 def replace(listings: Listings, command: Replace) -> None:
     ledger = listings.ledger
-    order = target(ledger, command)
+    order = target(listings, command)
     if order is None:
         return
     market, old, new = listings.touch(order.terms.symbol), order.terms, command.terms
@@ -168,7 +157,7 @@ def replace(listings: Listings, command: Replace) -> None:
         return
 
     _move_expiry(market, order, new)
-    if _keeps_place(old, new) and not _remarked(market, old, new):
+    if _keeps_place(old, new) and not _requeued(market, old, new):
         order.terms = new
         market.shrink(order, new.quantity - order.filled)
         ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
@@ -176,17 +165,16 @@ def replace(listings: Listings, command: Replace) -> None:
 
     # A stop that has triggered stays triggered, unless its stop price is changed.
     armed = new.type in STOPS and (order.armed or new.stop_price != old.stop_price)
-    market.lift(order)
+    market.remove(order)
     order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
     order.priority, order.reason = ledger.sequence(), None
     ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
-    if order.part is Part.WAIT:
+    if order.hold == WAIT:
         return
-    market.dismiss(order)
+    market.release(order)
     order.protection, order.capped = None, False
     if armed:
         market.arm(order)
-        market.trigger_stops()
     else:
         place(market, order, entering=False)
         _note_place(ledger)
@@ -218,7 +206,7 @@ def mass_cancel(listings: Listings, command: MassCancel) -> None:
         order
         for order in listings.live_orders(command.owner, command.symbols)
         if command.buys in (None, order.buys)
-        and order.part not in COMMITTED
+        and not listings.commitment(order)
         and (command.quotes_too or order.origin is Origin.ORDER)
     ]
     ledger.counters.order_id += 1
@@ -237,8 +225,9 @@ def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
     market.cancel(order, reason)
 
 
-def target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
+def target(listings: Listings, command: Cancel | Replace) -> Order | None:
     """The live order that a request names. Without one, the request is refused."""
+    ledger = listings.ledger
     order = ledger.find(command.owner, command.orig_cl_ord_id)
     if order is None:
         reason = unknown_order(command.orig_cl_ord_id)
@@ -248,17 +237,17 @@ def target(ledger: Ledger, command: Cancel | Replace) -> Order | None:
         reason = finished(order, command.orig_cl_ord_id)
     elif order.pending:
         template = "order {cl_ord_id} is pending {asked}; wait for the answer to {request}"
-        facts = {"asked": str(order.pending.asked), "request": order.pending.cl_ord_id}
+        name, asked, request = order.cl_ord_id, order.pending.asked, order.pending.cl_ord_id
         reason = because(
-            Code.ALREADY_PENDING, template, rule=None, cl_ord_id=order.cl_ord_id, **facts
+            Code.ALREADY_PENDING, template, cl_ord_id=name, asked=asked, request=request
         )
     elif order.cl_ord_id != command.orig_cl_ord_id:
         template = "order {stale} has been replaced; its ClOrdID is now {current}"
         reason = because(
             Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
         )
-    elif order.part in COMMITTED:
-        reason = committed(order)
+    elif commitment := listings.commitment(order):
+        reason = commitment
     else:
         return order
     _refuse(ledger, command, order, reason)
@@ -300,9 +289,8 @@ def _keeps_place(old: Terms, new: Terms) -> bool:
     )
 
 
-def _remarked(market: Market, old: Terms, new: Terms) -> bool:
-    """In a short sale period, an order that is marked short, or no longer is, is priced afresh."""
-    return market.short_sale_period and (new.side is Side.SHORT) != (old.side is Side.SHORT)
+def _requeued(market: Market, old: Terms, new: Terms) -> bool:
+    return any(handler.requeues(market, old, new) for handler in market.rules.handlers)
 
 
 def _shown_at_most(terms: Terms) -> int:

@@ -14,10 +14,10 @@ M = TypeVar("M", contravariant=True)
 class Handler(Generic[M]):
     """Each hook does nothing until a policy overrides it.
 
-    A handler that keeps an order waiting gives it a `Part`, which is all of the handler's state.
+    While a handler holds an order, it keeps its state on that order, in `order.hold`.
     """
 
-    def vet(self, market: M, owner: str, terms: Terms) -> Reason | None:
+    def refusal(self, market: M, owner: str, terms: Terms) -> Reason | None:
         """Why these terms are refused, in any phase."""
         return None
 
@@ -25,35 +25,49 @@ class Handler(Generic[M]):
         """Whether a limit order stays off the book while it queues."""
         return False
 
-    def sold(self, market: M, price: int) -> None:
+    def on_sale(self, market: M, price: int) -> None:
         """There has been a sale, here or away."""
 
-    def meet(self, market: M, order: Order) -> None:
+    def on_arrival(self, market: M, order: Order) -> None:
         """The order has arrived: new, replaced, triggered, or at an opening."""
 
-    def intercept(self, market: M, order: Order) -> None:
+    def before_match(self, market: M, order: Order) -> None:
         """It is about to trade."""
 
-    def lead(self, market: M, order: Order, reach: int | None) -> None:
-        """It may trade here as far as `reach`. Whatever this leaves is matched as usual."""
+    def match_first(self, market: M, order: Order, furthest: int | None) -> None:
+        """It may trade here as far as `furthest`. Whatever this leaves is matched as usual."""
 
-    def delay_route(self, market: M, order: Order) -> None:
+    def before_route(self, market: M, order: Order) -> None:
         """It is about to be routed."""
 
-    def follow_up(self, market: M, order: Order) -> None:
+    def after_match(self, market: M, order: Order) -> None:
         """It has traded all that it can, and is about to rest or be cancelled."""
 
-    def rested(self, market: M, order: Order) -> None:
+    def on_rest(self, market: M, order: Order) -> None:
         """It has gone on the book."""
 
-    def withdraw(self, market: M, sides: Collection[bool]) -> None:
+    def before_reprice(self, market: M, sides: Collection[bool]) -> None:
         """The away prices for these sides have changed, and slid orders are about to follow."""
 
     def review(self, market: M) -> None:
         """They have; or something else has happened in the open market."""
 
-    def time_up(self, market: M, order: Order) -> None:
-        """The timer of an order's part has fired."""
+    def on_timer(self, market: M, order: Order) -> None:
+        """The timer of an order's hold has fired."""
 
-    def interrupt(self, market: M) -> None:
-        """Trading is about to stop. No order may keep a part."""
+    def on_release(self, market: M, order: Order, hold: str) -> None:
+        """An order has lost this hold, whatever the cause."""
+
+    def commitment(self, market: M, order: Order) -> Reason | None:
+        """Why an order that is on hold can be neither cancelled nor changed."""
+
+    def suspends(self, market: M, buys: bool) -> bool:
+        """Whether one side of the book is not firm. It is asked while any order is on hold."""
+        return False
+
+    def requeues(self, market: M, old: Terms, new: Terms) -> bool:
+        """Whether a replace that would keep an order's place has it enter afresh instead."""
+        return False
+
+    def before_stop(self, market: M) -> None:
+        """Trading is about to stop. No order may keep one of its holds."""

@@ -1,8 +1,8 @@
-"""The operator's hand in clients' orders and trades: fills, cancels, busts and corrections."""
+"""What the operator does to clients' orders and trades: fills, cancels, busts and corrections."""
 
 from dataclasses import replace
 
-from fixgw_core._model.order import COMMITTED, Order, Party, Status, Trade
+from fixgw_core._model.order import Order, Party, Status, Trade
 from fixgw_core._model.order_terms import MAX_QUANTITY
 from fixgw_core._model.prices import dollars
 from fixgw_core._model.reasons import Code, Reason, Refused, because
@@ -17,7 +17,7 @@ from .market import Market
 
 
 def fill(listings: Listings, command: HouseFill) -> None:
-    order = _live(listings.ledger, command.order_id)
+    order = _live(listings, command.order_id)
     market = listings.touch(order.terms.symbol)
     if not order.accepted:
         template = "order {cl_ord_id} is pending new, and cannot fill before it is acknowledged"
@@ -39,7 +39,7 @@ def fill(listings: Listings, command: HouseFill) -> None:
 
 
 def cancel(listings: Listings, command: HouseCancel) -> None:
-    order = _live(listings.ledger, command.order_id)
+    order = _live(listings, command.order_id)
     entry.cancel_for(listings, order, because(Code.HOUSE_CANCEL, "the operator cancelled it"))
 
 
@@ -74,7 +74,7 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     ledger = listings.ledger
     quantity = 0 if new.busted else new.quantity
     change = quantity - old.quantity
-    buyer, seller = (_order_of(ledger, party, change) for party in (old.buyer, old.seller))
+    buyer, seller = (_order_of(listings, party, change) for party in (old.buyer, old.seller))
 
     def restate(party: Party | None, order: Order | None) -> Party | None:
         if party is None or order is None:
@@ -110,12 +110,12 @@ def _follow(market: Market, order: Order, change: int) -> None:
             order.terms = order.terms.with_quantity(order.filled + order.leaves)
 
 
-def _order_of(ledger: Ledger, party: Party | None, change: int) -> Order | None:
+def _order_of(listings: Listings, party: Party | None, change: int) -> Order | None:
     """One side's order, which must have room for the change. The house and away have none."""
     if party is None or not party.order_id:
         return None
-    order = ledger.order(party.order_id)
-    if order is None and ledger.member(party.owner).transient:
+    order = listings.ledger.order(party.order_id)
+    if order is None and listings.ledger.member(party.owner).transient:
         return None
     if order is None:
         template = "order {cl_ord_id} finished too long ago, and is no longer kept"
@@ -123,8 +123,8 @@ def _order_of(ledger: Ledger, party: Party | None, change: int) -> Order | None:
     if change > (room := order.terms.quantity - order.filled):
         template = "order {cl_ord_id} would be overfilled: it has room for {room} more"
         raise Refused(because(Code.BAD_QUANTITY, template, cl_ord_id=order.cl_ord_id, room=room))
-    if change and order.part in COMMITTED:
-        raise Refused(entry.committed(order))
+    if change and (reason := listings.commitment(order)):
+        raise Refused(reason)
     return order
 
 
@@ -138,14 +138,14 @@ def _standing(ledger: Ledger, exec_id: int) -> Trade:
     return trade
 
 
-def _live(ledger: Ledger, order_id: int) -> Order:
-    order = ledger.order(order_id)
+def _live(listings: Listings, order_id: int) -> Order:
+    order = listings.ledger.order(order_id)
     if order is None:
         raise Refused(unknown_order_id(order_id))
     if not order.leaves:
         raise Refused(entry.finished(order, order.cl_ord_id))
-    if order.part in COMMITTED:
-        raise Refused(entry.committed(order))
+    if reason := listings.commitment(order):
+        raise Refused(reason)
     return order
 
 

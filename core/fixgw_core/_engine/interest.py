@@ -10,7 +10,7 @@ from fixgw_core._model.order import Order
 
 # The lowest and highest prices.
 Range = tuple[int, int]
-Merit = TypeVar("Merit", int, tuple[int, int])
+Score = TypeVar("Score", int, tuple[int, int])
 
 
 class Curve:
@@ -86,26 +86,26 @@ class Interest:
         prices = [*self.demand.ends, *self.supply.ends, *bounds]
         return range(min(prices), max(prices) + 1, tick) if prices else range(0)
 
-    def fullest(self, ticks: range) -> Range | None:
+    def most_volume(self, ticks: range) -> Range | None:
         """The ticks with the most volume, unless none has any."""
         return self._peak(ticks, self.volume)
 
-    def evenest(self, ticks: range) -> Range | None:
-        """Those of the fullest that have the least imbalance."""
+    def least_imbalance(self, ticks: range) -> Range | None:
+        """Those with the most volume that have the least imbalance."""
 
-        def merit(price: int) -> tuple[int, int]:
+        def score(price: int) -> tuple[int, int]:
             demand, supply = self.demand.at(price), self.supply.at(price)
             return min(demand, supply), -abs(demand - supply)
 
-        return self._peak(ticks, merit)
+        return self._peak(ticks, score)
 
-    def _peak(self, ticks: range, merit: Callable[[int], Merit]) -> Range | None:
-        # Merit only rises while buyers are in surplus, and only falls once sellers are.
+    def _peak(self, ticks: range, score: Callable[[int], Score]) -> Range | None:
+        # The score only rises while buyers are in surplus, and only falls once sellers are.
         turn = bisect_left(ticks, True, key=lambda price: self.imbalance(price) < 0)
         either_side = ticks[max(turn - 1, 0) : turn + 1]
         if not any(map(self.volume, either_side)):
             return None
-        best = max(map(merit, either_side))
-        first = bisect_left(ticks, best, hi=turn, key=merit)
-        end = bisect_left(ticks, True, lo=turn, key=lambda price: merit(price) < best)
+        best = max(map(score, either_side))
+        first = bisect_left(ticks, best, hi=turn, key=score)
+        end = bisect_left(ticks, True, lo=turn, key=lambda price: score(price) < best)
         return ticks[first], ticks[end - 1]

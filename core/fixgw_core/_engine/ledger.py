@@ -1,4 +1,4 @@
-"""The records that all instruments share: orders, trades, the outside market, timers, the time."""
+"""The records that all instruments share: orders, trades, away markets, timers, the time."""
 
 from bisect import bisect_right
 from collections import defaultdict, deque
@@ -12,7 +12,8 @@ from typing import Protocol
 from fixgw_core._model.instrument import AwayMarket
 from fixgw_core._model.order import Exposure, Order, Origin, Pending, PendingKind, Status, Trade
 from fixgw_core._model.order_terms import Member, Side, Terms
-from fixgw_core.events import Event, OrderState
+from fixgw_core._model.reasons import Reason
+from fixgw_core.events import Event, OrderState, Rejected
 
 from .timers import Alarm, Timer, Timers
 
@@ -51,7 +52,7 @@ class Ledger:
         self.orders: dict[int, Order] = {}
         self.trades: dict[int, Trade] = {}
         self.members: dict[str, Member] = {}
-        self.outside: defaultdict[str, AwayMarket] = defaultdict(AwayMarket)
+        self.away_markets: defaultdict[str, AwayMarket] = defaultdict(AwayMarket)
         self.exposures: dict[tuple[str, str], Exposure] = {}
         self.timers = Timers()
         self.archive: Archive | None = None
@@ -69,10 +70,10 @@ class Ledger:
         self.changed_orders: set[int] = set()
         self.changed_trades: set[int] = set()
         self.changed_members: set[str] = set()
-        self.changed_outside: set[str] = set()
+        self.changed_away_markets: set[str] = set()
         self.changed_exposures: set[tuple[str, str]] = set()
         self.to_purge: list[Exposure] = []
-        # Pulls their quotes. It is called between orders, since it can reach any market.
+        # This pulls their quotes. It is called between orders, since it can change any market.
         self.purge: Callable[[], None] = lambda: None
         self.keep_alive: Callable[[], None] = lambda: None
 
@@ -81,7 +82,7 @@ class Ledger:
         self.changed_orders.clear()
         self.changed_trades.clear()
         self.changed_members.clear()
-        self.changed_outside.clear()
+        self.changed_away_markets.clear()
         self.changed_exposures.clear()
         self.timers.changed.clear()
 
@@ -93,9 +94,14 @@ class Ledger:
         return self.members.get(owner, _BROKER)
 
     def exposure(self, owner: str, underlying: str) -> Exposure:
-        """For changing."""
+        """The record is noted as changed."""
         self.changed_exposures.add((owner, underlying))
         return self.exposures.setdefault((owner, underlying), Exposure(owner, underlying))
+
+    def purge_later(self, exposure: Exposure, reason: Reason) -> None:
+        """Has a member's quotes in an underlying pulled, once the order in hand is done."""
+        exposure.purged = reason
+        self.to_purge.append(exposure)
 
     def sequence(self) -> int:
         self.counters.sequence += 1
@@ -182,6 +188,11 @@ class Ledger:
         finished.append(order)
         if len(finished) > self._most_finished[transient]:
             self._forget(finished.popleft())
+
+    def reject(self, order: Order, reason: Reason) -> None:
+        order.reason = reason
+        self.finish(order, Status.REJECTED)
+        self.events.append(Rejected(self.state(order), reason))
 
     def record(self, trade: Trade) -> None:
         self.trades[trade.id] = trade

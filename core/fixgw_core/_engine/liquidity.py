@@ -1,4 +1,4 @@
-"""How far an incoming order may go, and how much it would find there. Nothing here acts."""
+"""The liquidity that is available to an incoming order. Nothing here changes the market."""
 
 from collections.abc import Iterator
 
@@ -11,18 +11,23 @@ from . import self_trade
 from .market import Market
 
 
-def within(taker: Order, price: int, reach: int | None) -> bool:
-    return reach is None or (price <= reach if taker.buys else price >= reach)
+def within(taker: Order, price: int, furthest: int | None) -> bool:
+    return furthest is None or (price <= furthest if taker.buys else price >= furthest)
 
 
-def protected_reach(market: Market, order: Order) -> int | None:
+def would_trade(market: Market, order: Order, furthest: int | None) -> bool:
+    best = market.contra(order).best
+    return best is not None and within(order, best, furthest)
+
+
+def furthest_price(market: Market, order: Order) -> int | None:
     """Its limit or its protection limit, or the away price if that comes first."""
     away, bound = market.away_price(order), order.protection or order.limit
     return away if away is not None and within(order, away, bound) else bound
 
 
 def routes(market: Market, order: Order) -> bool:
-    if order.terms.routing is not Routing.ROUTABLE or order.grounded:
+    if order.terms.routing is not Routing.ROUTABLE or order.unroutable:
         return False
     away = market.away_price(order)
     return away is not None and within(order, away, order.bound)
@@ -37,19 +42,17 @@ def shortfall(market: Market, order: Order) -> Reason | None:
         return None
     code = Code.FILL_OR_KILL if fill_or_kill else Code.MIN_QUANTITY
     template = "the order needs {needed} at once, and only {available} could trade"
-    reach = (
-        order.bound
-        if order.terms.sweep or routes(market, order)
-        else protected_reach(market, order)
+    furthest = (
+        order.bound if order.terms.sweep or routes(market, order) else furthest_price(market, order)
     )
-    if reach is None or reach == order.limit:
+    if furthest is None or furthest == order.limit:
         return because(code, template, needed=needed, available=available)
     template += (
         " as far as "
-        + ("its protection limit" if reach == order.protection else "the away market's")
+        + ("its protection limit" if furthest == order.protection else "the away market's")
         + " {price}"
     )
-    return because(code, template, needed=needed, available=available, price=dollars(reach))
+    return because(code, template, needed=needed, available=available, price=dollars(furthest))
 
 
 def _executable(market: Market, taker: Order, enough: int) -> int:
@@ -74,10 +77,10 @@ def _executable(market: Market, taker: Order, enough: int) -> int:
 def _interest(market: Market, taker: Order) -> Iterator[tuple[Order | None, int]]:
     """The sizes that a taker would meet, in turn. None is the away market."""
     terms, routing = taker.terms, routes(market, taker)
-    protected = protected_reach(market, taker)
-    reach = taker.bound if terms.sweep or routing else protected
-    for price, level in (market.asks if taker.buys else market.bids).levels():
-        if not within(taker, price, reach):
+    protected = furthest_price(market, taker)
+    furthest = taker.bound if terms.sweep or routing else protected
+    for price, level in market.contra(taker).levels():
+        if not within(taker, price, furthest):
             break
         if terms.post_only and market.rules.post_only.refusal(market, taker, price):
             break

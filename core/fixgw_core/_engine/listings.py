@@ -110,6 +110,15 @@ class Listings:
         orders += [o for o in waiting if o.owner == owner and o.terms.symbol in wanted]
         return sorted(orders, key=lambda order: order.id)
 
+    def commitment(self, order: Order) -> Reason | None:
+        """Why an order can be neither cancelled nor changed for now."""
+        if order.hold:
+            market = self.markets[order.terms.symbol]
+            for handler in market.rules.handlers:
+                if reason := handler.commitment(market, order):
+                    return reason
+        return None
+
     def unknown(self, symbol: str) -> Reason:
         template = "{symbol} is not listed"
         near = self._by_folded.get(canonical(symbol).casefold())

@@ -4,12 +4,13 @@ Each step keeps the book, the ledger and the events in agreement. None decides a
 """
 
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from operator import attrgetter
-from typing import TypeVar
+from typing import Final
 
+from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.instrument import Imbalance, Instrument, Phase
-from fixgw_core._model.order import HOUSE, Liquidity, Order, Origin, Part, Party, Status, Trade
+from fixgw_core._model.order import HOUSE, Liquidity, Order, Origin, Party, Status, Trade
 from fixgw_core._model.order_terms import MAX_QUANTITY
 from fixgw_core._model.reasons import Reason
 from fixgw_core.events import (
@@ -26,12 +27,13 @@ from fixgw_core.events import (
 from .groups import Groups
 from .ledger import Ledger
 from .order_book import Ladder
-from .queue_totals import Census
+from .queue_totals import QueueTotals
 from .rulebook import Rulebook
 from .stops import Stops
 from .timers import Alarm
 
-K = TypeVar("K")
+# Where an order is ranked, and where it is displayed.
+Placement = tuple[int | None, int | None]
 
 _PRIORITY = attrgetter("priority")
 
@@ -43,29 +45,30 @@ class Market:
         self.tick = instrument.listing.tick
         self.rules = rules
         self.ledger = ledger
-        self.away = ledger.outside[self.symbol]
-        self.underlying = ledger.outside[instrument.underlying]
+        self.away = ledger.away_markets[self.symbol]
+        self.underlying = ledger.away_markets[instrument.underlying]
         # The rest are indexes, which `restore` rebuilds from the orders.
         self.bids = Ladder(buys=True)
         self.asks = Ladder(buys=False)
         self.stops = Stops()
-        # Every live order and quote, oldest first, whether or not it is on the book.
-        self.live: dict[int, Order] = {}
+        # Every live order and quote, oldest first, whether or not it is on the book. The queue
+        # totals refer to it, so it is never rebound.
+        self.live: Final[dict[int, Order]] = {}
         self.quotes: dict[tuple[str, bool], Order] = {}
-        # Each owner's quote and eQuote sides; and the orders that have each part.
+        # Each owner's quote and eQuote sides; and the orders that have each hold.
         self.quoting: dict[str, dict[int, Order]] = {}
-        self.parts: dict[Part, dict[int, Order]] = {}
+        self.holds: dict[str, dict[int, Order]] = {}
         # Orders that rest away from their limit, by side; and the prices that some have yielded.
         self.slid = {True: Groups(_slid_alike), False: Groups(_slid_alike)}
         self.capped = Groups(_capped_alike)
         self.yielding: set[tuple[bool, int]] = set()
         # Made when a policy first asks for it.
-        self.census: Census | None = None
+        self.totals: QueueTotals | None = None
         # What is left to do once the order in hand is done. There is none between commands.
         self.triggered: deque[Order] = deque()
         self.to_follow: set[bool] = set()
         self.withdrawn: deque[tuple[Order, int | None, int | None]] = deque()
-        self.sold = self.uncrossed = False
+        self.sold = self.away_uncrossed = False
 
     @property
     def now(self) -> int:
@@ -76,28 +79,30 @@ class Market:
         instrument = self.instrument
         return instrument.stage is Phase.OPEN and instrument.halt is None
 
-    @property
-    def short_sale_period(self) -> bool:
-        return 0 < self.now <= self.instrument.short_sales_until
-
-    @property
-    def paused(self) -> Order | None:
-        """The order that a pause is for."""
-        return next(iter(self.parts.get(Part.PAUSED, {}).values()), None) if self.parts else None
-
-    def is_paused(self, buys: bool) -> bool:
-        return (order := self.paused) is not None and order.buys == buys
-
     def is_firm(self, *, buys: bool) -> bool:
-        """Queued interest is not, and nor is the side that a paused order is waiting to take."""
-        return self.trading and not self.is_paused(not buys)
+        """Queued interest is not, and nor is a side that a handler has suspended."""
+        handlers = self.rules.handlers if self.holds else ()
+        return self.trading and not any(handler.suspends(self, buys) for handler in handlers)
 
-    def playing(self, part: Part) -> list[Order]:
-        return sorted(self.parts.get(part, {}).values(), key=lambda order: order.priority)
+    def side(self, buys: bool) -> Ladder:
+        return self.bids if buys else self.asks
 
-    def due(self, order: Order) -> int:
-        """When the timer of an order's part fires."""
+    def contra(self, order: Order) -> Ladder:
+        return self.asks if order.buys else self.bids
+
+    def held(self, hold: str) -> list[Order]:
+        return by_priority(self.holds.get(hold, {}).values())
+
+    def hold_ends(self, order: Order) -> int:
         return self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due
+
+    def review_at(self, due: int) -> str:
+        """Has the opening policy or the handlers asked again then. It gives that time as text."""
+        self.ledger.set_timer(due, Alarm.REVIEW, self.symbol)
+        return clock_text(due)
+
+    def cancel_review(self) -> None:
+        self.ledger.timers.cancel(Alarm.REVIEW, self.symbol)
 
     def nbbo(self) -> tuple[int | None, int | None]:
         bid = self.bids.top() if self.is_firm(buys=True) else None
@@ -111,9 +116,6 @@ class Market:
 
     def away_size(self, order: Order) -> int:
         return self.away.ask_size if order.buys else self.away.bid_size
-
-    def by_priority(self) -> list[Order]:
-        return sorted(self.live.values(), key=_PRIORITY)
 
     def admit(self, order: Order) -> None:
         self.live[order.id] = order
@@ -134,11 +136,11 @@ class Market:
         """Reprices a resting order. Only a new ranked price costs it its place."""
         if ranked != order.ranked:
             yielded = order.yielded
-            self.lift(order)
+            self.remove(order)
             order.yielded = yielded
             self.rest(order, ranked, displayed)
             return
-        (self.bids if order.buys else self.asks).redisplay(order, displayed)
+        self.side(order.buys).redisplay(order, displayed)
         if ranked == displayed == order.limit:
             self.slid[order.buys].discard(order)
         else:
@@ -153,45 +155,45 @@ class Market:
         order.reason = reason
         self.ledger.events.append(Delayed(OrderState.of(order, 0, self.now), reason))
 
-    def announce(self, imbalance: Imbalance | None) -> None:
+    def publish_imbalance(self, imbalance: Imbalance | None) -> None:
         if imbalance != self.instrument.imbalance:
             self.instrument.imbalance = imbalance
             self.ledger.events.append(ImbalanceChanged(self.now, self.symbol, imbalance))
 
-    def assign(self, order: Order, part: Part, period: int | None = None) -> None:
-        """Gives a part, and perhaps its timer, to an order that is off the book."""
-        order.part, order.priority = part, self.ledger.sequence()
-        self.parts.setdefault(part, {})[order.id] = order
+    def hold(self, order: Order, hold: str, period: int | None = None) -> None:
+        """Holds an order that is off the book. With a period, the hold has a timer."""
+        order.hold, order.priority = hold, self.ledger.sequence()
+        self.holds.setdefault(hold, {})[order.id] = order
         self.ledger.changed_orders.add(order.id)
         if period is not None:
             self.ledger.set_timer(self.now + period, Alarm.RELEASE, self.symbol, order.id)
 
-    def dismiss(self, order: Order) -> None:
-        """Takes an order's part away, and its timer with it."""
-        part, order.part = order.part, None
-        if part is None:
-            return
-        _discard(self.parts, part, order)
-        self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
-        self.ledger.changed_orders.add(order.id)
-        if part is Part.PAUSED:
-            self.to_follow.add(order.buys)
+    def release(self, order: Order) -> None:
+        """Ends an order's hold, if it has one, and cancels the hold's timer."""
+        hold, order.hold = order.hold, None
+        if hold is not None:
+            _discard(self.holds, hold, order)
+            self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
+            self.ledger.changed_orders.add(order.id)
+            for handler in self.rules.handlers:
+                handler.on_release(self, order, hold)
 
     def substitute(self, old: Order, new: Order) -> None:
         """Gives a new order the very place of a resting one, which is left off the book."""
         new.shown = display_size(new)
-        (self.bids if old.buys else self.asks).substitute(old, new)
+        self.side(old.buys).substitute(old, new)
         old.ranked = old.displayed = None
         old.shown = 0
 
     def arm(self, order: Order) -> None:
         order.armed = True
         self.stops.add(order)
+        self.trigger_stops()
 
-    def lift(self, order: Order) -> None:
+    def remove(self, order: Order) -> None:
         """Takes a live order off the book, or out of the waiting stops."""
         if order.ranked is not None:
-            (self.bids if order.buys else self.asks).remove(order)
+            self.side(order.buys).remove(order)
             self.slid[order.buys].discard(order)
             if order.capped:
                 self.capped.discard(order)
@@ -203,17 +205,16 @@ class Market:
         self.ledger.changed_orders.add(order.id)
 
     def withdraw(self, order: Order) -> None:
-        """Lifts an order that will be put back before the command ends."""
+        """Removes an order that will be put back before the command ends."""
         self.withdrawn.append((order, order.ranked, order.displayed))
-        self.lift(order)
+        self.remove(order)
 
     def shrink(self, order: Order, leaves: int) -> None:
         """Lowers an order's open quantity. It keeps its place."""
         order.leaves = leaves
         if order.ranked is not None:
-            ladder = self.bids if order.buys else self.asks
-            ladder.show(order, min(order.shown, display_size(order)))
-            # The replace that shrinks it may also have marked it short.
+            self.side(order.buys).show(order, min(order.shown, display_size(order)))
+            # The replace that shrinks it may also have changed its side, by which it is grouped.
             for groups in (self.capped, self.slid[order.buys]):
                 if order in groups:
                     groups.file(order)
@@ -222,13 +223,13 @@ class Market:
     def refill(self, order: Order) -> None:
         """Shows more of a reserve order whose displayed size is used up, at the back."""
         if order.ranked is not None and not order.shown:
-            ladder = self.bids if order.buys else self.asks
+            ladder = self.side(order.buys)
             ladder.requeue(order, self.ledger.sequence())
             ladder.show(order, display_size(order))
 
     def end(self, order: Order, status: Status) -> None:
         """Finishes an order without a report."""
-        self.lift(order)
+        self.remove(order)
         del self.live[order.id]
         if order.origin is not Origin.ORDER:
             _discard(self.quoting, order.owner, order)
@@ -236,14 +237,19 @@ class Market:
                 del self.quotes[order.owner, order.buys]
         if order.terms.expires is not None:
             self.ledger.timers.cancel(Alarm.EXPIRE, self.symbol, order.id)
-        if order.part:
-            self.dismiss(order)
+        self.release(order)
         self.ledger.finish(order, status)
 
     def cancel(self, order: Order, reason: Reason) -> None:
         order.reason = reason
         self.end(order, Status.CANCELLED)
         self.ledger.events.append(Cancelled(self.ledger.state(order), reason))
+
+    def cancel_all(self, orders: Iterable[Order], reason: Reason) -> None:
+        """Those of them that are still live."""
+        for order in orders:
+            if order.leaves:
+                self.cancel(order, reason)
 
     def expire(self, order: Order, reason: Reason) -> None:
         order.reason = reason
@@ -255,22 +261,22 @@ class Market:
         fees = self.rules.fees
         added = self._fill(maker, quantity, price, Liquidity.ADDED, -fees.make_rebate)
         removed = self._fill(taker, quantity, price, Liquidity.REMOVED, fees.take_fee)
-        buyer, seller = (removed, added) if taker.buys else (added, removed)
-        self._print(buyer, seller, quantity, price)
+        self._print(self._record(taker, removed, added, quantity, price))
 
     def pair(self, first: Order, second: Order, quantity: int, price: int) -> None:
         """A trade with no taker, and so no fees: an auction's or a cross's."""
         one = self._fill(first, quantity, price, Liquidity.AUCTION, 0)
         other = self._fill(second, quantity, price, Liquidity.AUCTION, 0)
-        buyer, seller = (one, other) if first.buys else (other, one)
-        self._print(buyer, seller, quantity, price)
+        self._print(self._record(first, one, other, quantity, price))
 
     def house_fill(self, order: Order, quantity: int, price: int) -> None:
         """The house takes the other side. It prints only while the market trades."""
         party = self._fill(order, quantity, price, Liquidity.ADDED, -self.rules.fees.make_rebate)
-        house = Party(HOUSE, 0, "", 0, Liquidity.REMOVED)
-        buyer, seller = (party, house) if order.buys else (house, party)
-        (self._print if self.trading else self._record)(buyer, seller, quantity, price)
+        trade = self._record(
+            order, party, Party(HOUSE, 0, "", 0, Liquidity.REMOVED), quantity, price
+        )
+        if self.trading:
+            self._print(trade)
 
     def route(self, order: Order, most: int = MAX_QUANTITY) -> None:
         """Fills an order away, from the size quoted there, which it uses up."""
@@ -279,24 +285,23 @@ class Market:
         quantity = min(order.leaves, self.away_size(order), most)
         fee, was_crossed = self.rules.fees.take_fee, away.crossed
         party = self._fill(order, quantity, price, Liquidity.ROUTED, fee, away.venue)
+        self._record(order, party, None, quantity, price)
         if order.buys:
-            self._record(party, None, quantity, price)
             away.ask_size -= quantity
             away.ask = away.ask if away.ask_size else None
         else:
-            self._record(None, party, quantity, price)
             away.bid_size -= quantity
             away.bid = away.bid if away.bid_size else None
         if self.away_price(order) is None:
             self.to_follow.add(order.buys)
-            self.uncrossed = self.uncrossed or was_crossed
+            self.away_uncrossed = self.away_uncrossed or was_crossed
         self.note_sale(price)
 
     def note_sale(self, price: int) -> None:
         self.instrument.last_sale = self.away.last = price
         self.away.traded_at, self.sold = self.now, True
         for handler in self.rules.handlers:
-            handler.sold(self, price)
+            handler.on_sale(self, price)
         self.trigger_stops()
 
     def trigger_stops(self) -> None:
@@ -308,12 +313,12 @@ class Market:
                 self.triggered.append(order)
 
     def restore(self, orders: list[Order]) -> None:
-        self.live = {order.id: order for order in sorted(orders, key=lambda order: order.id)}
-        for order in self.by_priority():
+        self.live.update({order.id: order for order in sorted(orders, key=attrgetter("id"))})
+        for order in by_priority(orders):
             if order.origin is not Origin.ORDER:
                 self._index_quote(order)
-            if order.part:
-                self.parts.setdefault(order.part, {})[order.id] = order
+            if order.hold:
+                self.holds.setdefault(order.hold, {})[order.id] = order
             if order.ranked is not None:
                 self._index(order)
             elif order.armed:
@@ -325,10 +330,10 @@ class Market:
             self.quotes[order.owner, order.buys] = order
 
     def _index(self, order: Order) -> None:
-        (self.bids if order.buys else self.asks).add(order)
+        self.side(order.buys).add(order)
         if order.capped:
             self.capped.file(order)
-        if not (order.ranked == order.displayed == order.limit or order.part):
+        if not (order.ranked == order.displayed == order.limit or order.hold):
             self.slid[order.buys].file(order)
             if order.yielded is not None:
                 self.yielding.add((order.buys, order.yielded))
@@ -352,8 +357,7 @@ class Market:
             order.status = Status.PARTIALLY_FILLED
             ledger.changed_orders.add(order.id)
             if order.ranked is not None:
-                ladder = self.bids if order.buys else self.asks
-                ladder.show(order, max(order.shown - quantity, 0))
+                self.side(order.buys).show(order, max(order.shown - quantity, 0))
         if order.origin is not Origin.ORDER and self.rules.risk:
             self.rules.risk.count(self, order, quantity)
         state = ledger.state(order)
@@ -361,21 +365,25 @@ class Market:
         return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
 
     def _record(
-        self, buyer: Party | None, seller: Party | None, quantity: int, price: int
+        self, order: Order, own: Party, other: Party | None, size: int, price: int
     ) -> Trade:
+        buyer, seller = (own, other) if order.buys else (other, own)
         counters = self.ledger.counters
         counters.trade_id += 1
-        trade = Trade(counters.trade_id, counters.now, self.symbol, price, quantity, buyer, seller)
+        trade = Trade(counters.trade_id, counters.now, self.symbol, price, size, buyer, seller)
         self.ledger.record(trade)
         return trade
 
-    def _print(self, buyer: Party, seller: Party, quantity: int, price: int) -> None:
-        trade = self._record(buyer, seller, quantity, price)
+    def _print(self, trade: Trade) -> None:
         self.ledger.events.append(Traded(trade))
         instrument = self.instrument
-        instrument.last_trade, instrument.last_quantity = price, quantity
+        instrument.last_trade, instrument.last_quantity = trade.price, trade.quantity
         instrument.last_time = trade.time
-        self.note_sale(price)
+        self.note_sale(trade.price)
+
+
+def by_priority(orders: Iterable[Order]) -> list[Order]:
+    return sorted(orders, key=_PRIORITY)
 
 
 def display_size(order: Order) -> int:
@@ -391,7 +399,7 @@ def _capped_alike(order: Order) -> Hashable:
     return order.terms.side, order.limit
 
 
-def _discard(index: dict[K, dict[int, Order]], key: K, order: Order) -> None:
+def _discard(index: dict[str, dict[int, Order]], key: str, order: Order) -> None:
     del index[key][order.id]
     if not index[key]:
         del index[key]

@@ -7,21 +7,21 @@ from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core.events import Repriced
 
 from . import self_trade
-from .liquidity import protected_reach, routes, shortfall, within
-from .market import Market
+from .liquidity import furthest_price, routes, shortfall, within
+from .market import Market, Placement
 
 
 def execute(market: Market, order: Order, *, entering: bool = True) -> None:
     """Handles an order that its owner has just sent or replaced, or a stop that has triggered."""
     for handler in market.rules.handlers:
-        handler.meet(market, order)
+        handler.on_arrival(market, order)
     proceed(market, order, entering=entering, sweep=order.terms.sweep)
 
 
 def proceed(market: Market, order: Order, *, entering: bool = False, sweep: bool = False) -> None:
     """Trades an order that is off the book, then rests or cancels what is left."""
     for handler in market.rules.handlers:
-        handler.intercept(market, order)
+        handler.before_match(market, order)
         if not order.free:
             return
     terms = order.terms
@@ -37,18 +37,16 @@ def proceed(market: Market, order: Order, *, entering: bool = False, sweep: bool
     else:
         market.rules.repricing.post(market, order)
         for handler in market.rules.handlers if order.leaves else ():
-            handler.rested(market, order)
+            handler.on_rest(market, order)
 
 
-def reenter(
-    market: Market, order: Order, before: tuple[int | None, int | None], cause: str
-) -> None:
-    """An order that was lifted from `before` arrives again, though no longer as a sweep."""
+def reenter(market: Market, order: Order, before: Placement, cause: str) -> None:
+    """An order that left the book at `before` arrives again, though no longer as a sweep."""
     events = market.ledger.events
     start = len(events)
     if market.trading:
         for handler in market.rules.handlers:
-            handler.meet(market, order)
+            handler.on_arrival(market, order)
         proceed(market, order)
     elif order.limit is not None:
         market.rest(order, order.limit, order.limit)
@@ -67,15 +65,15 @@ def reenter(
 def trade(market: Market, order: Order, *, sweep: bool = False) -> None:
     """Takes what an order may: here up to the away price, then away, then here again."""
     handlers = market.rules.handlers
-    reach = order.bound if sweep else protected_reach(market, order)
+    furthest = order.bound if sweep else furthest_price(market, order)
     for handler in handlers:
-        handler.lead(market, order, reach)
+        handler.match_first(market, order, furthest)
         if not order.free:
             return
-    match(market, order, reach)
+    match(market, order, furthest)
     if order.leaves and routes(market, order):
         for handler in handlers:
-            handler.delay_route(market, order)
+            handler.before_route(market, order)
         if order.free:
             market.route(order)
         if order.free:
@@ -83,14 +81,14 @@ def trade(market: Market, order: Order, *, sweep: bool = False) -> None:
         return
     for handler in handlers:
         if order.free:
-            handler.follow_up(market, order)
+            handler.after_match(market, order)
 
 
-def match(market: Market, taker: Order, reach: int | None) -> None:
-    """Trades with the other side, best price first, as far as `reach`."""
-    contra, rules = market.asks if taker.buys else market.bids, market.rules
-    spent: dict[int, Order] = {}
-    while taker.leaves and (price := contra.best) is not None and within(taker, price, reach):
+def match(market: Market, taker: Order, furthest: int | None) -> None:
+    """Trades with the other side, best price first, as far as `furthest`."""
+    contra, rules = market.contra(taker), market.rules
+    exhausted: dict[int, Order] = {}
+    while taker.leaves and (price := contra.best) is not None and within(taker, price, furthest):
         if taker.terms.post_only and (reason := rules.post_only.refusal(market, taker, price)):
             if not rules.post_only.make_room(market, taker, price):
                 market.cancel(taker, reason)
@@ -102,16 +100,16 @@ def match(market: Market, taker: Order, reach: int | None) -> None:
                 self_trade.prevent(market, taker, maker)
                 break
             market.take(taker, maker, quantity, price)
-            if maker.leaves and not maker.shown and maker.id not in spent:
+            if maker.leaves and not maker.shown and maker.id not in exhausted:
                 # Only its reserve is left, which waits behind all that is displayed.
                 contra.requeue(maker, market.ledger.sequence())
-                spent[maker.id] = maker
-    for maker in spent.values():
+                exhausted[maker.id] = maker
+    for maker in exhausted.values():
         market.refill(maker)
 
 
 def _unfilled(market: Market, order: Order) -> Reason:
-    ours, away = (market.asks if order.buys else market.bids).best, market.away_price(order)
+    ours, away = market.contra(order).best, market.away_price(order)
     if ours is not None and away is not None and order.accepts(ours):
         return because(
             Code.TRADE_THROUGH,

@@ -1,8 +1,8 @@
 """Requests that wait. An order with a pending cancel or replace trades as before until then."""
 
-from fixgw_core._model.order import Order, Pending, PendingKind, Status
+from fixgw_core._model.order import Order, Pending, PendingKind
 from fixgw_core.commands import Cancel, Defer, Enter, Replace
-from fixgw_core.events import Accepted, Deferred, Rejected
+from fixgw_core.events import Accepted, Deferred
 
 from . import entry
 from .listings import Listings
@@ -14,13 +14,13 @@ def defer(listings: Listings, command: Defer) -> None:
     if isinstance(request, Enter):
         if entry.market_for(listings, request):
             order = ledger.create(request.owner, request.cl_ord_id, request.terms)
-            _hold(listings, order, Pending(PendingKind.NEW, request.cl_ord_id), command.period)
-    elif target := entry.target(ledger, request):
+            _defer(listings, order, Pending(PendingKind.NEW, request.cl_ord_id), command.period)
+    elif target := entry.target(listings, request):
         if isinstance(request, Cancel):
-            _hold(listings, target, Pending(PendingKind.CANCEL, request.cl_ord_id), command.period)
+            _defer(listings, target, Pending(PendingKind.CANCEL, request.cl_ord_id), command.period)
         elif entry.may_replace(listings.touch(target.terms.symbol), target, request):
             pending = Pending(PendingKind.REPLACE, request.cl_ord_id, request.terms)
-            _hold(listings, target, pending, command.period)
+            _defer(listings, target, pending, command.period)
 
 
 def carry_out(listings: Listings, order_id: int) -> None:
@@ -40,7 +40,7 @@ def carry_out(listings: Listings, order_id: int) -> None:
         entry.cancel(listings, Cancel(order.owner, pending.cl_ord_id, order.cl_ord_id))
 
 
-def _hold(listings: Listings, order: Order, pending: Pending, period: int) -> None:
+def _defer(listings: Listings, order: Order, pending: Pending, period: int) -> None:
     ledger = listings.ledger
     ledger.set_pending(order, pending)
     ledger.set_timer(ledger.counters.now + period, Alarm.PENDING, order.terms.symbol, order.id)
@@ -50,13 +50,12 @@ def _hold(listings: Listings, order: Order, pending: Pending, period: int) -> No
 def _enter(listings: Listings, order: Order) -> None:
     ledger, market = listings.ledger, listings.touch(order.terms.symbol)
     if reason := entry.rejection(market, order.owner, order.terms):
-        order.reason = reason
-        ledger.finish(order, Status.REJECTED)
-        ledger.events.append(Rejected(ledger.state(order), reason))
+        ledger.reject(order, reason)
         return
     order.priority = ledger.sequence()
     market.admit(order)
     # The market lists its orders by ID, as a restored one does.
-    market.live = dict(sorted(market.live.items()))
+    for later in [order_id for order_id in market.live if order_id > order.id]:
+        market.live[later] = market.live.pop(later)
     ledger.events.append(Accepted(ledger.state(order)))
     entry.begin(market, order)

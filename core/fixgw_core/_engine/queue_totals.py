@@ -7,11 +7,11 @@ from fixgw_core._model.order import Order
 from .interest import Curve, Interest
 
 # Whether an order counts; if so, at what limit, and whether among the offers that are set apart.
-# A census lasts as long as it is asked for with an equal rule, so a rule holds all that it reads.
+# The totals are kept while they are asked for with an equal rule, so a rule holds all it reads.
 Rule = Callable[[Order], tuple[int | None, bool] | None]
 
 
-class Census:
+class QueueTotals:
     __slots__ = ("_counted", "_live", "apart", "interest", "rule")
 
     def __init__(self, rule: Rule, live: Mapping[int, Order]) -> None:

@@ -103,9 +103,17 @@ class Allocation(Protocol[M]):
         """The order in which self-trade prevention would come upon them. It is read twice."""
 
 
+class EntryDelay(Protocol[M]):
+    def period(self, terms: Terms) -> int | None:
+        """How long a new order is held before it is entered. None enters it at once."""
+
+    def rejection(self, market: M) -> Reason | None:
+        """Why an order that would be held is not acknowledged."""
+
+
 class Risk(Protocol[M]):
     def count(self, market: M, order: Order, quantity: int) -> None:
-        """A quote has traded. An exposure put in the ledger's `to_purge` has its quotes pulled."""
+        """A quote has traded. The policy may call the ledger's `purge_later`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,8 +134,12 @@ class Rulebook(Generic[M]):
     after_auction_orders: bool = False
     risk: Risk[M] | None = None
     halts: Halts = Halts()
-    # How long a WAIT order is held; it is then never queued. None enters it like any other.
-    wait_period: int | None = None
+    # Without one, every order is entered as soon as it is acknowledged.
+    entry_delay: EntryDelay[M] | None = None
+    # While the market is open, it says that it waits for the first order with one of these holds.
+    published_holds: tuple[str, ...] = ()
+    # The names of the restrictions that are in force on the instrument.
+    restrictions: Callable[[M], Collection[str]] = lambda market: ()
     # The rule that keeps some orders out of the queue.
     queue_rule: str | None = None
     quoters: frozenset[Role] = frozenset(Role)

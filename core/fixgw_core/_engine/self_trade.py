@@ -39,6 +39,6 @@ def _decrement(market: Market, order: Order, overlap: int, reason: Reason) -> No
         return
     order.terms = order.terms.with_quantity(order.terms.quantity - overlap)
     # A waiting order goes on saying what it waits for.
-    order.reason = order.reason if order.part else reason
+    order.reason = order.reason if order.hold else reason
     market.shrink(order, order.leaves - overlap)
     market.ledger.events.append(Reduced(market.ledger.state(order), reason))

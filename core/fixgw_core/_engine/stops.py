@@ -25,8 +25,8 @@ class Stops:
     def trigger(self, sale: int) -> list[Order]:
         """Takes out the stops that this sale triggers, oldest first."""
         triggered = []
-        for side, reach in ((self._buys, sale), (self._sells, -sale)):
-            while side and side.peekitem(0)[0][0] <= reach:
+        for side, bound in ((self._buys, sale), (self._sells, -sale)):
+            while side and side.peekitem(0)[0][0] <= bound:
                 triggered.append(side.popitem(0)[1])
         self.count -= len(triggered)
         return sorted(triggered, key=lambda order: order.priority)

@@ -19,7 +19,8 @@ class Alarm(StrEnum):
     REVIEW = "review"
     NOTICE = "notice"
     CLOSE = "close"
-    LAST_CALL = "last_call"
+    # Its value is part of the stored format.
+    CLOSING_AUCTION = "last_call"
     RESUME = "resume"
     EXPIRE = "expire"
     RELEASE = "release"

@@ -6,7 +6,7 @@ Only this file changes an instrument's stage, halt or hold.
 from collections.abc import Callable
 
 from fixgw_core._model.calendar import clock_text, next_at, today_at
-from fixgw_core._model.instrument import HaltKind, Hold, Phase
+from fixgw_core._model.instrument import AuctionHold, HaltKind, Phase
 from fixgw_core._model.order import Order
 from fixgw_core._model.order_terms import AUCTION_ONLY, TimeInForce
 from fixgw_core._model.reasons import Code, Reason, Refused, because
@@ -15,7 +15,6 @@ from fixgw_core.events import StatusChanged
 from .checks import price_refusal
 from .market import Market
 from .matching import execute, reenter
-from .queue_totals import Census
 from .timers import Alarm
 
 _OVERNIGHT = frozenset({TimeInForce.GTC, TimeInForce.GTD})
@@ -30,19 +29,33 @@ def start_day(market: Market) -> None:
         for alarm in _DAILY:
             _set_daily(market, alarm)
         if today_at(hours.queue, now) <= now < today_at(hours.close, now):
-            _start_queuing(market, Hold.BELL if _before_bell(market) else None)
+            _start_queuing(market, AuctionHold.BELL if _before_bell(market) else None)
     settle(market)
 
 
-def ring(market: Market, alarm: Alarm) -> None:
+def on_timer(market: Market, alarm: Alarm) -> None:
     """One of the timers that change a phase."""
     if alarm is Alarm.RESUME:
         resume([market])
-    elif alarm is Alarm.LAST_CALL:
+    elif alarm is Alarm.CLOSING_AUCTION:
         _close(market, None)
     else:
         _set_daily(market, alarm)
         _DAILY[alarm](market)
+
+
+def expire(market: Market, order: Order) -> None:
+    """An order that was good at the closing bell stays for the auction, however late that is."""
+    if market.instrument.hold is AuctionHold.CLOSE:
+        market.ledger.set_timer(_closing_time(market), Alarm.EXPIRE, market.symbol, order.id)
+    else:
+        template = "the order was good until {time}"
+        time = clock_text(order.terms.expires or market.now)
+        market.expire(order, because(Code.EXPIRED, template, time=time))
+
+
+def _closing_time(market: Market) -> int:
+    return market.ledger.timers.pending[Alarm.CLOSING_AUCTION, market.symbol, 0].due
 
 
 def settle(market: Market) -> None:
@@ -52,21 +65,16 @@ def settle(market: Market) -> None:
         _review(market)
     if not market.trading:
         market.to_follow.clear()
-        market.uncrossed = False
+        market.away_uncrossed = False
     elif market.triggered or market.to_follow or market.yielding or market.rules.handlers:
         _catch_up(market)
         if not market.trading:
             _review(market)
-    if market.census:
-        _keep_census(market, market.census)
-
-
-def _keep_census(market: Market, census: Census) -> None:
-    """What has changed is forgotten at the next command. If it is a lot, the census starts anew."""
-    if len(changed := market.ledger.changed_orders) > len(market.live):
-        market.census = None
-    else:
-        census.recount(changed)
+    # The next command forgets what has changed. If that is a lot, a fresh count will be quicker.
+    if market.totals and len(market.ledger.changed_orders) > len(market.live):
+        market.totals = None
+    elif market.totals:
+        market.totals.recount(market.ledger.changed_orders)
 
 
 def _catch_up(market: Market) -> None:
@@ -76,7 +84,7 @@ def _catch_up(market: Market) -> None:
         market.ledger.purge()
         sides, market.to_follow = market.to_follow, set()
         for handler in rules.handlers if sides else ():
-            handler.withdraw(market, sides)
+            handler.before_reprice(market, sides)
         rules.repricing.follow(market, sides)
         for handler in rules.handlers:
             handler.review(market)
@@ -122,15 +130,15 @@ def _put_back(market: Market, withdrawn: list[tuple[Order, int | None, int | Non
 def halt(markets: list[Market], kind: HaltKind) -> None:
     for market in markets:
         instrument, halts = market.instrument, market.rules.halts
-        _interrupt(market)
+        _stop_handlers(market)
         already, instrument.halt = instrument.halt, kind
         if instrument.stage is Phase.OPEN and kind in halts.queues:
             _start_queuing(market, None)
-        market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+        market.cancel_review()
         # The operator's halt lasts until the operator lifts it.
         market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
         instrument.halt_reason = None
-        market.announce(None)
+        market.publish_imbalance(None)
         if already:
             continue
         template = "the halt in {symbol} cancels this session's orders and quotes"
@@ -141,7 +149,7 @@ def halt(markets: list[Market], kind: HaltKind) -> None:
                 market.cancel(order, reason)
 
 
-def pause(market: Market, period: int, reason: Reason) -> None:
+def halt_for(market: Market, period: int, reason: Reason) -> None:
     """A regulatory halt that lifts itself."""
     halt([market], HaltKind.REGULATORY)
     market.instrument.halt_reason = reason
@@ -161,7 +169,10 @@ def resume(markets: list[Market]) -> None:
         lifted, instrument.halt = instrument.halt, None
         instrument.halt_reason = None
         market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
-        if instrument.stage is Phase.QUEUING and instrument.hold not in (Hold.BELL, Hold.CLOSE):
+        if instrument.stage is Phase.QUEUING and instrument.hold not in (
+            AuctionHold.BELL,
+            AuctionHold.CLOSE,
+        ):
             reopening = instrument.reopening or lifted in market.rules.halts.queues
             _start_queuing(market, None)
             instrument.reopening = reopening
@@ -170,7 +181,9 @@ def resume(markets: list[Market]) -> None:
 def queue(markets: list[Market]) -> None:
     for market in markets:
         if market.instrument.stage is not Phase.QUEUING:
-            _start_queuing(market, Hold.BELL if _before_bell(market) else Hold.OPERATOR)
+            _start_queuing(
+                market, AuctionHold.BELL if _before_bell(market) else AuctionHold.OPERATOR
+            )
 
 
 def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
@@ -179,7 +192,7 @@ def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
         if reason := _open_refusal(market, its_price):
             raise Refused(reason)
     for market, its_price in priced:
-        if market.instrument.hold is Hold.CLOSE:
+        if market.instrument.hold is AuctionHold.CLOSE:
             _close(market, its_price)
         elif not market.trading:
             if market.instrument.stage is Phase.CLOSED:
@@ -239,18 +252,19 @@ def _blocker(market: Market) -> Reason | None:
         template = "{symbol} is in a {kind} halt until the operator resumes it"
         kind = "regulatory" if instrument.halt is HaltKind.REGULATORY else "non-regulatory"
         return because(Code.HALTED, template, symbol=symbol, kind=kind)
-    if instrument.hold is Hold.BELL and hours:
+    if instrument.hold is AuctionHold.BELL and hours:
         if instrument.waiting_for and instrument.waiting_for.code == Code.AWAITING_BELL:
             # It is asked after every queued order, and the hold ends at that very bell.
             return instrument.waiting_for
         bell = clock_text(today_at(hours.bell, market.now))
         return because(Code.AWAITING_BELL, "{symbol} queues until {bell}", symbol=symbol, bell=bell)
-    if instrument.hold is Hold.CLOSE:
-        due = market.ledger.timers.pending[Alarm.LAST_CALL, symbol, 0].due
+    if instrument.hold is AuctionHold.CLOSE:
         template = (
             "{symbol} takes no more orders, and its closing auction waits for a price until {time}"
         )
-        return because(Code.MARKET_CLOSED, template, symbol=symbol, time=clock_text(due))
+        return because(
+            Code.MARKET_CLOSED, template, symbol=symbol, time=clock_text(_closing_time(market))
+        )
     if instrument.hold:
         template = "{symbol} queues until the operator opens it"
         return because(Code.AWAITING_OPERATOR, template, symbol=symbol)
@@ -262,23 +276,23 @@ def _before_bell(market: Market) -> bool:
     return hours is not None and market.now < today_at(hours.bell, market.now)
 
 
-def _interrupt(market: Market) -> None:
+def _stop_handlers(market: Market) -> None:
     for handler in market.rules.handlers if market.trading else ():
-        handler.interrupt(market)
+        handler.before_stop(market)
 
 
-def _set_stage(market: Market, stage: Phase, hold: Hold | None = None) -> None:
-    _interrupt(market)
-    market.announce(None)
+def _set_stage(market: Market, stage: Phase, hold: AuctionHold | None = None) -> None:
+    _stop_handlers(market)
+    market.publish_imbalance(None)
     instrument = market.instrument
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
     instrument.reopening = False
-    market.census = None
-    market.ledger.timers.cancel(Alarm.LAST_CALL, market.symbol)
-    market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+    market.totals = None
+    market.ledger.timers.cancel(Alarm.CLOSING_AUCTION, market.symbol)
+    market.cancel_review()
 
 
-def _start_queuing(market: Market, hold: Hold | None) -> None:
+def _start_queuing(market: Market, hold: AuctionHold | None) -> None:
     instrument = market.instrument
     if instrument.stage is Phase.CLOSED:
         instrument.last_trade = instrument.last_sale = instrument.triggered_at = None
@@ -287,33 +301,35 @@ def _start_queuing(market: Market, hold: Hold | None) -> None:
 
 def _morning(market: Market) -> None:
     if market.instrument.stage is Phase.CLOSED:
-        _start_queuing(market, Hold.BELL if _before_bell(market) else None)
+        _start_queuing(market, AuctionHold.BELL if _before_bell(market) else None)
 
 
 def _bell(market: Market) -> None:
-    if market.instrument.hold is Hold.BELL:
+    if market.instrument.hold is AuctionHold.BELL:
         market.instrument.hold = None
 
 
 def _closing_bell(market: Market) -> None:
     hours = market.rules.hours
     if hours and hours.close_window and market.trading:
-        _start_queuing(market, Hold.CLOSE)
-        market.ledger.set_timer(market.now + hours.close_window, Alarm.LAST_CALL, market.symbol)
+        _start_queuing(market, AuctionHold.CLOSE)
+        market.ledger.set_timer(
+            market.now + hours.close_window, Alarm.CLOSING_AUCTION, market.symbol
+        )
     else:
         _close(market, None)
 
 
 def _has_closing_auction(market: Market) -> bool:
     instrument = market.instrument
-    return market.trading or (instrument.hold is Hold.CLOSE and not instrument.halt)
+    return market.trading or (instrument.hold is AuctionHold.CLOSE and not instrument.halt)
 
 
 def _close(market: Market, price: int | None) -> None:
     instrument = market.instrument
     if instrument.stage is Phase.CLOSED:
         return
-    traded = _has_closing_auction(market)
+    traded, late = _has_closing_auction(market), instrument.hold is AuctionHold.CLOSE
     # First, so that the closing trade triggers no stop.
     _set_stage(market, Phase.CLOSED)
     if traded:
@@ -326,6 +342,8 @@ def _close(market: Market, price: int | None) -> None:
             market.cancel(order, missed)
         elif time_in_force not in _OVERNIGHT:
             market.expire(order, ended)
+        elif late and order.terms.expires and order.terms.expires <= market.now:
+            expire(market, order)
     _put_back(market, list(market.withdrawn))
     market.withdrawn.clear()
     instrument.previous_close = instrument.last_sale or instrument.previous_close

@@ -14,7 +14,6 @@ from fixgw_core._engine.listings import Listings
 from fixgw_core._engine.market import Market
 from fixgw_core._engine.rulebook import Rulebook
 from fixgw_core._engine.timers import NEVER, Alarm, Timer
-from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.instrument import AwayMarket, HaltKind, Instrument, Listing, canonical
 from fixgw_core._model.order import Order, Trade
 from fixgw_core._model.parameters import Value
@@ -23,6 +22,7 @@ from fixgw_core._model.serialization import deserialize, serialize
 from fixgw_core.events import CommandRefused, Event
 
 from .record_keys import KINDS, RecordKeys, RecordSet
+from .upgrade import upgrade
 from .views import MarketView
 
 # Plain records by kind and key. Among changes, None is a record that is gone.
@@ -100,8 +100,8 @@ class Exchange:
         return [MarketView(market) for market in found]
 
     def outside(self, symbol: str) -> AwayMarket | Reason:
-        """The outside market in a listed symbol or an underlying, or why there is none."""
-        return self._ledger.outside.get(symbol) or self._listings.unknown(symbol)
+        """The away market in a listed symbol or an underlying, or why there is none."""
+        return self._ledger.away_markets.get(symbol) or self._listings.unknown(symbol)
 
     def order(self, owner: str, cl_ord_id: str) -> Order | Reason:
         """The order that has or once had this ClOrdID, or why there is none."""
@@ -135,9 +135,12 @@ class Exchange:
 
     @classmethod
     def load(cls, records: Records) -> "Exchange":
+        """The save may be from any release."""
         plain = records | {"exchange": {"counters": records["exchange"]["counters"]}}
         found = {
-            name: {key: deserialize(kind, record) for key, record in plain[name].items()}
+            name: {
+                key: deserialize(kind, upgrade(name, record)) for key, record in plain[name].items()
+            }
             for name, kind in KINDS.items()
         }
         exchange = cls(0, settings=deserialize(Settings, records["exchange"]["settings"]))
@@ -148,7 +151,7 @@ class Exchange:
         ledger = self._ledger
         ledger.counters = found["exchange"]["counters"]
         ledger.members = dict(found["members"])
-        ledger.outside.update(found["outside"])
+        ledger.away_markets.update(found["outside"])
         ledger.exposures = {(e.owner, e.underlying): e for e in found["exposures"].values()}
         ledger.restore(found["orders"].values())
         for trade in sorted(found["trades"].values(), key=lambda trade: trade.id):
@@ -180,15 +183,13 @@ class Exchange:
         ledger.counters.now = timer.due
         market = self._listings.touch(timer.symbol)
         if timer.alarm is Alarm.EXPIRE:
-            template = "the order was good until {time}"
-            reason = because(Code.EXPIRED, template, time=clock_text(timer.due))
-            market.expire(ledger.orders[timer.order_id], reason)
+            trading_day.expire(market, ledger.orders[timer.order_id])
         elif timer.alarm is Alarm.RELEASE:
-            entry.release(market, ledger.orders[timer.order_id])
+            entry.end_hold(market, ledger.orders[timer.order_id])
         elif timer.alarm is Alarm.PENDING:
             pending.carry_out(self._listings, timer.order_id)
         elif timer.alarm is not Alarm.REVIEW:
-            trading_day.ring(market, timer.alarm)
+            trading_day.on_timer(market, timer.alarm)
         self._settle()
 
     def _settle(self) -> None:

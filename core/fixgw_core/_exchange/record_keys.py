@@ -55,7 +55,7 @@ class RecordKeys:
 
     def add_changed(self, ledger: Ledger, symbols: dict[str, Market]) -> None:
         self.symbols.update(symbols)
-        self.quoted |= ledger.changed_outside
+        self.quoted |= ledger.changed_away_markets
         self.orders |= ledger.changed_orders
         self.trades |= ledger.changed_trades
         self.owners |= ledger.changed_members
@@ -69,7 +69,7 @@ class RecordKeys:
         return {
             "exchange": {"counters": ledger.counters},
             "instruments": instruments,
-            "outside": {symbol: ledger.outside[symbol] for symbol in sorted(quoted)},
+            "outside": {symbol: ledger.away_markets[symbol] for symbol in sorted(quoted)},
             "orders": {n: orders.get(n) for n in sorted(self.orders)},
             "trades": {n: trades.get(n) for n in sorted(self.trades)},
             "members": {owner: ledger.members[owner] for owner in sorted(self.owners)},

@@ -1,4 +1,4 @@
-"""Readings for whoever watches the exchange all the time. None costs more for a larger book."""
+"""Summaries for callers that poll the exchange. None costs more for a larger book."""
 
 from collections.abc import Collection, Iterator
 from copy import copy, deepcopy
@@ -7,11 +7,9 @@ from itertools import islice
 from fixgw_core._engine.auction import participants
 from fixgw_core._engine.ledger import Ledger
 from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Hours
 from fixgw_core._model.calendar import MINUTE, today_at
-from fixgw_core._model.instrument import AwayMarket, Hold, Imbalance, Phase
+from fixgw_core._model.instrument import AuctionHold, Imbalance, Phase
 from fixgw_core._model.order import Order, Trade
-from fixgw_core._model.order_terms import Role
 from fixgw_core._model.reasons import Code, Reason, because
 
 from .exchange import Exchange
@@ -23,19 +21,12 @@ _CLOSE_IS_NEAR = 15 * MINUTE
 
 
 class BookView(MarketView):
-    __slots__ = ()
+    __slots__ = ("hours", "quoters", "underlying")
 
-    @property
-    def hours(self) -> Hours | None:
-        return self._market.rules.hours
-
-    @property
-    def quoters(self) -> frozenset[Role]:
-        return self._market.rules.quoters
-
-    @property
-    def underlying(self) -> AwayMarket:
-        return self._market.underlying
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.hours, self.quoters = market.rules.hours, market.rules.quoters
+        self.underlying = market.underlying
 
     @property
     def order_count(self) -> int:
@@ -44,7 +35,7 @@ class BookView(MarketView):
     @property
     def takes_orders(self) -> bool:
         instrument, halts = self.instrument, self._market.rules.halts
-        shut = instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE
+        shut = instrument.stage is Phase.CLOSED or instrument.hold is AuctionHold.CLOSE
         return not shut and (instrument.halt is None or instrument.halt in halts.queues)
 
     def quote(self, owner: str) -> tuple[Order | None, Order | None]:
@@ -53,20 +44,19 @@ class BookView(MarketView):
 
     def ranked(self, *, buys: bool) -> Iterator[Order]:
         """By price, then time."""
-        return (self._market.bids if buys else self._market.asks).orders()
+        return self._market.side(buys).orders()
 
     def levels(self, *, buys: bool) -> Iterator[tuple[int, Collection[Order]]]:
         """By ranked price, best first."""
-        ladder = self._market.bids if buys else self._market.asks
-        for price, level in ladder.levels():
+        for price, level in self._market.side(buys).levels():
             yield price, level.values()
 
     def level(self, price: int, *, buys: bool) -> Collection[Order]:
-        level = (self._market.bids if buys else self._market.asks).level(price)
+        level = self._market.side(buys).level(price)
         return level.values() if level else ()
 
     def displayed(self, price: int, *, buys: bool) -> int:
-        return (self._market.bids if buys else self._market.asks).sizes.get(price, 0)
+        return self._market.side(buys).sizes.get(price, 0)
 
     def newest_orders(self) -> Iterator[Order]:
         return reversed(self._market.live.values())
@@ -75,7 +65,7 @@ class BookView(MarketView):
         """The "opening" or "closing" one, if it is near."""
         market, instrument = self._market, self.instrument
         if instrument.stage is Phase.QUEUING:
-            return "closing" if instrument.hold is Hold.CLOSE else "opening"
+            return "closing" if instrument.hold is AuctionHold.CLOSE else "opening"
         if market.trading and self.hours:
             left = today_at(self.hours.close, market.now) - market.now
             return "closing" if 0 < left <= _CLOSE_IS_NEAR else None
@@ -84,10 +74,10 @@ class BookView(MarketView):
     def preview_auction(self) -> Imbalance | None:
         """What the coming auction would trade if the operator held it now. It runs on a copy."""
         market, closing = self._market, self.coming_auction() == "closing"
-        twin = _twin(market)
+        scratch = _copy_of(market)
         taking_part = participants(market, closing=closing)
-        (market.rules.closing if closing else market.rules.opening.force)(twin, None)
-        trades = [t for t in twin.ledger.trades.values() if t.buyer and t.seller]
+        (market.rules.closing if closing else market.rules.opening.force)(scratch, None)
+        trades = [t for t in scratch.ledger.trades.values() if t.buyer and t.seller]
         if not trades:
             return None
         price = trades[0].price
@@ -98,16 +88,16 @@ class BookView(MarketView):
         return Imbalance(price, demand, supply, because(Code.INDICATIVE, "if it were held now"))
 
 
-def _twin(market: Market) -> Market:
+def _copy_of(market: Market) -> Market:
     ledger = Ledger(copy(market.ledger.counters), LONGEST_QUEUE)
     ledger.members = market.ledger.members
-    ledger.outside[market.symbol] = copy(market.away)
-    ledger.outside.setdefault(market.instrument.underlying, copy(market.underlying))
+    ledger.away_markets[market.symbol] = copy(market.away)
+    ledger.away_markets.setdefault(market.instrument.underlying, copy(market.underlying))
     orders = [copy(order) for order in market.live.values()]
     ledger.restore(orders)
-    twin = Market(deepcopy(market.instrument), market.rules, ledger)
-    twin.restore(orders)
-    return twin
+    scratch = Market(deepcopy(market.instrument), market.rules, ledger)
+    scratch.restore(orders)
+    return scratch
 
 
 class Summaries:

@@ -1,37 +1,26 @@
-"""What the outside may read of a market."""
+"""What a caller may read of a market."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 from fixgw_core._engine.market import Market
-from fixgw_core._model.instrument import AwayMarket, Imbalance, Instrument, Phase
-from fixgw_core._model.order import Order, Part
+from fixgw_core._model.instrument import Imbalance, Phase
+from fixgw_core._model.order import Order
 from fixgw_core._model.reasons import Reason
 
 
 class MarketView:
     """It follows the market. The records that it gives are not to be changed."""
 
-    __slots__ = ("_market",)
+    __slots__ = ("_market", "away", "instrument", "symbol")
 
     def __init__(self, market: Market) -> None:
         self._market = market
-
-    @property
-    def instrument(self) -> Instrument:
-        return self._market.instrument
-
-    @property
-    def symbol(self) -> str:
-        return self._market.symbol
-
-    @property
-    def away(self) -> AwayMarket:
-        return self._market.away
+        self.instrument, self.symbol, self.away = market.instrument, market.symbol, market.away
 
     @property
     def short_sale_period(self) -> bool:
-        return self._market.short_sale_period
+        return "short_sale" in self._market.rules.restrictions(self._market)
 
     def nbbo(self) -> tuple[int | None, int | None]:
         return self._market.nbbo()
@@ -42,13 +31,11 @@ class MarketView:
     def waiting_for(self) -> Reason | None:
         """Why it has not opened; or, while open, the timer that it is running."""
         market = self._market
-        timed = [
-            o for part in (Part.PAUSED, Part.AGENCY, Part.ROUTING) for o in market.playing(part)
-        ]
+        timed = [order for hold in market.rules.published_holds for order in market.held(hold)]
         return market.instrument.waiting_for or next((order.reason for order in timed), None)
 
     def imbalance(self) -> Imbalance | None:
-        """An indication needs a census of the queue, so it is made only on request."""
+        """An indication needs the queue's totals, so it is made only on request."""
         market = self._market
         coming = market.trading or market.instrument.stage is Phase.QUEUING
         indicate = market.rules.indication if coming else None
@@ -56,12 +43,11 @@ class MarketView:
 
     def depth(self, *, buys: bool, levels: int | None = None) -> list[tuple[int, int]]:
         """Displayed prices and sizes, best first."""
-        ladder = self._market.bids if buys else self._market.asks
-        return list(islice(ladder.displayed(), levels))
+        return list(islice(self._market.side(buys).displayed(), levels))
 
     def moved(self, *, buys: bool) -> dict[int, int]:
         """The size now displayed at each price that the last command changed."""
-        ladder = self._market.bids if buys else self._market.asks
+        ladder = self._market.side(buys)
         return {price: ladder.sizes.get(price, 0) for price in sorted(ladder.moved, reverse=buys)}
 
     def orders(self) -> Iterator[Order]:

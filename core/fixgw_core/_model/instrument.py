@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
+from typing import Any
 
 from .prices import CENT
 from .reasons import Reason
@@ -35,7 +36,7 @@ class HaltKind(StrEnum):
     OTHER = "other"
 
 
-class Hold(StrEnum):
+class AuctionHold(StrEnum):
     """What must happen before a queuing instrument's rulebook may try to open it."""
 
     BELL = "bell"
@@ -100,7 +101,7 @@ class Listing:
 
 @dataclass(slots=True)
 class AwayMarket:
-    """A symbol in the world at large: other venues' best quote, and its last sale on any venue."""
+    """Other venues' best quote in a symbol, and its last sale on any venue."""
 
     bid: int | None = None
     ask: int | None = None
@@ -141,7 +142,7 @@ class Instrument:
     halt: HaltKind | None = None
     # Why the exchange itself halted it.
     halt_reason: Reason | None = None
-    hold: Hold | None = None
+    hold: AuctionHold | None = None
     # It is queuing because a halt was lifted.
     reopening: bool = False
     # When the underlying set off today's opening.
@@ -155,13 +156,13 @@ class Instrument:
     last_quantity: int = 0
     last_time: int = 0
     last_sale: int | None = None
-    # The end of a short sale period; the lower and upper price bands, and the sales that move them.
-    short_sales_until: int = 0
-    bands: tuple[int, ...] = ()
-    recent_sales: list[list[int]] = field(default_factory=list)
-    # The NBB when trading last stopped.
-    last_nbb: int | None = None
-    # Policies' own state, emptied whenever the stage changes.
+    # Policies' own, as JSON data. The notes are emptied whenever the stage changes.
     notes: dict[str, int] = field(default_factory=dict)
+    venue_state: dict[str, Any] = field(default_factory=dict)
     # Its first use listed it.
     auto_listed: bool = False
+
+    @property
+    def bands(self) -> tuple[int, ...]:
+        """The released name of one entry of the venue's state."""
+        return tuple(self.venue_state.get("bands", ()))

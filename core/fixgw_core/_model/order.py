@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from .order_terms import Terms
 from .reasons import Reason
@@ -32,28 +33,8 @@ class Liquidity(StrEnum):
     AUCTION = "auction"
 
 
-class Part(StrEnum):
-    """What an order is doing while a timer runs."""
-
-    # A WAIT order that has not been entered.
-    WAIT = "wait"
-    # The order that started a pause, and those that wait behind it.
-    PAUSED = "paused"
-    BEHIND = "behind"
-    ROUTING = "routing"
-    # In a price improvement auction: the order that it is for, its contra, and a kept response.
-    AGENCY = "agency"
-    INITIATOR = "initiator"
-    RESPONSE = "response"
-
-
-# Its owner can neither cancel nor replace an order in one of these.
-COMMITTED = frozenset({Part.AGENCY, Part.INITIATOR})
-
-
-# The hold of an order that has been acknowledged, and has yet to be entered.
-WAIT = Part.WAIT
-HOLDS = tuple(part.value for part in Part)
+# The hold of an order that is acknowledged, and not yet entered. Venues name their own.
+WAIT = "wait"
 
 
 class PendingKind(StrEnum):
@@ -93,14 +74,15 @@ class Order:
     shown: int = 0
     # A stop that has not triggered.
     armed: bool = False
-    part: Part | None = None
-    # The furthest price that price protection allows, where that is short of the limit.
+    # The name of what keeps it out of matching for now, such as a venue's timer.
+    hold: str | None = None
+    # The furthest price that a handler lets it trade at, where that is short of its limit.
     protection: int | None = None
-    # A regulatory limit, which can move, has tightened its limit.
+    # A handler has tightened its limit, and may loosen it again.
     capped: bool = False
     # It may not route, whatever its terms say.
-    grounded: bool = False
-    # The price that it has stepped back from, to let a post-only order rest there.
+    unroutable: bool = False
+    # A price that the repricing policy has made it give up, and to which it may return.
     yielded: int | None = None
     earlier_ids: list[str] | None = None
     # Why the exchange last ended or changed it.
@@ -108,8 +90,9 @@ class Order:
     pending: Pending | None = None
 
     @property
-    def hold(self) -> str | None:
-        return self.part
+    def part(self) -> str | None:
+        """The released name of `hold`."""
+        return self.hold
 
     @property
     def accepted(self) -> bool:
@@ -126,8 +109,8 @@ class Order:
 
     @property
     def free(self) -> bool:
-        """It has something left, and no timer has hold of it."""
-        return self.leaves > 0 and self.part is None
+        """It has something left, and is not on hold."""
+        return self.leaves > 0 and self.hold is None
 
     @property
     def bound(self) -> int | None:
@@ -170,19 +153,12 @@ class Trade:
 
 
 @dataclass(slots=True)
-class Engagement:
-    """A fill of a quote of this size."""
-
-    time: int
-    quantity: int
-    size: int
-
-
-@dataclass(slots=True)
 class Exposure:
-    """A market maker's recent fills in one underlying, or why its quotes there were pulled."""
+    """What the venue keeps about one member in one underlying."""
 
     owner: str
     underlying: str
-    fills: list[Engagement] = field(default_factory=list)
+    # Why its quotes were pulled. It may not quote until it re-engages.
     purged: Reason | None = None
+    # The risk policy's own, as JSON data.
+    venue_state: dict[str, Any] = field(default_factory=dict)

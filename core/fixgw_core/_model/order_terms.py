@@ -116,7 +116,7 @@ class Member:
     role: Role = Role.BROKER
     # None leaves it to the rulebook.
     cancel_on_halt: bool | None = None
-    # Its own risk limits by underlying, where "" is for all the others.
+    # For a risk policy: its own limits by underlying, where "" is for all the others.
     arm_percent: dict[str, int] = field(default_factory=dict)
     arm_period: dict[str, int] = field(default_factory=dict)
     # Little of its history is kept, so that a simulated market never pushes out clients' own.

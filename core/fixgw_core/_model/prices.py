@@ -8,7 +8,7 @@ MAX_PRICE = 1_000_000_000 * DOLLAR
 
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
 
-# Not `lru_cache`, which compiled code could reach only through the interpreter.
+# Not `lru_cache`, which compiled code could call only through the interpreter.
 _MOST_TEXTS = 8_192
 _texts: dict[int, str] = {}
 
@@ -48,13 +48,14 @@ def _as_dollars(price: int) -> str:
 
 
 def average_price(notional: int, quantity: int) -> str:
-    """Notional over quantity, to ten places where it does not divide."""
+    """Notional over quantity, to ten places where it does not divide. A half rounds from zero."""
     if not quantity:
         return "0"
     if not notional % quantity:
         return dollars(notional // quantity)
-    whole, fraction = divmod((notional * 2_000_000 + quantity) // (2 * quantity), 10**10)
-    return f"{whole}.{f'{fraction:010d}'.rstrip('0').ljust(2, '0')}"
+    whole, fraction = divmod((abs(notional) * 2_000_000 + quantity) // (2 * quantity), 10**10)
+    sign = "-" if notional < 0 and (whole or fraction) else ""
+    return f"{sign}{whole}.{f'{fraction:010d}'.rstrip('0').ljust(2, '0')}"
 
 
 def midpoint(low: int, high: int, step: int) -> int:

@@ -7,7 +7,7 @@ _LONGEST_FACT = 80
 
 
 class Code(StrEnum):
-    """Users match on these, so none is ever renamed."""
+    """The public list of every venue's codes. Users match on them, so none is ever renamed."""
 
     # An order, quote or cross is rejected.
     UNKNOWN_SYMBOL = "UNKNOWN_SYMBOL"

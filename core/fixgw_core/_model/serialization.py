@@ -1,5 +1,6 @@
-"""Records to and from the plain data that JSON can hold."""
+"""Records to and from the data that JSON can hold."""
 
+from copy import deepcopy
 from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import cache
@@ -23,8 +24,8 @@ def serialize(value: Any) -> Any:
 
 def deserialize(kind: Any, plain: Any) -> Any:
     """A field that the data lacks takes its default, so a record can gain fields."""
-    if plain is None:
-        return None
+    if plain is None or kind is Any:
+        return deepcopy(plain)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         choices = [argument for argument in arguments if argument is not NoneType]

@@ -39,15 +39,15 @@ class CollaredOpening:
             return waiting_for
         collar, interest = self._collar(market, sides), queued(market)
         price = clearing_price(interest, market.tick, composite_midpoint(market, sides), collar)
-        if stranded := _left_beyond(interest, price, collar):
+        if unfilled := _left_beyond(interest, price, collar):
             # Only with no auction can both sides be. The oldest order then speaks for them.
-            both = len(stranded) > 1
-            buys = _beyond(participants(market), collar)[0].buys if both else True in stranded
+            both = len(unfilled) > 1
+            buys = _beyond(participants(market), collar)[0].buys if both else True in unfilled
             return because(
                 Code.BEYOND_COLLAR,
                 "{quantity} to {side} are priced through the collar {collar}, and would not fill",
                 rule=self.rule,
-                quantity=stranded[buys],
+                quantity=unfilled[buys],
                 side="buy" if buys else "sell",
                 collar=" to ".join(map(dollars, collar)),
             )

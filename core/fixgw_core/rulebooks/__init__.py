@@ -6,6 +6,7 @@ from types import ModuleType
 from fixgw_core._engine.market import Market
 from fixgw_core._engine.rulebook import Rulebook
 from fixgw_core._model.instrument import Instrument
+from fixgw_core._model.order import WAIT
 from fixgw_core._model.parameters import Value
 
 from . import _bzx, _cboe, _generic, _miax, _nyse, _nyse_american
@@ -22,6 +23,8 @@ _MODULES: Mapping[str, ModuleType] = {
 }
 
 PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _MODULES.items()}
+# Every hold that an order can have.
+_HOLDS = WAIT, *_miax.holds.HOLDS
 
 
 def _rulebook(instrument: Instrument, settings: Mapping[str, Value]) -> Rulebook[Market]:

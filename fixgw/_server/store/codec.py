@@ -22,7 +22,7 @@ class Damaged(Exception):
     pass
 
 
-class _Brief:
+class _Compact:
     """A record without the fields that have their defaults, which are most of an order's bytes."""
 
     def __init__(self, kind: Any) -> None:
@@ -37,18 +37,18 @@ class _Brief:
         return self._make(*self._values(record))
 
 
-_orders = _Brief(Order)
-_terms = _Brief(Terms)
+_orders = _Compact(Order)
+_terms = _Compact(Terms)
 
 
 def pack(record: object, seed: int = 0) -> tuple[bytearray, int]:
     data = bytearray()
-    brief: Any = record
+    compact: Any = record
     if isinstance(record, Order):
-        brief = _orders.of(record)
-        brief.terms = _terms.of(record.terms)
+        compact = _orders.of(record)
+        compact.terms = _terms.of(record.terms)
     try:
-        _encode(brief, data)
+        _encode(compact, data)
     except UnicodeEncodeError:
         # A client's bytes that are not UTF-8 are surrogates, which only this will write.
         data = bytearray(json.dumps(serialize(record), separators=(",", ":")).encode())

@@ -16,11 +16,13 @@ _START_AFRESH = "restore it from a backup, or give --state a new directory"
 
 
 class StateError(Exception):
-    """Its text names the place, the cause and the mend."""
+    """Its text names the place, the cause and the remedy."""
 
 
 class Database:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, upgrade: layout.Upgrade) -> None:
+        """`upgrade` is the caller's own step in a migration of the records from format 1."""
+        self._upgrade = upgrade
         self.folder, self.path = folder, folder / FILE
         # Once there is one, memory may be ahead of the disk, and nothing more is stored or sent.
         self.failure: StateError | None = None
@@ -142,7 +144,7 @@ class Database:
         connection.execute("PRAGMA journal_size_limit = 33554432")
         # A migration is committed with the first batch, and so only if the state is then taken.
         connection.execute("BEGIN IMMEDIATE")
-        layout.migrate(connection, version)
+        layout.migrate(connection, version, self._upgrade)
 
     def _check_whole(self) -> None:
         (verdict,) = self.connection.execute("PRAGMA integrity_check(1)").fetchone()
@@ -168,7 +170,7 @@ class Database:
         connection = sqlite3.connect(draft, isolation_level=None)
         try:
             connection.execute("BEGIN")
-            layout.migrate(connection, 0)
+            layout.migrate(connection, 0, self._upgrade)
             connection.execute("COMMIT")
             connection.execute("PRAGMA journal_mode = WAL")
         finally:

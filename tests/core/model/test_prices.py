@@ -31,8 +31,22 @@ def test_anything_else_is_refused_and_never_rounded(text):
         parse_price(text)
 
 
-@given(st.integers(1, 10**20), st.integers(1, 10**9))
+@given(st.integers(-(10**20), 10**20), st.integers(1, 10**9))
 def test_an_average_is_right_to_ten_places(notional, quantity):
     error = Fraction(average_price(notional, quantity)) - Fraction(notional, quantity * 10_000)
 
     assert abs(error) <= Fraction(1, 2 * 10**10)
+
+
+@pytest.mark.parametrize(
+    ("notional", "quantity", "text"),
+    [
+        (-10_000, 3, "-0.3333333333"),
+        (-20_000, 3, "-0.6666666667"),
+        (-25_001, 2, "-1.25005"),
+        (-25_000, 2, "-1.25"),
+        (-1, 999_999_999, "0.00"),
+    ],
+)
+def test_an_average_may_be_negative(notional, quantity, text):
+    assert average_price(notional, quantity) == text

@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from fixgw_core import Exchange, OrderType, Reason, Side, Terms, TimeInForce
 from fixgw_core import commands as c
 from fixgw_core import events as e
+from tests.core.properties.totals import check_totals
 from tests.support.floor import NEW_YORK, SECOND, at
 
 
@@ -39,6 +40,7 @@ class Desk:
             if command is None:
                 continue
             events = self.exchange.apply(command, self.now)
+            check_totals(self.exchange)
             self.accepted += [
                 event.order for event in events if isinstance(event, e.Accepted | e.Replaced)
             ]

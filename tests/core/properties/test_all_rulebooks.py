@@ -25,6 +25,7 @@ from fixgw_core import (
 from fixgw_core import commands as c
 from fixgw_core import events as e
 from fixgw_core.rulebooks import PARAMETERS
+from tests.core.properties.totals import check_totals
 from tests.support.floor import SECOND, at
 
 SEEDS = range(int(os.environ.get("FIXGW_FUZZ_SEEDS", "6")))
@@ -109,6 +110,7 @@ def test_no_mix_of_commands_crosses_a_book_loses_an_order_or_upsets_a_save(seed)
         events = exchange.apply(given, now)
 
         assert twin.apply(given, now) == events, given
+        check_totals(exchange)
         assert exchange.next_due > now
         fills += sum(isinstance(event, e.Filled) for event in events)
         for market in (m for m in exchange.markets() if m.instrument.phase == "open"):
@@ -116,6 +118,6 @@ def test_no_mix_of_commands_crosses_a_book_loses_an_order_or_upsets_a_save(seed)
             bids, asks = ([o.ranked for o in orders if o.ranked and o.buys == b] for b in (1, 0))
             assert not (bids and asks) or max(bids) < min(asks), given
             for order in orders:
-                waits = order.armed or order.part or order.terms.time_in_force == "close"
+                waits = order.armed or order.hold or order.terms.time_in_force == "close"
                 assert order.ranked or waits, given
     assert fills

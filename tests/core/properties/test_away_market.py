@@ -200,7 +200,7 @@ def bzx_opens_at_a_valid_price_and_clears_it(venue, start, steps):
                     assert (bid or price) <= price <= (ask or price)
                 for order in live.values():
                     on_close = order.terms.time_in_force is TimeInForce.CLOSE
-                    if not (order.armed or order.part or on_close):
+                    if not (order.armed or order.hold or on_close):
                         assert order.limit
                         assert sign(order) * (order.limit - price) < 0
             if isinstance(event, e.StatusChanged):

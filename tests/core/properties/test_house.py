@@ -10,6 +10,7 @@ from fixgw_core import Exchange, Member, Settings
 from fixgw_core import commands as c
 from fixgw_core import events as e
 from tests.core.properties.test_all_rulebooks import LISTINGS, OWNERS, RULES, SEEDS, command, price
+from tests.core.properties.totals import check_totals
 from tests.support.floor import SECOND, at
 
 
@@ -50,6 +51,7 @@ def test_a_client_that_adds_up_its_reports_agrees_with_the_exchange(seed):
         events = exchange.apply(given, now)
 
         assert twin.apply(given, now) == events, given
+        check_totals(exchange)
         for kind, changed in exchange.changes().items():
             stored[kind] = {k: v for k, v in (stored[kind] | changed).items() if v is not None}
         seen |= set(map(type, events))

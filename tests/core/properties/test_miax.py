@@ -30,7 +30,7 @@ def continuous(turn):
 
 
 def playing(orders, part):
-    return [order for order in orders.values() if order.part == part]
+    return [order for order in orders.values() if order.hold == part]
 
 
 def is_customer(order):
@@ -138,8 +138,8 @@ def no_order_is_lost_or_held_for_ever(venue, start, steps):
         timers |= desk.exchange.changes()["timers"]
         timed = {t["order_id"] for t in timers.values() if t and t["alarm"] == "release"}
         orders = {order.id: order for order in market.orders()}
-        parts = Counter(order.part for order in orders.values() if order.part)
-        assert timed == {n for n, o in orders.items() if o.part in ("paused", "routing", "agency")}
+        parts = Counter(order.hold for order in orders.values() if order.hold)
+        assert timed == {n for n, o in orders.items() if o.hold in ("paused", "routing", "agency")}
         assert parts["paused"] + parts["agency"] <= 1
         assert parts["agency"] == parts["initiator"]
         assert parts["paused"] or not parts["behind"]
@@ -150,8 +150,8 @@ def no_order_is_lost_or_held_for_ever(venue, start, steps):
         assert bool(market.instrument.imbalance) == bool(parts["agency"])
         assert bool(market.waiting_for()) == bool(parts)
         for order in orders.values():
-            assert order.ranked or order.armed or order.part
-            assert not order.part or order.reason.rule
+            assert order.ranked or order.armed or order.hold
+            assert not order.hold or order.reason.rule
     assert not parts
 
 
@@ -169,7 +169,7 @@ def orders_are_as_far_forward_as_they_may_be(venue, start, steps):
                 best = (away, away - forward * tick or None) if held else (order.limit,) * 2
                 assert prices(order) == best
                 routable = order.terms.routing is Routing.ROUTABLE and not is_market_maker(order)
-                assert (order.part == "routing") == bool(held and routable)
+                assert (order.hold == "routing") == bool(held and routable)
 
 
 def nothing_overtakes_a_paused_order(venue, start, steps):
@@ -179,7 +179,7 @@ def nothing_overtakes_a_paused_order(venue, start, steps):
             assert not is_market_maker(first)
             assert not turn.market.is_firm(buys=not first.buys)
             for order in turn.resting:
-                if order.buys == first.buys and order.part != "routing":
+                if order.buys == first.buys and order.hold != "routing":
                     assert sign(order) * (order.ranked - first.ranked) <= 0
 
 
@@ -271,14 +271,14 @@ def test_the_scripts_reach_every_mechanism():
     for seed in range(60):
         crossed = False
         for turn in turns(venue, *script(venue, Random(seed))):
-            seen.update(o.part for n, o in turn.after.items() if o.part and n not in turn.before)
+            seen.update(o.hold for n, o in turn.after.items() if o.hold and n not in turn.before)
             seen.update(ev.reason.code for ev in events(turn) if getattr(ev, "reason", None))
             seen["routed"] += any(filled(event, Liquidity.ROUTED) for event in events(turn))
             traded = continuous(turn) and len(events(turn, e.Traded))
             if isinstance(turn.command, c.AwayQuote) and crossed and not turn.market.away.crossed:
                 seen.update(["uncrossing", "further trades"][:traded])
             seen["cross"] += isinstance(turn.command, c.Cross) and bool(traded)
-            seen["stopped"] += not turn.is_open and any(o.part for o in turn.before.values())
+            seen["stopped"] += not turn.is_open and any(o.hold for o in turn.before.values())
             crossed = turn.market.away.crossed
     wanted = ["paused", "behind", "routing", "agency", "response", "routed", "cross", "stopped"]
     wanted += ["uncrossing", "further trades", "PRICE_PROTECTION", "SERIES_BUSY", "RELEASED"]

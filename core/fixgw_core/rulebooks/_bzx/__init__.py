@@ -14,11 +14,12 @@ from fixgw_core._model.tables import PriceTable
 from fixgw_core._policies.allocation import PriceTime
 from fixgw_core._policies.call_auction import CallAuction, closing_auction
 from fixgw_core._policies.crosses import NoCrosses
-from fixgw_core._policies.sliding import DisplaySliding
 from fixgw_core._policies.triggers import UnderlyingTrade
 
 from .opening import ValidPriceOpening
 from .post_only import TakesIfItPays
+from .step_back import SteppingBack
+from .wait import WaitOrders
 
 MINIMUM_AMOUNT = PriceTable.of(
     ("1.9999", "0.25"),
@@ -44,7 +45,7 @@ class Parameters:
 
 
 def build(parameters: Parameters, instrument: Instrument) -> Rulebook[Market]:
-    sliding = DisplaySliding(Sliding.ONCE, "BZX Rule 21.1(h)")
+    sliding = SteppingBack(Sliding.ONCE, "BZX Rule 21.1(h)")
     reranks = parameters.contra_post_only == "rerank"
     halts = Halts(cancels=True, queues=frozenset({HaltKind.REGULATORY}), rule="BZX Rule 20.3")
     rules = Rulebook(
@@ -63,7 +64,7 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook[Market]:
         post_only=TakesIfItPays(100, sliding if reranks else None, "BZX Rule 21.1(d)(8)"),
         crosses=NoCrosses(),
         halts=halts,
-        wait_period=parameters.wait_period,
+        entry_delay=WaitOrders(parameters.wait_period),
         queue_rule=OPENING,
         quoters=MARKET_MAKERS,
         fees=Fees(parameters.make_rebate, parameters.take_fee),

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fixgw_core._engine.auction import cancel_auction_only, could_trade, participants, uncross
 from fixgw_core._engine.interest import Interest
 from fixgw_core._engine.market import Market
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.order import Order
 from fixgw_core._model.prices import CENT, dollars, market_text, midpoint
@@ -128,7 +127,7 @@ def _candidates(market: Market) -> Iterator[tuple[str, int | None]]:
 
 def _try_after(market: Market, wait: int) -> str:
     due = market.instrument.notes[_NEXT_TRY] = market.now + wait
-    market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+    market.review_at(due)
     return clock_text(due)
 
 

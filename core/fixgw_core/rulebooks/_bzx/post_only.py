@@ -7,7 +7,8 @@ from fixgw_core._model.order import Order
 from fixgw_core._model.order_terms import RESTING, OrderType, Side, Terms
 from fixgw_core._model.prices import CENT, dollars
 from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.sliding import DisplaySliding
+
+from .step_back import SteppingBack
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +19,7 @@ class TakesIfItPays:
     multiplier: int
     # It steps slid orders back, for a post-only order to rest at their ranked price. Without it,
     # that order is rejected.
-    sliding: DisplaySliding | None
+    sliding: SteppingBack | None
     rule: str | None = None
 
     def rejection(self, market: Market, terms: Terms) -> Reason | None:

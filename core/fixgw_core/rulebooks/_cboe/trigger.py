@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from fixgw_core._engine.market import Market
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core._policies.triggers import awaiting_underlying, bell_time
@@ -29,7 +28,7 @@ class UnderlyingQuoteAndTrade:
             # From the underlying's times, not from now: a series can be listed after them.
             due = instrument.notes.setdefault("fallback", min(seen.values()) + self.fallback)
             if len(seen) == 1 and market.now < due:
-                market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+                market.review_at(due)
                 return because(
                     Code.AWAITING_UNDERLYING,
                     "{underlying} has had a {seen}; {symbol} waits for a {missing}, or until {due}",
@@ -43,8 +42,8 @@ class UnderlyingQuoteAndTrade:
             instrument.triggered_at = due if len(seen) == 1 else min(due, max(seen.values()))
         start = instrument.triggered_at + self.delay
         if market.now >= start:
-            market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+            market.cancel_review()
             return None
-        market.ledger.set_timer(start, Alarm.REVIEW, market.symbol)
+        market.review_at(start)
         template = "the opening has been triggered, and is delayed until {time}"
         return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))

@@ -16,6 +16,7 @@ from fixgw_core._policies.post_only import NeverTakes
 from fixgw_core.commands import CrossKind
 
 from .crosses import CustomersFirst
+from .holds import AGENCY, PAUSED, ROUTING
 from .managed_interest import ManagedInterest
 from .opening import RangeOpening
 from .prime import PriceImprovement
@@ -96,6 +97,7 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
             RouteTimer(p.route_timer, "MIAX Rule 529"),
             RefreshPause(p.refresh_pause, "MIAX Rule 515(c)(3)"),
         ),
+        published_holds=(PAUSED, AGENCY, ROUTING),
         risk=AggregateRisk(p.arm_percent, p.arm_period, "MIAX Rule 612"),
         quoters=MARKET_MAKERS,
         fees=Fees(p.make_rebate, p.take_fee),

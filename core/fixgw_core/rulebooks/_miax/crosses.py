@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order, Part
+from fixgw_core._model.order import Order
 from fixgw_core._model.prices import dollars
 from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core._policies.crosses import cross_price, outside_nbbo
 from fixgw_core.commands import CrossKind
 
 from .capacity import is_customer, is_market_maker
+from .holds import AGENCY, PAUSED, ROUTING
 from .prime import PriceImprovement
 
 _BUSY = {
-    Part.PAUSED: "a liquidity refresh pause",
-    Part.ROUTING: "a route timer",
-    Part.AGENCY: "a price improvement auction",
+    PAUSED: "a liquidity refresh pause",
+    ROUTING: "a route timer",
+    AGENCY: "a price improvement auction",
 }
 
 
@@ -29,7 +30,7 @@ class CustomersFirst:
     rules: Mapping[CrossKind, str]
 
     def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
-        busy = next((what for part, what in _BUSY.items() if part in market.parts), None)
+        busy = next((what for hold, what in _BUSY.items() if hold in market.holds), None)
         slid = (order for side in market.slid.values() for order in side)
         if busy is None and market.trading and not all(is_market_maker(market, o) for o in slid):
             busy = "a managed order that is not a market maker's"
@@ -71,7 +72,7 @@ class CustomersFirst:
         # In an auction, customers on the other side are responses, and go first.
         auction = kind is CrossKind.PRICE_IMPROVEMENT
         for buys in [first.buys] if auction else [True, False]:
-            level = (market.bids if buys else market.asks).level(price)
+            level = market.side(buys).level(price)
             if level and any(map(is_customer, level.values())):
                 template = "a priority customer's order rests at the price {price}"
                 return because(Code.CUSTOMER_AT_PRICE, template, rule=rule, price=dollars(price))

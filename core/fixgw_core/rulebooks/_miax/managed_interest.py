@@ -5,13 +5,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from fixgw_core._engine import self_trade
-from fixgw_core._engine.liquidity import protected_reach, within
+from fixgw_core._engine.liquidity import furthest_price, within
 from fixgw_core._engine.market import Market
 from fixgw_core._model.order import Order
 from fixgw_core._model.prices import midpoint
-from fixgw_core._policies.sliding import DisplaySliding
+from fixgw_core._policies.sliding import Causes, DisplaySliding
 
 from .capacity import is_customer
+from .holds import is_paused
 from .route_timer import RouteTimer
 
 # An order, and the price that it would now be ranked at.
@@ -21,18 +22,20 @@ Booked = tuple[Order, int]
 @dataclass(frozen=True, slots=True)
 class ManagedInterest(DisplaySliding):
     def follow(self, market: Market, sides: Collection[bool]) -> None:
-        if market.uncrossed:
-            market.uncrossed = False
+        if market.away_uncrossed:
+            market.away_uncrossed = False
             _uncross(market)
         DisplaySliding.follow(self, market, sides)
 
-    def _advance(self, market: Market, order: Order) -> None:
+    def _advance(self, market: Market, order: Order, causes: Causes = None) -> None:
         # Orders on a route timer follow the away quote too, and each keeps its turn.
         if market.withdrawn and order.leaves:
             for handler in market.rules.handlers:
                 if isinstance(handler, RouteTimer):
                     handler.put_back(market, ahead_of=order.priority)
-        DisplaySliding._advance(self, market, order)
+        # It may not take what a paused order is waiting for.
+        if not (market.holds and is_paused(market, order.buys)):
+            DisplaySliding._advance(self, market, order, causes)
 
 
 def _uncross(market: Market) -> None:
@@ -73,22 +76,22 @@ def _arrival(booked: Booked) -> tuple[bool, int]:
 def _shown(market: Market, *, buys: bool) -> int | None:
     """Our best displayed price before the away quote moved, which withdrew orders on a timer."""
     prices = [displayed for order, _, displayed in market.withdrawn if order.buys == buys]
-    prices.append((market.bids if buys else market.asks).top())
+    prices.append(market.side(buys).top())
     return (max if buys else min)(filter(None, prices), default=None)
 
 
 def _furthest(market: Market, *, buys: bool) -> int | None:
     """No order on this side would now be ranked ahead of this price."""
     following = (*market.slid[buys], *[o for o, _, _ in market.withdrawn if o.buys == buys])
-    prices = [protected_reach(market, order) for order in following]
+    prices = [furthest_price(market, order) for order in following]
     prices += [ranked for order, ranked, _ in market.withdrawn if order.buys == buys]
-    prices.append((market.bids if buys else market.asks).best)
+    prices.append(market.side(buys).best)
     return (max if buys else min)(filter(None, prices), default=None)
 
 
 def _booked(market: Market, *, buys: bool) -> deque[Booked]:
     """Those that might trade, best first; at one price, customers and then by time."""
-    ladder, slid = market.bids if buys else market.asks, market.slid[buys]
+    ladder, slid = market.side(buys), market.slid[buys]
     near = [order for order in ladder.up_to(_furthest(market, buys=not buys)) if order not in slid]
     standing = [(order, order.ranked) for order in (*near, *slid)]
     # Those on a route timer are off the book for the moment, but must not be passed over.
@@ -96,10 +99,10 @@ def _booked(market: Market, *, buys: bool) -> deque[Booked]:
     booked = []
     for order, ranked in standing:
         assert ranked is not None
-        reach = protected_reach(market, order)
+        furthest = furthest_price(market, order)
         follows = order in market.slid[buys] or order.ranked is None
-        moves = follows and not market.is_paused(buys)
-        price = reach if moves or not within(order, ranked, reach) else ranked
+        moves = follows and not is_paused(market, buys)
+        price = furthest if moves or not within(order, ranked, furthest) else ranked
         # A market order with nothing to bound it has no price to be ranked at.
         if price is not None:
             booked.append((order, price))

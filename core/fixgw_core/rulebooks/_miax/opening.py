@@ -15,7 +15,6 @@ from fixgw_core._engine.auction import (
 from fixgw_core._engine.interest import Interest, Range
 from fixgw_core._engine.market import Market
 from fixgw_core._engine.shares import Sizes, total
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.instrument import Imbalance
 from fixgw_core._model.order import Order
@@ -87,11 +86,11 @@ class RangeOpening:
         """The timers run only while the opening's checks hold."""
         notes = market.instrument.notes
         if market.now < notes.get(_UNTIL, 0):
-            market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+            market.cancel_review()
             # The trigger shares that alarm, and sets it again if it is waiting for a time.
             self.trigger(market)
         notes.clear()
-        market.announce(None)
+        market.publish_imbalance(None)
         return waiting_for
 
     def _open(self, market: Market, orders: list[Order], price: int | None) -> None:
@@ -163,7 +162,7 @@ class RangeOpening:
 
     def _wait_to_route(self, market: Market, routed: Sizes) -> Reason:
         market.instrument.notes[_ROUTING] = 1
-        market.announce(None)
+        market.publish_imbalance(None)
         buying = sum(quantity for order, quantity in routed if order.buys)
         selling = total(routed) - buying
         return because(
@@ -183,9 +182,9 @@ class RangeOpening:
         notes, buys = market.instrument.notes, interest.imbalance(price) > 0
         # Orders that are priced through fill first, and only the heavier side can have any left.
         through = interest.demand.at(price + 1) if buys else interest.supply.at(price - 1)
-        stranded = through - interest.volume(price)
+        unfilled = through - interest.volume(price)
         if not (
-            stranded > 0 and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
+            unfilled > 0 and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
         ):
             return None
         notes[_ROUNDS] = notes.get(_ROUNDS, 0) + 1
@@ -196,7 +195,7 @@ class RangeOpening:
             "the range {range}; timer {round} of {rounds} runs until {time}",
             rule=self.rule,
             since=clock_text(market.now),
-            quantity=stranded,
+            quantity=unfilled,
             side="buy" if buys else "sell",
             price=dollars(price),
             range=" to ".join(map(dollars, bounds)),
@@ -205,7 +204,7 @@ class RangeOpening:
             time=_wait(market, self.imbalance_timer),
         )
         demand, supply = interest.demand.at(price), interest.supply.at(price)
-        market.announce(Imbalance(price, demand, supply, reason))
+        market.publish_imbalance(Imbalance(price, demand, supply, reason))
         return reason
 
 
@@ -215,10 +214,10 @@ def _price(interest: Interest, tick: int, bounds: Range | None) -> int | None:
     if not ticks:
         return None
     low, high = bounds or (ticks[0], ticks[-1])
-    if tied := interest.fullest(range(low, high + 1, tick)):
+    if tied := interest.most_volume(range(low, high + 1, tick)):
         return midpoint(*tied, tick)
     # The interest crosses wholly outside the range, so the range's nearest edge decides.
-    return high if interest.fullest(range(high + tick, ticks.stop, tick)) else low
+    return high if interest.most_volume(range(high + tick, ticks.stop, tick)) else low
 
 
 def _unquoted(market: Market, interest: Interest) -> int | None:
@@ -245,5 +244,5 @@ def _route(market: Market, routed: Sizes) -> None:
 
 def _wait(market: Market, period: int) -> str:
     due = market.instrument.notes[_UNTIL] = market.now + period
-    market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+    market.review_at(due)
     return clock_text(due)

@@ -1,4 +1,4 @@
-"""A price improvement auction: a cross's first side is shown to the market before it trades.
+"""PRIME, the price improvement auction, shows a cross's first side before it trades.
 
 Any contra interest at the price or better is a response. An IOC order that cannot trade at once
 is kept, undisplayed, until the auction ends.
@@ -13,13 +13,14 @@ from fixgw_core._engine.market import Market
 from fixgw_core._engine.shares import Sizes, by_time, pro_rata, total
 from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.instrument import Imbalance
-from fixgw_core._model.order import Order, Part
+from fixgw_core._model.order import Order
 from fixgw_core._model.order_terms import TimeInForce
 from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, because
+from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core._policies.crosses import cross_price
 
 from .capacity import is_customer
+from .holds import AGENCY, INITIATOR, RESPONSE
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +32,8 @@ class PriceImprovement(Handler[Market]):
 
     def start(self, market: Market, agency: Order, initiator: Order) -> None:
         price = cross_price(agency)
-        market.assign(agency, Part.AGENCY, self.period)
-        market.assign(initiator, Part.INITIATOR)
+        market.hold(agency, AGENCY, self.period)
+        market.hold(initiator, INITIATOR)
         reason = because(
             Code.PRICE_IMPROVEMENT,
             "an auction to {side} {quantity} at {price} or better takes responses until {time}",
@@ -40,30 +41,30 @@ class PriceImprovement(Handler[Market]):
             side="buy" if agency.buys else "sell",
             quantity=agency.leaves,
             price=dollars(price),
-            time=clock_text(market.due(agency)),
+            time=clock_text(market.hold_ends(agency)),
         )
         agency.reason = initiator.reason = reason
         demand, supply = (agency.leaves, 0) if agency.buys else (0, agency.leaves)
-        market.announce(Imbalance(price, demand, supply, reason))
+        market.publish_imbalance(Imbalance(price, demand, supply, reason))
 
-    def intercept(self, market: Market, order: Order) -> None:
+    def before_match(self, market: Market, order: Order) -> None:
         """An order that bids as much would otherwise be passed over, so it ends the auction."""
-        for agency in market.playing(Part.AGENCY):
+        for agency in market.held(AGENCY):
             if order.buys == agency.buys and order.accepts(cross_price(agency)):
-                self.time_up(market, agency)
+                self.on_timer(market, agency)
 
-    def follow_up(self, market: Market, order: Order) -> None:
-        for agency in market.playing(Part.AGENCY):
+    def after_match(self, market: Market, order: Order) -> None:
+        for agency in market.held(AGENCY):
             responds = order.buys != agency.buys and order.terms.time_in_force is TimeInForce.IOC
             if responds and _response_price(market, order, agency) is not None:
                 assert agency.reason
-                market.assign(order, Part.RESPONSE)
+                market.hold(order, RESPONSE)
                 market.report_delay(order, agency.reason)
 
-    def time_up(self, market: Market, order: Order) -> None:
-        if order.part is not Part.AGENCY:
+    def on_timer(self, market: Market, order: Order) -> None:
+        if order.hold != AGENCY:
             return
-        (initiator,), price = market.playing(Part.INITIATOR), cross_price(order)
+        (initiator,), price = market.held(INITIATOR), cross_price(order)
         responses = _responses(market, order)
         for at in sorted({*responses, price}, reverse=not order.buys):
             shares = self._shares(responses[at], order.leaves, initiator if at == price else None)
@@ -72,8 +73,16 @@ class PriceImprovement(Handler[Market]):
                 market.refill(response)
         self._end(market, "the auction ended with no more to trade")
 
-    def interrupt(self, market: Market) -> None:
-        if Part.AGENCY in market.parts:
+    def commitment(self, market: Market, order: Order) -> Reason | None:
+        if order.hold not in (AGENCY, INITIATOR):
+            return None
+        assert order.reason
+        template = "order {cl_ord_id} is committed to an auction that ends at {time}"
+        name, time = order.cl_ord_id, order.reason.facts["time"]
+        return because(Code.IN_AUCTION, template, rule=self.rule, cl_ord_id=name, time=time)
+
+    def before_stop(self, market: Market) -> None:
+        if AGENCY in market.holds:
             self._end(market, "trading stopped before the auction ended")
 
     def _shares(self, offered: Sizes, quantity: int, initiator: Order | None) -> Sizes:
@@ -88,19 +97,18 @@ class PriceImprovement(Handler[Market]):
 
     def _end(self, market: Market, why: str) -> None:
         reason = because(Code.AUCTION_REMAINDER, why, rule=self.rule)
-        for part in (Part.AGENCY, Part.INITIATOR, Part.RESPONSE):
-            for order in market.playing(part):
-                market.cancel(order, reason)
-        market.announce(None)
+        for hold in (AGENCY, INITIATOR, RESPONSE):
+            market.cancel_all(market.held(hold), reason)
+        market.publish_imbalance(None)
 
 
 def _responses(market: Market, agency: Order) -> defaultdict[int, Sizes]:
     found: list[tuple[int, Order]] = []
-    for price, level in (market.asks if agency.buys else market.bids).levels():
+    for price, level in market.contra(agency).levels():
         if not agency.accepts(price):
             break
         found += [(price, order) for order in level.values()]
-    for order in market.playing(Part.RESPONSE):
+    for order in market.held(RESPONSE):
         if (held_at := _response_price(market, order, agency)) is not None:
             found.append((held_at, order))
     responses: defaultdict[int, Sizes] = defaultdict(list)
@@ -111,7 +119,7 @@ def _responses(market: Market, agency: Order) -> defaultdict[int, Sizes]:
 
 def _response_price(market: Market, order: Order, agency: Order) -> int | None:
     """A kept response goes through neither the away quote nor our book. None cannot take part."""
-    price, ours = cross_price(agency), (market.asks if order.buys else market.bids).best
+    price, ours = cross_price(agency), market.contra(order).best
     limits = [order.bound, market.away_price(order)]
     if ours is not None:
         inside = ours - market.tick if order.buys else ours + market.tick

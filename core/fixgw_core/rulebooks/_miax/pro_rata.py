@@ -33,7 +33,7 @@ class CustomerProRata:
         if len(level) < _LONG_LEVEL:
             offered, unlisted = [(order, order.shown) for order in level.values() if order.shown], 0
         else:
-            contra = market.asks if taker.buys else market.bids
+            contra = market.contra(taker)
             assert contra.best is not None
             offered, unlisted = contra.index(contra.best, Tiers).contenders(taker)
         offered = offered or [(order, order.leaves) for order in level.values()]

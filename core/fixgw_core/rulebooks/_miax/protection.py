@@ -20,7 +20,7 @@ class PriceProtection(Handler[Market]):
     ticks: int
     rule: str | None = None
 
-    def meet(self, market: Market, order: Order) -> None:
+    def on_arrival(self, market: Market, order: Order) -> None:
         order.protection = None
         met = market.nbbo()[order.buys]
         if met is None or is_market_maker(market, order):
@@ -31,7 +31,7 @@ class PriceProtection(Handler[Market]):
         if furthest > 0 and order.accepts(furthest) and furthest != order.limit:
             order.protection = furthest
 
-    def follow_up(self, market: Market, order: Order) -> None:
+    def after_match(self, market: Market, order: Order) -> None:
         if order.protection is None:
             return
         away, price = market.away_price(order), order.limit
@@ -39,7 +39,7 @@ class PriceProtection(Handler[Market]):
         # The away price does not stop a sweep, though it does say where one is ranked.
         if away is not None and order.accepts(away) and (rests or not order.terms.sweep):
             price = away
-        contra = (market.asks if order.buys else market.bids).best
+        contra = market.contra(order).best
         if contra is not None and within(order, contra, price):
             verb, price = "trade", contra
         elif not rests:
@@ -58,5 +58,5 @@ class PriceProtection(Handler[Market]):
 
 
 class MarketMakersDoNotRoute(Handler[Market]):
-    def meet(self, market: Market, order: Order) -> None:
-        order.grounded = is_market_maker(market, order)
+    def on_arrival(self, market: Market, order: Order) -> None:
+        order.unroutable = is_market_maker(market, order)

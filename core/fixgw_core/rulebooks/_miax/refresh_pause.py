@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 
 from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import protected_reach, shortfall, within
+from fixgw_core._engine.liquidity import furthest_price, shortfall, within
 from fixgw_core._engine.market import Market
 from fixgw_core._engine.matching import match
 from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.order import Order, Part, Status
+from fixgw_core._model.order import Order, Status
 from fixgw_core._model.order_terms import IMMEDIATE, TimeInForce
 from fixgw_core._model.prices import dollars
 from fixgw_core._model.reasons import Code, because
 
 from . import holds
 from .capacity import is_market_maker
+from .holds import AGENCY, BEHIND, PAUSED, is_paused, paused_order
 
 _WHAT = "the liquidity refresh pause"
 
@@ -23,11 +24,13 @@ class RefreshPause(Handler[Market]):
     period: int
     rule: str | None = None
 
-    def lead(self, market: Market, order: Order, reach: int | None) -> None:
+    def match_first(self, market: Market, order: Order, furthest: int | None) -> None:
         if not self._may_pause(market, order):
             return
-        contra = market.asks if order.buys else market.bids
-        while order.leaves and (price := contra.best) is not None and within(order, price, reach):
+        contra = market.contra(order)
+        while (
+            order.leaves and (price := contra.best) is not None and within(order, price, furthest)
+        ):
             quotes = _quotes_alone_at_nbbo(market, order, price)
             match(market, order, price)
             exhausted = any(quote.status is Status.FILLED for quote in quotes)
@@ -35,9 +38,9 @@ class RefreshPause(Handler[Market]):
                 self._pause(market, order, price)
                 return
 
-    def intercept(self, market: Market, order: Order) -> None:
+    def before_match(self, market: Market, order: Order) -> None:
         self.review(market)
-        while order.leaves and (first := market.paused):
+        while order.leaves and (first := paused_order(market)):
             if first.buys != order.buys:
                 if not self._trade_with(market, order, first):
                     return
@@ -49,37 +52,46 @@ class RefreshPause(Handler[Market]):
 
     def review(self, market: Market) -> None:
         """A fill, a cancel or a replace may have taken the first order away."""
-        if market.paused is None and Part.BEHIND in market.parts:
+        if paused_order(market) is None and BEHIND in market.holds:
             self._end(market)
 
-    def time_up(self, market: Market, order: Order) -> None:
-        if order.part is Part.PAUSED:
+    def on_timer(self, market: Market, order: Order) -> None:
+        if order.hold == PAUSED:
             self._end(market)
 
-    def interrupt(self, market: Market) -> None:
-        for part in (Part.PAUSED, Part.BEHIND):
-            holds.queue(market, part, _WHAT, self.rule)
+    def on_release(self, market: Market, order: Order, hold: str) -> None:
+        if hold == PAUSED:
+            # Slid orders on its side have kept still, and may now follow the away quote.
+            market.to_follow.add(order.buys)
+
+    def suspends(self, market: Market, buys: bool) -> bool:
+        """The side that the paused order is waiting to take is not firm."""
+        return is_paused(market, not buys)
+
+    def before_stop(self, market: Market) -> None:
+        for hold in (PAUSED, BEHIND):
+            holds.queue(market, hold, _WHAT, self.rule)
 
     def _may_pause(self, market: Market, order: Order) -> bool:
         return (
             self.period > 0
             and order.terms.time_in_force not in IMMEDIATE
             and not order.terms.post_only
-            and market.paused is None
+            and paused_order(market) is None
             # It would hide responses from the auction.
-            and Part.AGENCY not in market.parts
+            and AGENCY not in market.holds
             and not is_market_maker(market, order)
         )
 
     def _pause(self, market: Market, order: Order, price: int) -> None:
-        market.assign(order, Part.PAUSED, self.period)
+        market.hold(order, PAUSED, self.period)
         market.rest(order, price, price)
         reason = because(
             Code.REFRESH_PAUSE,
             "the order exhausted a market maker's quote at {price}, and waits there until {time}",
             rule=self.rule,
             price=dollars(price),
-            time=clock_text(market.due(order)),
+            time=clock_text(market.hold_ends(order)),
         )
         market.report_reprice(order, reason)
 
@@ -90,9 +102,9 @@ class RefreshPause(Handler[Market]):
         if holds.needs_its_minimum(order) and (short := shortfall(market, order)):
             market.cancel(order, short)
             return
-        market.assign(order, Part.BEHIND)
+        market.hold(order, BEHIND)
         template = "the order waits undisplayed, behind a pause that lasts until {time}"
-        time = clock_text(market.due(first))
+        time = clock_text(market.hold_ends(first))
         market.report_delay(order, because(Code.REFRESH_PAUSE, template, rule=self.rule, time=time))
 
     def _trade_with(self, market: Market, order: Order, first: Order) -> bool:
@@ -100,7 +112,7 @@ class RefreshPause(Handler[Market]):
         terms, price = order.terms, first.ranked
         assert price is not None
         counted = terms.time_in_force is TimeInForce.FOK or holds.needs_its_minimum(order)
-        if counted or not within(order, price, protected_reach(market, order)):
+        if counted or not within(order, price, furthest_price(market, order)):
             return False
         match(market, order, price)
         if first.leaves:
@@ -109,9 +121,9 @@ class RefreshPause(Handler[Market]):
         return True
 
     def _end(self, market: Market) -> None:
-        first, behind = market.paused, market.playing(Part.BEHIND)
+        first, behind = paused_order(market), market.held(BEHIND)
         for order in behind:
-            market.dismiss(order)
+            market.release(order)
         if first:
             holds.resume(market, first, _WHAT, self.rule)
         if behind and market.slid[behind[0].buys]:
@@ -124,7 +136,7 @@ class RefreshPause(Handler[Market]):
 
 def _quotes_alone_at_nbbo(market: Market, order: Order, price: int) -> list[Order]:
     """Those ranked at this price, if the order crosses the NBBO, which is of displayed prices."""
-    contra, away = market.asks if order.buys else market.bids, market.away_price(order)
+    contra, away = market.contra(order), market.away_price(order)
     top = contra.top()
     if top is None or top in (away, order.limit):
         return []
@@ -136,5 +148,5 @@ def _quotes_alone_at_nbbo(market: Market, order: Order, price: int) -> list[Orde
 
 def _locks_the_nbbo(market: Market, order: Order) -> bool:
     """The current one, in which our side that is not firm still counts."""
-    prices = ((market.asks if order.buys else market.bids).best, market.away_price(order))
+    prices = (market.contra(order).best, market.away_price(order))
     return order.limit is None or any(p is not None and order.accepts(p) for p in prices)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from fixgw_core._engine.market import Market
 from fixgw_core._model.calendar import SECOND
-from fixgw_core._model.order import Engagement, Order
+from fixgw_core._model.order import Order
 from fixgw_core._model.parameters import PERCENT
 from fixgw_core._model.prices import DOLLAR, average_price
 from fixgw_core._model.reasons import Code, because
@@ -28,17 +28,18 @@ class AggregateRisk:
             return
         period = _own(member.arm_period, underlying, self.period)
         limit = _own(member.arm_percent, underlying, self.percent)
-        fills = exposure.fills = [f for f in exposure.fills if market.now - f.time < period]
-        size = order.terms.quantity
-        if fills and (fills[-1].time, fills[-1].size) == (market.now, size):
-            fills[-1].quantity += quantity
+        # Each is a time, the quantity that traded then, and the size of the quote.
+        state, size = exposure.venue_state, order.terms.quantity
+        fills = state["fills"] = [f for f in state.get("fills", ()) if market.now - f[0] < period]
+        if fills and (fills[-1][0], fills[-1][2]) == (market.now, size):
+            fills[-1][1] += quantity
         else:
-            fills.append(Engagement(market.now, quantity, size))
-        engaged = sum(Fraction(fill.quantity * 100 * PERCENT, fill.size) for fill in fills)
+            fills.append([market.now, quantity, size])
+        engaged = sum(Fraction(traded * 100 * PERCENT, quoted) for _, traded, quoted in fills)
         if engaged < limit:
             return
-        exposure.fills = []
-        exposure.purged = because(
+        fills.clear()
+        reason = because(
             Code.RISK_LIMIT,
             "quotes in {underlying} traded {engaged}% of their size within {period} s, and the "
             "limit is {limit}%; to re-engage, cancel all quotes, or all in that underlying",
@@ -48,7 +49,7 @@ class AggregateRisk:
             period=_number(period, SECOND),
             limit=_number(limit, PERCENT),
         )
-        ledger.to_purge.append(exposure)
+        ledger.purge_later(exposure, reason)
 
 
 def _own(values: dict[str, int], underlying: str, default: int) -> int:

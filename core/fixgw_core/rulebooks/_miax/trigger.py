@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from fixgw_core._engine.market import Market
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import clock_text
 from fixgw_core._model.order_terms import Role
 from fixgw_core._model.prices import dollars, market_text
@@ -43,7 +42,7 @@ class QuotedStart:
         start = instrument.triggered_at + self.pause
         if market.now >= start or instrument.reopening:
             return None
-        market.ledger.set_timer(start, Alarm.REVIEW, market.symbol)
+        market.review_at(start)
         template = "the opening pauses until {time}, for the market to take in the underlying"
         return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))
 
@@ -63,7 +62,7 @@ class QuotedStart:
         ):
             return None
         if market.now < fallback:
-            market.ledger.set_timer(fallback, Alarm.REVIEW, market.symbol)
+            market.review_at(fallback)
         quoted = (f"{market.ledger.member(o).role} {market_text(*q)}" for o, q in quotes.items())
         return because(
             Code.AWAITING_QUOTES,

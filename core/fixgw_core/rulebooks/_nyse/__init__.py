@@ -13,7 +13,7 @@ from fixgw_core._policies.crosses import NoCrosses
 from fixgw_core.rulebooks import _generic
 
 from .auctions import Collars, FacilitatedAuctions
-from .price_limits import PriceLimits
+from .price_limits import PriceLimits, in_short_sale_period
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
         opening=auctions,
         closing=auctions.close,
         indication=auctions.indicate,
+        restrictions=lambda market: ["short_sale"] if in_short_sale_period(market) else [],
         after_auction_orders=True,
         crosses=NoCrosses(),
         handlers=(auctions, limits),

@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 
 from fixgw_core._engine.auction import (
     cancel_auction_only,
-    census,
     participants,
+    queue_totals,
     takes_part,
     uncross,
 )
 from fixgw_core._engine.handler import Handler
 from fixgw_core._engine.interest import Curve, Interest, Range
 from fixgw_core._engine.market import Market
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import clock_text, today_at
-from fixgw_core._model.instrument import Hold, Imbalance
+from fixgw_core._model.instrument import AuctionHold, Imbalance
 from fixgw_core._model.order import Order
 from fixgw_core._model.order_terms import (
     AUCTION_ONLY,
@@ -31,7 +30,13 @@ from fixgw_core._model.prices import dollars, midpoint, nearest_tick
 from fixgw_core._model.reasons import Code, Reason, because
 from fixgw_core._policies.call_auction import cancel_crossing
 
-from .price_limits import SHORT_SALE_TEXT, lowest_short_sale, short_sale_floor, ticks_around
+from .price_limits import (
+    SHORT_SALE_TEXT,
+    in_short_sale_period,
+    lowest_short_sale,
+    short_sale_floor,
+    ticks_around,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +66,7 @@ class FacilitatedAuctions(Handler[Market]):
     rule: str | None = None
     short_sale_rule: str | None = None
 
-    def vet(self, market: Market, owner: str, terms: Terms) -> Reason | None:
+    def refusal(self, market: Market, owner: str, terms: Terms) -> Reason | None:
         dmm = market.ledger.member(owner).role is Role.DMM
         if terms.time_in_force is TimeInForce.CLOSE and not dmm and self._past_cutoff(market):
             template = "on-close orders were taken until {time}"
@@ -85,7 +90,7 @@ class FacilitatedAuctions(Handler[Market]):
         if market.now >= due:
             self.force(market, None)
             return None
-        market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+        market.review_at(due)
         template = "the DMM has until {time} to open {symbol} at a price; then the exchange does"
         time = clock_text(due)
         return because(Code.AWAITING_DMM, template, rule=self.rule, time=time, symbol=market.symbol)
@@ -103,7 +108,7 @@ class FacilitatedAuctions(Handler[Market]):
             hours and self._past_cutoff(market) and market.now < today_at(hours.close, market.now)
         ):
             return None
-        interest = _public_interest(market, market.trading or instrument.hold is Hold.CLOSE)
+        interest = _public_interest(market, market.trading or instrument.hold is AuctionHold.CLOSE)
         price = self._price(market, interest)[0]
         reference = instrument.last_sale or instrument.previous_close
         if price is None and reference and (interest.demand.unpriced or interest.supply.unpriced):
@@ -133,8 +138,8 @@ class FacilitatedAuctions(Handler[Market]):
     ) -> None:
         """Those that cannot rest, where it was the short sale period that kept them out."""
         for order in orders:
-            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
-            if order.leaves and order.capped and fleeting and (price or 0) < (order.limit or 0):
+            cannot_rest = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and order.capped and cannot_rest and (price or 0) < (order.limit or 0):
                 floor = dollars(order.limit or 0)
                 rule = self.short_sale_rule
                 market.cancel(
@@ -178,8 +183,8 @@ class FacilitatedAuctions(Handler[Market]):
         template = "the exchange facilitated the auction, so DMM interest took no part in it"
         reason = because(Code.DMM_INTEREST, template, rule=self.rule)
         for order in orders:
-            fleeting = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
-            if order.leaves and fleeting and _is_dmm(market, order):
+            cannot_rest = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+            if order.leaves and cannot_rest and _is_dmm(market, order):
                 market.cancel(order, reason)
         self._cancel_held_short_sales(market, public, price)
         if price is not None:
@@ -202,7 +207,7 @@ class FacilitatedAuctions(Handler[Market]):
         reference = instrument.last_sale or instrument.previous_close
         collars = self.collars.around(market, reference) if reference else None
         nearest = nearest_tick(reference, tick) if reference else None
-        tied = interest.fullest(interest.ticks(tick, (nearest,) if nearest else ()))
+        tied = interest.most_volume(interest.ticks(tick, (nearest,) if nearest else ()))
         if tied is None:
             return None, collars
         low, high = tied
@@ -256,8 +261,8 @@ class _Public:
 def _public_interest(market: Market, closing: bool) -> Interest:
     members, floor = market.ledger.members, lowest_short_sale(market)
     dmms = frozenset(owner for owner, member in members.items() if member.role is Role.DMM)
-    counted = census(market, _Public(closing, dmms, market.short_sale_period))
-    if not market.short_sale_period:
+    counted = queue_totals(market, _Public(closing, dmms, in_short_sale_period(market)))
+    if not in_short_sale_period(market):
         return counted.interest
     offered_at = Counter(dict(counted.interest.supply))
     for own, quantity in counted.apart:

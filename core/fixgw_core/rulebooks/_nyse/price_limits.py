@@ -6,13 +6,12 @@ from functools import partial
 from fixgw_core._engine import trading_day
 from fixgw_core._engine.handler import Handler
 from fixgw_core._engine.liquidity import within
-from fixgw_core._engine.market import Market
+from fixgw_core._engine.market import Market, by_priority
 from fixgw_core._engine.matching import reenter
-from fixgw_core._engine.timers import Alarm
 from fixgw_core._model.calendar import MINUTE, SECOND, clock_text, next_at, today_at
-from fixgw_core._model.instrument import Hold, Phase
+from fixgw_core._model.instrument import AuctionHold, Phase
 from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import IMMEDIATE, Side
+from fixgw_core._model.order_terms import IMMEDIATE, Side, Terms
 from fixgw_core._model.parameters import PERCENT
 from fixgw_core._model.prices import dollars
 from fixgw_core._model.reasons import Code, Reason, because
@@ -24,6 +23,14 @@ _WHOLE = 100 * PERCENT
 _WINDOW, _STEP = 5 * MINUTE, 30 * SECOND
 # Notes: the reference and when it is next looked at; when a band was reached; the NBB last seen.
 _REFERENCE, _REVISION, _AT_BAND, _NBB = "reference", "revision", "at_band", "nbb"
+# The venue's state: the lower and upper bands, and the sales that move them; the end of a short
+# sale period; and the NBB when trading last stopped.
+_BANDS, _SALES, _SHORT_SALES_UNTIL, _LAST_NBB = (
+    "bands",
+    "recent_sales",
+    "short_sales_until",
+    "last_nbb",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +45,20 @@ class PriceLimits(Handler[Market]):
     short_sale_rule: str | None = None
     band_rule: str | None = None
 
-    def sold(self, market: Market, price: int) -> None:
-        instrument, hours = market.instrument, market.rules.hours
-        close = instrument.previous_close
+    def on_sale(self, market: Market, price: int) -> None:
+        state, hours = market.instrument.venue_state, market.rules.hours
+        close = market.instrument.previous_close
         if hours and close and price * _WHOLE <= close * (_WHOLE - self.fall):
-            instrument.short_sales_until = next_at(hours.close, today_at(hours.close, market.now))
+            state[_SHORT_SALES_UNTIL] = next_at(hours.close, today_at(hours.close, market.now))
         if self.band and market.trading:
             # A sum for each step keeps the record small however much trades.
-            step, sales = market.now // _STEP, instrument.recent_sales
+            step, sales = market.now // _STEP, state.setdefault(_SALES, [])
             if not sales or sales[-1][0] != step:
                 sales.append([step, 0, 0])
             sales[-1][1] += price
             sales[-1][2] += 1
 
-    def meet(self, market: Market, order: Order) -> None:
+    def on_arrival(self, market: Market, order: Order) -> None:
         self._start_bands(market)
         cap = self._cap(market, order)
         if order.terms.price is None:
@@ -59,26 +66,26 @@ class PriceLimits(Handler[Market]):
         elif cap or order.capped:
             order.limit, order.capped = cap[0] if cap else order.terms.price, bool(cap)
 
-    def intercept(self, market: Market, order: Order) -> None:
+    def before_match(self, market: Market, order: Order) -> None:
         """An auction can leave orders beyond the new bands. They move before any can be hit."""
-        bands, contra = market.instrument.bands, (market.asks if order.buys else market.bids).best
-        if (
-            bands
-            and contra is not None
-            and (contra < bands[0] if order.buys else contra > bands[1])
-        ):
+        bands, contra = market.instrument.bands, market.contra(order).best
+        if bands and contra and (contra < bands[0] if order.buys else contra > bands[1]):
             self._recap(market)
 
-    def follow_up(self, market: Market, order: Order) -> None:
+    def after_match(self, market: Market, order: Order) -> None:
         """Says so where the cap is what stopped an order that cannot rest."""
-        contra = (market.asks if order.buys else market.bids).best
+        contra = market.contra(order).best
         rests = order.limit is not None and order.terms.time_in_force not in IMMEDIATE
         if rests or contra is None or within(order, contra, order.bound):
             return
         if within(order, contra, order.terms.price) and (cap := self._cap(market, order)):
             market.cancel(order, cap[1])
 
-    def rested(self, market: Market, order: Order) -> None:
+    def requeues(self, market: Market, old: Terms, new: Terms) -> bool:
+        """In a short sale period, an order that is marked short, or no longer is, is repriced."""
+        return in_short_sale_period(market) and (new.side is Side.SHORT) != (old.side is Side.SHORT)
+
+    def on_rest(self, market: Market, order: Order) -> None:
         if order.capped and order.displayed == order.limit and (cap := self._cap(market, order)):
             market.report_reprice(order, cap[1])
 
@@ -90,17 +97,14 @@ class PriceLimits(Handler[Market]):
             notes[_NBB], moved = nbb, False
             self._recap(market)
         if market.instrument.bands:
-            self._watch_bands(market)
+            self._check_limit_state(market)
 
-    def interrupt(self, market: Market) -> None:
+    def before_stop(self, market: Market) -> None:
         """Auctions ignore the bands, so what they held goes back to where it will trade."""
-        instrument = market.instrument
-        instrument.bands, instrument.recent_sales = (), []
-        instrument.last_nbb = market.nbbo()[0]
-        freed = [(order, self._loosened(market, order)) for order in market.capped]
-        for order, limit in sorted(freed, key=lambda pair: pair[0].priority):
+        market.instrument.venue_state |= {_BANDS: [], _SALES: [], _LAST_NBB: market.nbbo()[0]}
+        for order, limit in [(o, self._loosened(market, o)) for o in by_priority(market.capped)]:
             if limit is not None:
-                market.lift(order)
+                market.remove(order)
                 order.limit, order.capped = limit, limit != order.terms.price
                 market.rest(order, limit, limit)
                 template = "the price bands end with trading, and the order is now at {price}"
@@ -144,12 +148,10 @@ class PriceLimits(Handler[Market]):
                 if price < beyond if buys else price > beyond:
                     break
                 due |= {order.id: order for order in level.values()}
-        lifted = [
-            (o, o.ranked, o.displayed) for o in sorted(due.values(), key=lambda o: o.priority)
-        ]
-        for order, *_ in lifted:
-            market.lift(order)
-        for order, ranked, displayed in lifted:
+        removed = [(order, order.ranked, order.displayed) for order in by_priority(due.values())]
+        for order, *_ in removed:
+            market.remove(order)
+        for order, ranked, displayed in removed:
             reenter(market, order, (ranked, displayed), "the limit on its price has moved")
 
     def _start_bands(self, market: Market) -> bool:
@@ -162,11 +164,11 @@ class PriceLimits(Handler[Market]):
         return True
 
     def _revise_bands(self, market: Market) -> bool:
-        instrument, notes = market.instrument, market.instrument.notes
-        if not instrument.bands or _AT_BAND in notes or market.now < notes[_REVISION]:
+        state, notes = market.instrument.venue_state, market.instrument.notes
+        if not state.get(_BANDS) or _AT_BAND in notes or market.now < notes[_REVISION]:
             return False
         oldest = (market.now - _WINDOW) // _STEP
-        sales = instrument.recent_sales = [s for s in instrument.recent_sales if s[0] >= oldest]
+        sales = state[_SALES] = [s for s in state.get(_SALES, ()) if s[0] >= oldest]
         notes[_REVISION] = market.now + _STEP
         mean = sum(s[1] for s in sales) // sum(s[2] for s in sales) if sales else notes[_REFERENCE]
         if abs(mean - notes[_REFERENCE]) * 100 < notes[_REFERENCE]:
@@ -175,24 +177,24 @@ class PriceLimits(Handler[Market]):
         return True
 
     def _set_bands(self, market: Market, reference: int) -> None:
-        instrument = market.instrument
-        instrument.bands = ticks_around(reference, reference * self.band // _WHOLE, market.tick)
-        instrument.notes |= {_REFERENCE: reference, _REVISION: market.now + _STEP}
+        bands = ticks_around(reference, reference * self.band // _WHOLE, market.tick)
+        market.instrument.venue_state[_BANDS] = list(bands)
+        market.instrument.notes |= {_REFERENCE: reference, _REVISION: market.now + _STEP}
 
-    def _watch_bands(self, market: Market) -> None:
+    def _check_limit_state(self, market: Market) -> None:
         instrument, notes = market.instrument, market.instrument.notes
         (low, high), (bid, ask) = instrument.bands, market.nbbo()
         if not ((bid is not None and bid >= high) or (ask is not None and ask <= low)):
             notes.pop(_AT_BAND, None)
-            if instrument.recent_sales:
+            if instrument.venue_state.get(_SALES):
                 due = notes[_REVISION] = max(notes[_REVISION], market.now + 1)
-                market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+                market.review_at(due)
             else:
-                market.ledger.timers.cancel(Alarm.REVIEW, market.symbol)
+                market.cancel_review()
             return
         due = notes.setdefault(_AT_BAND, market.now) + self.limit_state
         if market.now < due:
-            market.ledger.set_timer(due, Alarm.REVIEW, market.symbol)
+            market.review_at(due)
             return
         reason = because(
             Code.LIMIT_UP_LIMIT_DOWN,
@@ -203,11 +205,16 @@ class PriceLimits(Handler[Market]):
             price=dollars(high if bid and bid >= high else low),
             time=clock_text(market.now + self.pause),
         )
-        trading_day.pause(market, self.pause, reason)
+        trading_day.halt_for(market, self.pause, reason)
+
+
+def in_short_sale_period(market: Market) -> bool:
+    until: int = market.instrument.venue_state.get(_SHORT_SALES_UNTIL, 0)
+    return 0 < market.now <= until
 
 
 def _restricting_nbb(market: Market) -> int:
-    return (market.nbbo()[0] or 0) if market.short_sale_period else -1
+    return (market.nbbo()[0] or 0) if in_short_sale_period(market) else -1
 
 
 def short_sale_floor(market: Market, order: Order) -> int | None:
@@ -215,12 +222,12 @@ def short_sale_floor(market: Market, order: Order) -> int | None:
 
 
 def lowest_short_sale(market: Market) -> int | None:
-    if not market.short_sale_period:
+    if not in_short_sale_period(market):
         return None
     instrument, nbb = market.instrument, market.nbbo()[0]
-    if instrument.stage is Phase.CLOSED or instrument.hold is Hold.CLOSE:
+    if instrument.stage is Phase.CLOSED or instrument.hold is AuctionHold.CLOSE:
         # Our own bids were firm up to the close.
-        nbb = max(nbb or 0, instrument.last_nbb or 0)
+        nbb = max(nbb or 0, instrument.venue_state.get(_LAST_NBB) or 0)
     return nbb + market.tick if nbb else None
 
 

@@ -214,3 +214,17 @@ def test_a_very_wide_range_of_limits():
     cboe.sell("s", 10, "0.01")
 
     assert trigger(cboe) == OPENS
+
+
+def test_orders_that_follow_a_pending_one_set_the_opening_price():
+    """Only 1.35 trades all that the later orders offer, and it lies within the collar."""
+    cboe = series()
+    cboe.away("1.00", "1.40")
+    cboe.buy("market", 10)
+    quote(cboe)
+    assert "BEYOND_COLLAR" in trade(cboe)[-1]
+    cboe.apply(c.Defer(c.Enter("held", "held", cboe.terms("buy", 1, "0.50")), SECOND))
+    cboe.wait(1)
+
+    assert cboe.sell("later", 10, "1.35")[-1] == OPEN
+    assert cboe.prints() == [(10, "1.35")]

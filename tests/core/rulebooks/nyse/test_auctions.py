@@ -3,7 +3,7 @@
 import pytest
 
 from fixgw_core import commands as c
-from tests.support.floor import SECOND, Floor, units
+from tests.support.floor import SECOND, Floor, at, units
 
 OPEN, CLOSED = ("open",), ("closed", "MARKET_CLOSED")
 AWAITING_DMM = ("queuing", "AWAITING_DMM")
@@ -185,3 +185,52 @@ def test_a_very_wide_auction_completes(close, price):
     nyse.sell("s", 5, "0.01")
 
     assert nyse.set_clock("09:30") == [*trade("b", "s", 5, price), OPEN]
+
+
+def test_the_indication_counts_orders_that_follow_a_pending_one():
+    nyse = queuing()
+    nyse.sell("s", 100, "10.00")
+    assert nyse.market.imbalance() is None
+    nyse.apply(c.Defer(c.Enter("held", "held", nyse.terms("buy", 5, "10.00")), SECOND))
+    nyse.wait(1)
+    nyse.buy("later", 30, "10.00")
+
+    indicated = nyse.market.imbalance()
+
+    assert (indicated.price, indicated.demand, indicated.supply) == (units("10.00"), 35, 100)
+
+
+@pytest.mark.parametrize("dmm", [False, True])
+@pytest.mark.parametrize("expiry", ["16:00", "16:00:10"])
+def test_an_order_that_is_good_at_16_00_stays_for_a_later_closing_auction(expiry, dmm):
+    nyse = opened(dmm_window=60 * SECOND)
+    nyse.buy("dated", 10, "10.00", tif="gtd", expires=at(expiry))
+    nyse.buy("tomorrow", 10, "9.00", tif="gtd", expires=at("16:00", "2027-01-05"))
+    nyse.sell("s", 4, tif="close")
+
+    assert nyse.set_clock("16:00:30") == [("queuing", "MARKET_CLOSED")]
+    events = nyse.apply(c.Close("XYZ", units("10.00"))) if dmm else nyse.set_clock("16:01")
+
+    assert events == [*trade("dated", "s", 4, "10.00"), ("expired", "dated", "EXPIRED"), CLOSED]
+    why = nyse.exchange.order("dated", "dated").reason
+    assert why.explanation.startswith(f"the order was good until 2027-01-04 {expiry}")
+    assert nyse.book() == ([("9.00", 10)], [])
+
+
+def test_an_order_that_expires_before_16_00_misses_the_closing_auction():
+    nyse = opened(dmm_window=60 * SECOND)
+    nyse.buy("dated", 10, "10.00", tif="gtd", expires=at("15:59:59.999"))
+
+    assert nyse.set_clock("16:00") == [
+        ("expired", "dated", "EXPIRED"),
+        ("queuing", "MARKET_CLOSED"),
+    ]
+
+
+def test_a_halt_in_the_closing_window_keeps_a_dated_order_no_longer_than_the_day():
+    nyse = opened(dmm_window=60 * SECOND)
+    nyse.buy("dated", 10, "10.00", tif="gtd", expires=at("16:00"))
+    nyse.set_clock("16:00:30")
+    nyse.halt()
+
+    assert nyse.set_clock("16:01") == [("expired", "dated", "EXPIRED"), CLOSED]

@@ -27,7 +27,7 @@ class Tally:
     open_orders: int = 0
 
 
-class _Shelf:
+class _Retention:
     """The archive's part of one history. It gives up its oldest as the history outgrows `most`."""
 
     def __init__(self, kept: int, most: int) -> None:
@@ -39,7 +39,7 @@ class _Shelf:
         return over
 
 
-class Book:
+class RecordStore:
     """It is also the core's archive: the history that this process found, until that ages out."""
 
     def __init__(self, database: Database, retention: int, keep_alive: Callable[[], None]) -> None:
@@ -52,8 +52,10 @@ class Book:
         self._transient: set[str] = set()
         most_orders = retention, min(retention, TRANSIENT_ORDERS)
         most_trades = retention, min(retention, TRANSIENT_TRADES)
-        self._order_shelves, self._last_finish = self._shelve("orders", "finished", most_orders)
-        self._trade_shelves, self._last_trade = self._shelve("trades", "id", most_trades)
+        self._orders_retained, self._last_finish = self._count_history(
+            "orders", "finished", most_orders
+        )
+        self._trades_retained, self._last_trade = self._count_history("trades", "id", most_trades)
         self._has_orders, self._has_trades = self._last_finish > 0, self._last_trade > 0
 
     def read(self, kinds: dict[str, type]) -> RecordSet:
@@ -131,14 +133,16 @@ class Book:
         query = "SELECT id, data, crc FROM trades WHERE id > ? AND id <= ? ORDER BY id"
         return self._pages(Trade, query, after, self._last_trade) if self._has_trades else iter(())
 
-    def _shelve(self, table: str, age: str, most: tuple[int, int]) -> tuple[list[_Shelf], int]:
-        """Clients' shelf and the transient one, and the last that either has."""
+    def _count_history(
+        self, table: str, age: str, most: tuple[int, int]
+    ) -> tuple[list[_Retention], int]:
+        """Clients' history and the transient one, and the last that either has."""
         query = f"SELECT count({age}), max({age}) FROM {table} WHERE transient = ?"
         found = [self._execute(query, (transient,)).fetchone() for transient in (0, 1)]
-        shelves = [_Shelf(kept, limit) for (kept, _), limit in zip(found, most, strict=True)]
+        histories = [_Retention(kept, limit) for (kept, _), limit in zip(found, most, strict=True)]
         if not all(isinstance(last or 0, int) for _, last in found):
             raise Damaged(f"a row of {table} has no number for its age")
-        return shelves, max(int(last or 0) for _, last in found)
+        return histories, max(int(last or 0) for _, last in found)
 
     def _note_members(self, found: RecordSet) -> None:
         self._transient.update(owner for owner, m in found["members"].items() if m.transient)
@@ -159,7 +163,7 @@ class Book:
                 for cl_ord_id in order.cl_ord_ids:
                     name = name_of(order.owner, cl_ord_id)
                     names += [bytearray(name), number, crc32(name, number)]
-                self._order_shelves[transient].room -= finished > self._last_finish
+                self._orders_retained[transient].room -= finished > self._last_finish
         self._forget_orders(gone)
         self._orders.insert(rows)
         self._names.insert(names)
@@ -168,11 +172,11 @@ class Book:
 
     def _age_orders(self) -> None:
         query = "SELECT id FROM orders WHERE transient = ? AND finished <= ? ORDER BY finished"
-        for transient, shelf in enumerate(self._order_shelves):
-            if over := shelf.take_excess():
+        for transient, history in enumerate(self._orders_retained):
+            if over := history.take_excess():
                 oldest = self._execute(f"{query} LIMIT ?", (transient, self._last_finish, over))
                 self._forget_orders([number for (number,) in oldest])
-        self._has_orders = any(shelf.kept for shelf in self._order_shelves)
+        self._has_orders = any(history.kept for history in self._orders_retained)
 
     def _forget_orders(self, numbers: list[int]) -> None:
         for number in numbers:
@@ -194,7 +198,7 @@ class Book:
             transient = 1 if all(side.owner in self._transient for side in sides) else 0
             exec_ids, (data, crc) = sorted(trade.exec_ids), pack(trade)
             rows += [number, transient, exec_ids[0], exec_ids[-1], data, crc]
-            self._trade_shelves[transient].room -= number > self._last_trade
+            self._trades_retained[transient].room -= number > self._last_trade
         self._trades.insert(rows)
         if gone:
             self._many("DELETE FROM trades WHERE id = ?", gone)
@@ -203,11 +207,11 @@ class Book:
 
     def _age_trades(self) -> None:
         oldest = "SELECT id FROM trades WHERE transient = ? AND id <= ? ORDER BY id LIMIT ?"
-        for transient, shelf in enumerate(self._trade_shelves):
-            if over := shelf.take_excess():
+        for transient, history in enumerate(self._trades_retained):
+            if over := history.take_excess():
                 values = transient, self._last_trade, over
                 self._execute(f"DELETE FROM trades WHERE id IN ({oldest})", values)
-        self._has_trades = any(shelf.kept for shelf in self._trade_shelves)
+        self._has_trades = any(history.kept for history in self._trades_retained)
 
     def _one(self, kind: type[T], query: str, *values: object) -> T | None:
         try:

@@ -1,0 +1,71 @@
+"""A slid order steps back for a contra post-only order, and returns once that has gone."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fixgw_core._engine.liquidity import would_trade
+from fixgw_core._engine.market import Market, by_priority
+from fixgw_core._model.order import Order
+from fixgw_core._model.prices import CENT
+from fixgw_core._model.reasons import Code
+from fixgw_core._policies.sliding import Causes, DisplaySliding, Prices, is_locked, placement
+
+_STEPPED_BACK = (
+    Code.STEPPED_BACK,
+    "a post-only order is displayed at the locking price {locking}; {placed}",
+)
+_RETURNED = Code.RETURNED, "no contra interest is displayed at {locking} any longer; {placed}"
+
+
+@dataclass(frozen=True, slots=True)
+class SteppingBack(DisplaySliding):
+    def post(self, market: Market, order: Order) -> None:
+        # Those whose way this order has just cleared were here before it.
+        self._return(market, (order.buys,))
+        DisplaySliding.post(self, market, order)
+
+    def follow(self, market: Market, sides: Collection[bool]) -> None:
+        DisplaySliding.follow(self, market, sides)
+        self._return(market, (True, False))
+
+    def step_back(self, market: Market, order: Order) -> None:
+        """Re-ranks a slid order one cent off its locking price, for a contra order to show."""
+        assert order.ranked is not None
+        order.yielded = order.ranked
+        market.yielding.add((order.buys, order.ranked))
+        self._move(market, order, _stepped_back(order), _STEPPED_BACK)
+
+    def _return(self, market: Market, sides: Collection[bool]) -> None:
+        while market.yielding and (clear := _cleared(market, sides)):
+            market.yielding -= clear
+            slid = [order for buys in sides for order in market.slid[buys]]
+            for order in by_priority([o for o in slid if (o.buys, o.yielded) in clear]):
+                self._advance(market, order)
+
+    def _advance(self, market: Market, order: Order, causes: Causes = None) -> None:
+        if (yielded := order.yielded) is not None:
+            causes = {yielded: _RETURNED}
+            if yielded not in market.contra(order).sizes:
+                order.yielded = None
+                market.slid[order.buys].file(order)
+                market.ledger.changed_orders.add(order.id)
+            elif placement(market, order)[0] == yielded and not is_locked(market, order):
+                prices = _stepped_back(order)
+                if not would_trade(market, order, prices[0]):
+                    self._move(market, order, prices, _STEPPED_BACK)
+                    return
+        DisplaySliding._advance(self, market, order, causes)
+
+
+def _cleared(market: Market, sides: Collection[bool]) -> set[tuple[bool, int]]:
+    """The prices that were given up, and at which no contra interest is displayed any longer."""
+    return {(b, p) for b, p in market.yielding if b in sides and p not in market.side(not b).sizes}
+
+
+def _stepped_back(order: Order) -> Prices:
+    """On a tick finer than a cent, it goes no further back than where it is displayed."""
+    locking, displayed = order.yielded, order.displayed
+    assert locking is not None
+    if order.buys:
+        return max(locking - CENT, displayed or 0), displayed
+    return min(locking + CENT, displayed or locking + CENT), displayed
