@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fixgw._server import tuning
-
 from .exits import CHECK_FAILED, fail
 
 if TYPE_CHECKING:
@@ -77,6 +75,8 @@ def certify(
 
     The exit status is 0 only if no step failed and at least one passed.
     """
+    from fixgw._server import tuning
+
     tuning.prepare()
     import fixgw_config
     from fixgw._fix.versions import VERSIONS, find_version

@@ -170,8 +170,8 @@ def _tls(ca: Path | None, certificate: Path | None, key: Path | None) -> "SSLCon
         try:
             context.load_cert_chain(certificate, key, password="")
         except OSError as error:
-            mend = "it should be a PEM certificate, with its unencrypted key there or in --key"
-            fail(f"--certificate {certificate}: {error.strerror}; {mend}")
+            remedy = "it should be a PEM certificate, with its unencrypted key there or in --key"
+            fail(f"--certificate {certificate}: {error.strerror}; {remedy}")
     return context
 
 

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fixgw._server import tuning
-
 from .certify import certify
 from .ctl import ctl
 from .decode import decode
@@ -79,6 +77,8 @@ def serve(
     log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
 ) -> None:
     """Run the exchange, until Ctrl-C."""
+    from fixgw._server import tuning
+
     tuning.prepare()
     config = _load(source)
     import asyncio

@@ -75,12 +75,12 @@ def play(
 
 
 def _versions(given: list[str]) -> list[str]:
-    from fixgw.testing._vocabulary import version_name, version_of
+    from fixgw.testing._vocabulary import version_of
 
     if any(name.strip().lower() == "all" for name in given):
         given = ["4.2", "4.4", "5.0SP2"]
     try:
-        return list(dict.fromkeys(version_name(version_of(name)) for name in given))
+        return list(dict.fromkeys(version_of(name).name for name in given))
     except ValueError as error:
         fail(f"--fix-version: {error}")
 

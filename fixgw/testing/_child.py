@@ -26,7 +26,7 @@ _WATCH_SECONDS = 0.5
 
 
 def main() -> None:
-    order = json.loads(sys.stdin.buffer.readline() or sys.exit())
+    request = json.loads(sys.stdin.buffer.readline() or sys.exit())
     threading.Thread(target=_end_with_input, daemon=True).start()
     threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
 
@@ -34,16 +34,16 @@ def main() -> None:
     import fixgw_config
 
     try:
-        source = order["config"]
+        source = request["config"]
         config = fixgw_config.load(source)
     except fixgw_config.ConfigError as error:
         _say(bad_config=str(error))
         return
     is_preset = isinstance(source, str) and not Path(source).is_file()
-    _serve(_for_testing(config, order, is_preset), order["port"])
+    _serve(_for_testing(config, request, is_preset), request["port"])
 
 
-def _for_testing(config: "Config", order: dict[str, Any], is_preset: bool) -> "Config":
+def _for_testing(config: "Config", request: dict[str, Any], is_preset: bool) -> "Config":
     """Nothing moves by itself, unless the user's own config asks for that."""
     clock: dict[str, object] = {}
     if is_preset or not config.clock.model_fields_set & {"mode", "speed"}:
@@ -53,8 +53,8 @@ def _for_testing(config: "Config", order: dict[str, Any], is_preset: bool) -> "C
     market: dict[str, object] = {"simulate": False} if is_preset else {}
     if "auto_list" not in config.market.model_fields_set:
         market["auto_list"] = True
-    fix: dict[str, object] = {"host": order["host"]}
-    if not order["tls"]:
+    fix: dict[str, object] = {"host": request["host"]}
+    if not request["tls"]:
         fix["tls"] = None
     changes = {"clock": clock, "market": market, "fix": fix, "control": {"host": _LOOPBACK}}
     tables = {name: getattr(config, name).model_copy(update=keys) for name, keys in changes.items()}
@@ -75,7 +75,7 @@ def _serve(config: "Config", port: int) -> None:
                 s.comp_id: s.password.get_secret_value() for s in config.sessions if s.password
             },
             tls=config.fix.tls is not None,
-            moves=config.clock.mode != "manual",
+            clock_runs=config.clock.mode != "manual",
         )
         await asyncio.Future()
 

@@ -10,17 +10,17 @@ from fixgw._fix.stock import stock_of
 
 from ._compose import compose
 from ._errors import ExchangeError, Refused, Unmet, is_users_failure
-from ._link import ROUTINE, Link, Send, now
 from ._message import Message
 from ._pattern import Pattern, difference, summary
-from ._vocabulary import Key, Part, gathered, version_of
+from ._session import ADMIN_TYPES, ClientSession, Send, now
+from ._vocabulary import Key, Part, collect_fields, version_of
 
 TIMEOUT = 5.0
 
 # Reject, Logout and BusinessMessageReject satisfy only an expectation that names them.
-_BAD_NEWS = ("3", "5", "j")
+_REJECT_TYPES = ("3", "5", "j")
 _SLICE = 0.05
-_FIRST_PROBE, _PROBE_PERIOD = 0.25, 1.0
+_FIRST_SYNC, _SYNC_PERIOD = 0.25, 1.0
 # A session step is never what a test is timing, and a loaded machine can be slow.
 _SESSION_SECONDS = 30.0
 
@@ -49,81 +49,87 @@ class Client:
             raise ValueError("a CompID is one line of printable text")
         self.comp_id, self.timeout = comp_id, timeout
         self._address, self._password, self._tls = (host, port), password, tls
-        self._link = Link(version_of(version), comp_id, target)
+        self._session = ClientSession(version_of(version), comp_id, target)
         # A handle has each send wait until the exchange has acted on it.
         self._deliver: Callable[[Send], object] = lambda send: send()
 
     def __enter__(self) -> Self:
-        return self if self._link.connected else self.logon()
+        return self if self._session.connected else self.logon()
 
     def __exit__(self, *error: object) -> None:
         self.disconnect()
 
     def __repr__(self) -> str:
-        return f"<Client {harmless(self.comp_id)} on {self._link.version.begin_string}>"
+        return f"<Client {harmless(self.comp_id)} on {self._session.version.begin_string}>"
 
     @property
     def logged_on(self) -> bool:
-        self._link.read(0)
-        return self._link.logged_on
+        self._session.read(0)
+        return self._session.logged_on
 
     def logon(self, *, reset: bool = False, heartbeat: int = 0) -> Self:
         """Numbers carry on from the last connection, unless `reset`. 0 is no heartbeats."""
-        link = self._link
+        session = self._session
         if self.logged_on:
             raise ExchangeError(f"{self.comp_id} is already logged on")
-        link.hang_up()
-        link.connect(*self._address, self._tls, _SESSION_SECONDS)
+        session.close()
+        session.connect(*self._address, self._tls, _SESSION_SECONDS)
         fields = [("98", "0"), ("108", str(heartbeat))]
         if reset:
-            link.start_over()
+            session.reset_numbers()
             fields.append(("141", "Y"))
-        if self._password and not stock_of(link.version).has("A", "554"):
+        if self._password and not stock_of(session.version).has("A", "554"):
             fields += [("95", str(len(self._password.encode()))), ("96", self._password)]
         elif self._password:
             fields.append(("554", self._password))
-        if link.version.appl_ver_id:
-            fields.append(("1137", link.version.appl_ver_id))
-        link.heartbeat, earlier, numbers = heartbeat, len(link.inbox), (link.next_in, link.next_out)
-        link.send("A", fields)
-        self._read_until(lambda: link.logged_on or len(link.inbox) > earlier, _SESSION_SECONDS)
-        if link.logged_on:
+        if session.version.appl_ver_id:
+            fields.append(("1137", session.version.appl_ver_id))
+        session.heartbeat, earlier, numbers = (
+            heartbeat,
+            len(session.inbox),
+            (session.next_in, session.next_out),
+        )
+        session.send("A", fields)
+        self._read_until(
+            lambda: session.logged_on or len(session.inbox) > earlier, _SESSION_SECONDS
+        )
+        if session.logged_on:
             return self
-        link.hang_up()
-        link.next_in, link.next_out = numbers
-        if len(link.inbox) == earlier:
+        session.close()
+        session.next_in, session.next_out = numbers
+        if len(session.inbox) == earlier:
             hint = "does it need a client certificate?" if self._tls else "does the port use TLS?"
             raise ExchangeError(f"the Logon of {self.comp_id} was not answered; {hint}")
-        why = harmless(link.inbox.pop().get(58) or "no reason was given")
+        why = harmless(session.inbox.pop().get(58) or "no reason was given")
         raise Refused(f"the Logon of {self.comp_id} was refused: {why}", why.partition(":")[0])
 
     def logout(self) -> None:
         """Sends a Logout, and waits for the answer."""
-        link = self._require_logon()
-        link.send("5", [])
+        session = self._require_logon()
+        session.send("5", [])
         self._read_until(lambda: False, _SESSION_SECONDS)
-        if link.inbox and link.inbox[-1].type == "5":
-            link.inbox.pop()
-        link.hang_up()
+        if session.inbox and session.inbox[-1].type == "5":
+            session.inbox.pop()
+        session.close()
 
     def disconnect(self) -> None:
         """Closes the connection without a Logout."""
-        self._link.hang_up()
+        self._session.close()
 
     def send(self, *message: Part, **fields: object) -> None:
         """`send("NewOrderSingle", ClOrdID="1", Side="buy", ...)`. A group is a list of dicts."""
-        self._send(gathered(message, fields))
+        self._send(collect_fields(message, fields))
 
     def expect(self, *message: Part, timeout: float | None = None, **fields: object) -> Message:
         """Takes the next application message, and raises `Unmet` unless it has these fields."""
-        pattern = Pattern.of(gathered(message, fields))
-        return self._expect(pattern, self.timeout if timeout is None else timeout, patient=True)
+        pattern = Pattern.of(collect_fields(message, fields))
+        return self._expect(pattern, self.timeout if timeout is None else timeout, clock_runs=True)
 
     def expect_nothing(self, seconds: float | None = None) -> None:
         """Raises `Unmet` if a message is unread or on its way, or else comes within `seconds`."""
-        inbox = self._link.inbox
+        inbox = self._session.inbox
         if seconds is None:
-            self._settle()
+            self._sync()
         else:
             self._read_until(lambda: bool(inbox), seconds)
         if inbox:
@@ -131,32 +137,32 @@ class Client:
 
     def drain(self) -> list[Message]:
         """Takes every application message that the exchange has sent so far."""
-        self._settle()
-        messages = list(self._link.inbox)
-        self._link.inbox.clear()
+        self._sync()
+        messages = list(self._session.inbox)
+        self._session.inbox.clear()
         return messages
 
     def _send(self, fields: Iterable[tuple[Key, object]]) -> None:
-        kind, pairs = compose(fields, self._link.version, now())
-        link = self._require_logon()
-        resends = link.resends
-        self._deliver(lambda: link.send(kind, pairs))
-        link.read(0)
+        kind, pairs = compose(fields, self._session.version, now())
+        session = self._require_logon()
+        resends = session.resends
+        self._deliver(lambda: session.send(kind, pairs))
+        session.read(0)
         # The message was beyond a gap, and has only now had its turn.
-        if link.resends > resends:
-            self._settle()
+        if session.resends > resends:
+            self._sync()
 
-    def _expect(self, pattern: Pattern, timeout: float, *, patient: bool) -> Message:
-        """Where nothing moves unless it is told to, there is no need to be patient."""
-        if pattern.types and ROUTINE.issuperset(pattern.types):
-            message = self._next_routine(pattern.types, timeout)
+    def _expect(self, pattern: Pattern, timeout: float, *, clock_runs: bool) -> Message:
+        """On a manual clock nothing more can come, so it fails once the client is in sync."""
+        if pattern.types and ADMIN_TYPES.issuperset(pattern.types):
+            message = self._next_admin(pattern.types, timeout)
         else:
-            message = self._next(timeout, patient)
+            message = self._next(timeout, clock_runs)
         if message is None:
-            why = "no message came" if self._link.connected else "its connection is closed"
+            why = "no message came" if self._session.connected else "its connection is closed"
             raise Unmet(f"{self.comp_id} expected {pattern}, and {why}")
         rows = pattern.compare(message)
-        if message.type in _BAD_NEWS and not pattern.types:
+        if message.type in _REJECT_TYPES and not pattern.types:
             problem = f"got an unexpected {message.name}: {harmless(message.get(58) or '')}"
         elif wrong := summary(rows):
             problem = f"got {message.name}, in which {wrong}"
@@ -164,53 +170,53 @@ class Client:
             return message
         raise Unmet(f"{self.comp_id} {problem}\n{difference(rows)}\n  {message}")
 
-    def _next(self, timeout: float, patient: bool) -> Message | None:
-        link, deadline = self._link, monotonic() + timeout
-        self._read_until(lambda: bool(link.inbox), min(_FIRST_PROBE * patient, timeout))
-        while not link.inbox and link.connected and (left := deadline - monotonic()) > 0:
+    def _next(self, timeout: float, clock_runs: bool) -> Message | None:
+        session, deadline = self._session, monotonic() + timeout
+        self._read_until(lambda: bool(session.inbox), min(_FIRST_SYNC * clock_runs, timeout))
+        while not session.inbox and session.connected and (left := deadline - monotonic()) > 0:
             # A message that was dropped or garbled is missed only when another follows it.
-            if link.logged_on and link.settled:
-                link.probe()
-            if patient:
-                self._read_until(lambda: bool(link.inbox), min(_PROBE_PERIOD, left))
-            elif self._read_until(lambda: bool(link.inbox) or link.settled, left):
+            if session.logged_on and session.in_sync:
+                session.request_sync()
+            if clock_runs:
+                self._read_until(lambda: bool(session.inbox), min(_SYNC_PERIOD, left))
+            elif self._read_until(lambda: bool(session.inbox) or session.in_sync, left):
                 break
-        return link.inbox.popleft() if link.inbox else None
+        return session.inbox.popleft() if session.inbox else None
 
-    def _next_routine(self, types: list[str], timeout: float) -> Message | None:
-        routine = self._link.routine
+    def _next_admin(self, types: list[str], timeout: float) -> Message | None:
+        admin = self._session.admin
 
         def found() -> Message | None:
-            return next((message for message in routine if message.type in types), None)
+            return next((message for message in admin if message.type in types), None)
 
         self._read_until(lambda: found() is not None, timeout)
         if message := found():
-            routine.remove(message)
+            admin.remove(message)
         return message
 
-    def _settle(self) -> None:
+    def _sync(self) -> None:
         if not self._catch_up(max(self.timeout, _SESSION_SECONDS)):
             raise Unmet(f"the exchange did not answer a TestRequest from {self.comp_id}")
 
     def _catch_up(self, seconds: float) -> bool:
         """Reads all that the exchange has sent so far, unless a fault holds it for longer."""
-        link = self._link
+        session = self._session
         if not self.logged_on:
             return True
-        link.probe()
-        return self._read_until(lambda: link.settled, seconds) or not link.connected
+        session.request_sync()
+        return self._read_until(lambda: session.in_sync, seconds) or not session.connected
 
     def _read_until(self, done: Callable[[], bool], seconds: float) -> bool:
-        link, deadline = self._link, monotonic() + seconds
-        link.read(0)
-        while not done() and link.connected and (left := deadline - monotonic()) > 0:
-            link.read(min(left, _SLICE))
+        session, deadline = self._session, monotonic() + seconds
+        session.read(0)
+        while not done() and session.connected and (left := deadline - monotonic()) > 0:
+            session.read(min(left, _SLICE))
         return done()
 
-    def _require_logon(self) -> Link:
-        link = self._link
+    def _require_logon(self) -> ClientSession:
+        session = self._session
         if not self.logged_on:
-            said = [m.get(58) for m in link.inbox if m.type == "5" and 58 in m]
+            said = [m.get(58) for m in session.inbox if m.type == "5" and 58 in m]
             why = f"; the exchange said {harmless(str(said[-1]))}" if said else ""
             raise ExchangeError(f"{self.comp_id} is not logged on{why}")
-        return link
+        return session

@@ -1,4 +1,4 @@
-"""Fields, as a test gives them, into a message's body."""
+"""Turns the fields that a test gives into a message's body."""
 
 from collections.abc import Iterable
 

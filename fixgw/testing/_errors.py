@@ -8,7 +8,7 @@ class ExchangeError(Exception):
 
 
 class BadConfig(ExchangeError):
-    """Its text gives the file, the place and the mend."""
+    """Its text gives the file, the place and the remedy."""
 
 
 class Refused(ExchangeError):

@@ -14,8 +14,8 @@ from ._errors import ExchangeError, Unmet, is_users_failure
 from ._message import Message
 from ._pattern import Pattern
 from ._process import Launch, Process, Source
-from ._transcript import Transcript, Wanted, polls
-from ._vocabulary import Part, gathered
+from ._transcript import Expectation, Transcript, polls
+from ._vocabulary import Part, collect_fields
 
 _EVERYWHERE = ("0.0.0.0", "::")
 _SHOWN_IN_A_REPORT = 200
@@ -97,8 +97,8 @@ class Exchange(Controls):
         self._transcript.restart()
         for client in self._clients if sessions else ():
             client.disconnect()
-            client._link.start_over()
-            client._link.inbox.clear()
+            client._session.reset_numbers()
+            client._session.inbox.clear()
 
     def client(
         self,
@@ -141,7 +141,7 @@ class Exchange(Controls):
         **fields: object,
     ) -> Message:
         """The oldest such message that no wait has yet taken, though it came before the call."""
-        wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
+        wanted = Expectation(Pattern.of(collect_fields(message, fields)), True, session)
         return self._transcript.wait(wanted, self._seconds(timeout))
 
     def wait_to_client(
@@ -152,7 +152,7 @@ class Exchange(Controls):
         **fields: object,
     ) -> Message:
         """The same for what the exchange sends. The client may have yet to read it."""
-        wanted = Wanted(Pattern.of(gathered(message, fields)), False, session)
+        wanted = Expectation(Pattern.of(collect_fields(message, fields)), False, session)
         return self._transcript.wait(wanted, self._seconds(timeout))
 
     def wait_logon(self, session: str | None = None, *, timeout: float | None = None) -> str:
@@ -188,7 +188,7 @@ class Exchange(Controls):
         self, *message: Part, session: str | None = None, seconds: float = 0.5, **fields: object
     ) -> None:
         """Raises `Unmet` if a wait for such a message would succeed within `seconds`."""
-        wanted = Wanted(Pattern.of(gathered(message, fields)), True, session)
+        wanted = Expectation(Pattern.of(collect_fields(message, fields)), True, session)
         self._transcript.forbid(wanted, seconds)
         # Only a Logon can be missing for a reason, from a client that was never there.
         if not wanted.pattern.types or "A" in wanted.pattern.types:

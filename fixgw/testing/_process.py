@@ -32,7 +32,7 @@ class Launch:
     """Two equal launches can share an exchange."""
 
     # It may hold passwords.
-    order: str = field(repr=False)
+    request: str = field(repr=False)
     folder: str
     # A test may write a new config to the same path.
     contents: bytes = field(repr=False)
@@ -59,10 +59,10 @@ class Launch:
                 f"a config is a preset's name, a path or a dict; this is of type {kind}"
             )
         try:
-            order = to_json({"config": config or {}, "host": host, "port": port, "tls": tls})
+            request = to_json({"config": config or {}, "host": host, "port": port, "tls": tls})
         except (TypeError, ValueError) as error:
             raise BadConfig(f"config: {error}") from None
-        return cls(order, str(folder), contents)
+        return cls(request, str(folder), contents)
 
 
 class Process:
@@ -70,11 +70,10 @@ class Process:
         """It returns at once, so that the caller can do something else until `wait_ready`."""
         self.token: str | None = None
         self.passwords: dict[str, str] = {}
-        # Whether its clock runs by itself.
-        self.moves = False
+        self.clock_runs = False
         self.uses_tls = False
         self._control: ControlClient | None = None
-        # A file, since a full pipe would block the exchange; unnamed, so that none is left behind.
+        # A full pipe would block the exchange, so this is a file. It has no name to clean up.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._child = subprocess.Popen(
             # Without -P, a module in the user's folder could stand in for one of ours.
@@ -89,7 +88,7 @@ class Process:
         )
         assert self._child.stdin
         with suppress(BrokenPipeError):
-            self._child.stdin.write(f"{launch.order}\n".encode())
+            self._child.stdin.write(f"{launch.request}\n".encode())
             self._child.stdin.flush()
 
     @property
@@ -108,7 +107,7 @@ class Process:
                 self.stop()
                 raise
             self.token, self.passwords = answer["token"], answer["passwords"]
-            self.moves, self.uses_tls = answer["moves"], answer["tls"]
+            self.clock_runs, self.uses_tls = answer["clock_runs"], answer["tls"]
             self._control = ControlClient(answer["url"], self.token, self.exit_reason)
         return self._control
 
@@ -192,7 +191,7 @@ class Pool:
         return self._kept[launch]
 
     def fresh(self, launch: Launch) -> Process:
-        """As if it had just been started."""
+        """Returns the exchange, reset as if it had just been started."""
         process = self.prepare(launch)
         try:
             process.wait_ready().post("/api/reset", sessions=True)

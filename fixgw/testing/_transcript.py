@@ -13,9 +13,9 @@ from fixgw._fix.display import harmless
 
 from ._control_client import ControlClient
 from ._errors import Unmet, is_users_failure
-from ._link import Send
 from ._message import Message
 from ._pattern import Pattern, difference
+from ._session import Send
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
 _SHOWN_IN_A_FAILURE = 30
@@ -37,7 +37,7 @@ def polls(seconds: float) -> Iterator[None]:
 
 
 @dataclass(frozen=True, slots=True)
-class Wanted:
+class Expectation:
     pattern: Pattern
     from_client: bool
     session: str | None
@@ -81,13 +81,13 @@ class Transcript:
                 self._last = row["id"], row["time"]
             return self.messages
 
-    def wait(self, wanted: Wanted, seconds: float) -> Message:
+    def wait(self, wanted: Expectation, seconds: float) -> Message:
         if (found := self._find(wanted, seconds)) is not None:
             return found
         lines = [f"no message {wanted} came within {seconds:g} s", "", self._nearest(wanted)]
         raise Unmet("\n".join([*lines, self.text(_SHOWN_IN_A_FAILURE)]))
 
-    def forbid(self, wanted: Wanted, seconds: float) -> None:
+    def forbid(self, wanted: Expectation, seconds: float) -> None:
         earlier = len(self.update())
         if (found := self._find(wanted, seconds)) is None:
             return
@@ -115,9 +115,9 @@ class Transcript:
         part = "" if len(shown) == len(self.messages) else f" (last {most} of {len(self.messages)})"
         return "\n".join([f"The conversation{part}:", *(f"  {message}" for message in shown)])
 
-    def _find(self, wanted: Wanted, seconds: float) -> Message | None:
+    def _find(self, wanted: Expectation, seconds: float) -> Message | None:
         def takes(message: Message) -> bool:
-            if self._objection(wanted, message) or not wanted.pattern.matches(message):
+            if self._why_ineligible(wanted, message) or not wanted.pattern.matches(message):
                 return False
             self._taken.add(id(message))
             return True
@@ -133,7 +133,7 @@ class Transcript:
                 start = len(messages)
         return None
 
-    def _objection(self, wanted: Wanted, message: Message) -> str | None:
+    def _why_ineligible(self, wanted: Expectation, message: Message) -> str | None:
         """Why a message cannot satisfy a wait, whatever its fields."""
         if message.from_client != wanted.from_client:
             return "it went the other way"
@@ -143,11 +143,11 @@ class Transcript:
             return f"it belongs to the session {message.session!r}"
         return "an earlier wait took it" if id(message) in self._taken else None
 
-    def _nearest(self, wanted: Wanted) -> str:
+    def _nearest(self, wanted: Expectation) -> str:
         def nearness(index: int) -> tuple[int, ...]:
             message = self.messages[index]
             agreeing = [row.agrees for row in wanted.pattern.compare(message)]
-            eligible = index >= self._forgotten and not self._objection(wanted, message)
+            eligible = index >= self._forgotten and not self._why_ineligible(wanted, message)
             is_type = message.type in wanted.pattern.types
             related = is_type or any(agreeing)
             same_way = related and message.from_client == wanted.from_client
@@ -158,8 +158,8 @@ class Transcript:
             return "Nothing came near it.\n" if scores else ""
         index = max(scores)[-1]
         message = self.messages[index]
-        objection = self._objection(wanted, message)
+        ineligible = self._why_ineligible(wanted, message)
         if index < self._forgotten:
-            objection = objection or "it came before `forget_messages()` or the handle itself"
-        title = f"The nearest miss ({objection}):" if objection else "The nearest miss:"
+            ineligible = ineligible or "it came before `forget_messages()` or the handle itself"
+        title = f"The nearest miss ({ineligible}):" if ineligible else "The nearest miss:"
         return f"{title}\n  {message}\n{difference(wanted.pattern.compare(message))}\n"

@@ -43,7 +43,7 @@ def fold(name: str) -> str:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A mend for a word that is none of `known`."""
+    """A remedy for a word that is none of `known`."""
     spelled = {fold(name): name for name in known}
     if near := get_close_matches(fold(word), spelled, n=1, cutoff=0.6):
         return f"did you mean '{spelled[near[0]]}'?"
@@ -59,10 +59,6 @@ def version_of(name: object) -> Version:
     raise ValueError(f"'{name}' is not a FIX version; choose from {', '.join(_VERSIONS)}")
 
 
-def version_name(version: Version) -> str:
-    return version.name
-
-
 def is_number(key: Key) -> bool:
     return isinstance(key, int) or re.fullmatch("[0-9]{1,9}", key.strip()) is not None
 
@@ -74,8 +70,8 @@ def tag_of(key: Key) -> str:
     if (tag := tags.get(fold(str(key)))) is None:
         usual = (names(FIX44)[tag].name for tag in tags.values() if int(tag) < 1200)
         hint = nearest(str(key), usual)
-        mend = hint if hint.startswith("did") else "give a FIX name such as ClOrdID, or a tag"
-        raise ValueError(f"FIX has no field '{harmless(str(key))}'; {mend}")
+        remedy = hint if hint.startswith("did") else "give a FIX name such as ClOrdID, or a tag"
+        raise ValueError(f"FIX has no field '{harmless(str(key))}'; {remedy}")
     return tag
 
 
@@ -91,7 +87,7 @@ def is_numeric(tag: str) -> bool:
     return type_of(tag) in _NUMERIC_TYPES or tag in _VENUE_PRICES
 
 
-def gathered(parts: Iterable[Part], named: Mapping[str, object]) -> list[tuple[Key, object]]:
+def collect_fields(parts: Iterable[Part], named: Mapping[str, object]) -> list[tuple[Key, object]]:
     """A call's MsgType, mappings and keywords, as one list of fields."""
     fields: list[tuple[Key, object]] = []
     for part in [*parts, named]:
@@ -140,8 +136,8 @@ def as_text(value: object) -> str:
 
 
 def not_a_number(text: str) -> str:
-    mend = "; write a decimal point, and no commas" if "," in text else ""
-    return f"'{harmless(text)}' is not a number{mend}"
+    remedy = "; write a decimal point, and no commas" if "," in text else ""
+    return f"'{harmless(text)}' is not a number{remedy}"
 
 
 def _check(tag: str, text: str) -> None:

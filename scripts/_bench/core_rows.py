@@ -10,7 +10,7 @@ from fixgw_core.internal import CENT, DOLLAR
 from fixgw_core.rulebooks import PARAMETERS
 
 from .figures import Broken, Figure, Options, growth
-from .stage import PRICE, Stage, apart
+from .harness import PRICE, Harness, in_own_process
 
 Times = tuple[float, ...]
 # Runs some commands on a book that is ready, and gives the seconds for each.
@@ -65,7 +65,10 @@ def _rounds(
 
     The machine's speed drifts, so the short time is the mean of one before the long and one after.
     """
-    runs = [[apart(work, n) for n in (count, 10 * count, count)] for _ in options.repeats(usual)]
+    runs = [
+        [in_own_process(work, n) for n in (count, 10 * count, count)]
+        for _ in options.repeats(usual)
+    ]
     return [
         ([(run[0][step] + run[2][step]) / 2 for run in runs], [run[1][step] for run in runs])
         for step in range(len(runs[0][0]))
@@ -77,7 +80,7 @@ def _same(
 ) -> Iterator[Figure]:
     count, rounds = options.size(100_000), len(options.repeats(7))
     for rulebook in options.rulebooks or rulebooks:
-        small, large = apart(_side_by_side, partial(prepare, rulebook), count, rounds)
+        small, large = in_own_process(_side_by_side, partial(prepare, rulebook), count, rounds)
         yield growth(f"{rulebook}, {what}: 100 to {count:,}", small, large, _SAME)
 
 
@@ -89,47 +92,49 @@ def _side_by_side(
     return [pair[0] for pair in times], [pair[1] for pair in times]
 
 
-def _open_stage(rulebook: str) -> Stage:
-    stage = Stage(rulebook)
-    stage.open()
-    return stage
+def _open_market(rulebook: str) -> Harness:
+    harness = Harness(rulebook)
+    harness.open()
+    return harness
 
 
 def _cancels(rulebook: str, count: int) -> Batch:
-    stage, chance = _open_stage(rulebook), random.Random(1)
-    queue = [stage.order(True, PRICE) for _ in range(count)]
-    stage.time(queue)
+    harness, chance = _open_market(rulebook), random.Random(1)
+    queue = [harness.order(True, PRICE) for _ in range(count)]
+    harness.time(queue)
 
     def cancel_ten() -> float:
         """They are replaced, so the queue keeps its length."""
         places = chance.sample(range(count), 10)
         ids = [queue[place].cl_ord_id for place in places]
-        seconds = stage.time(c.Cancel("A", f"x{cl_ord_id}", cl_ord_id) for cl_ord_id in ids)
+        seconds = harness.time(c.Cancel("A", f"x{cl_ord_id}", cl_ord_id) for cl_ord_id in ids)
         for place in places:
-            queue[place] = stage.order(True, PRICE)
-        stage.time(queue[place] for place in places)
+            queue[place] = harness.order(True, PRICE)
+        harness.time(queue[place] for place in places)
         return seconds
 
     return lambda: sum(cancel_ten() for _ in range(_TIMED // 10)) / _TIMED
 
 
 def _quotes(slid: bool, rulebook: str, count: int) -> Batch:
-    stage = _open_stage(rulebook)
+    harness = _open_market(rulebook)
     if slid:
         # They slide to the away offer, which then falls to them and through them.
         limit, offer = PRICE + 2 * CENT, PRICE - 5 * CENT
-        stage.time([stage.away(PRICE - DOLLAR, PRICE)])
-        stage.time(stage.order(True, limit, sliding=Sliding.CONTINUOUS) for _ in range(count))
-        stage.time([stage.away(PRICE - DOLLAR, offer)])
+        harness.time([harness.away(PRICE - DOLLAR, PRICE)])
+        harness.time(harness.order(True, limit, sliding=Sliding.CONTINUOUS) for _ in range(count))
+        harness.time([harness.away(PRICE - DOLLAR, offer)])
     else:
         offer = PRICE + 5 * CENT
         steps = ((n % 2 == 0, (21 + n % 1_000) * CENT) for n in range(count))
-        stage.time(stage.order(buys, PRICE + (-step if buys else step)) for buys, step in steps)
+        harness.time(harness.order(buys, PRICE + (-step if buys else step)) for buys, step in steps)
 
     def batch() -> float:
         moves = (n % 2 * CENT for n in range(1, _TIMED + 1))
-        seconds = stage.time(stage.away(offer - 10 * CENT + move, offer + move) for move in moves)
-        if stage.events:
+        seconds = harness.time(
+            harness.away(offer - 10 * CENT + move, offer + move) for move in moves
+        )
+        if harness.events:
             raise Broken("the away quotes moved an order")
         return seconds / _TIMED
 
@@ -137,49 +142,50 @@ def _quotes(slid: bool, rulebook: str, count: int) -> Batch:
 
 
 def _takes(rulebook: str, count: int) -> Batch:
-    stage = _open_stage(rulebook)
-    stage.time(stage.order(True, PRICE, 100_000 + n % 7) for n in range(count))
+    harness = _open_market(rulebook)
+    harness.time(harness.order(True, PRICE, 100_000 + n % 7) for n in range(count))
     # The first pays for whatever the allocation prepares.
-    stage.time([stage.order(False, PRICE, 3)])
+    harness.time([harness.order(False, PRICE, 3)])
 
     def batch() -> float:
-        seconds = stage.time(stage.order(False, PRICE - CENT, 3) for _ in range(_TIMED))
+        seconds = harness.time(harness.order(False, PRICE - CENT, 3) for _ in range(_TIMED))
         # An acknowledgement, two fills and a print, at the least.
-        if stage.events < 4 * _TIMED:
+        if harness.events < 4 * _TIMED:
             raise Broken("the orders did not trade")
         return seconds / _TIMED
 
     return batch
 
 
-def _queue(stage: Stage, prices: int, count: int) -> list[c.Enter]:
+def _queue(harness: Harness, prices: int, count: int) -> list[c.Enter]:
     """A buy and a sell at each price in turn, mirrored about the middle, where they clear."""
     steps = ((n // 2 * 37 % prices - prices // 2) * CENT for n in range(count))
     return [
-        stage.order(n % 2 == 0, PRICE + (-step if n % 2 else step)) for n, step in enumerate(steps)
+        harness.order(n % 2 == 0, PRICE + (-step if n % 2 else step))
+        for n, step in enumerate(steps)
     ]
 
 
 def _opening(rulebook: str, prices: int, count: int) -> tuple[float, float]:
-    stage = Stage(rulebook)
-    queued, opened = stage.time(_queue(stage, prices, count)), stage.open()
-    if stage.trades < count // 5:
-        raise Broken(f"the {rulebook} opening made only {stage.trades:,} trades")
+    harness = Harness(rulebook)
+    queued, opened = harness.time(_queue(harness, prices, count)), harness.open()
+    if harness.trades < count // 5:
+        raise Broken(f"the {rulebook} opening made only {harness.trades:,} trades")
     return queued, opened
 
 
 def _watched(count: int) -> Times:
-    stage = Stage("nyse")
-    return (stage.time(_queue(stage, 1_001, count), watched=True),)
+    harness = Harness("nyse")
+    return (harness.time(_queue(harness, 1_001, count), watched=True),)
 
 
 def _held_up(count: int) -> Times:
     """Each order has the opening tried again, while a large one is priced through the collar."""
-    stage = Stage("cboe")
-    stage.time([stage.order(True, 2 * PRICE, 100_000_000)])
-    stage.ring()
-    seconds = stage.time(_queue(stage, 11, count))
-    waiting_for = stage.market.waiting_for()
+    harness = Harness("cboe")
+    harness.time([harness.order(True, 2 * PRICE, 100_000_000)])
+    harness.ring_bell()
+    seconds = harness.time(_queue(harness, 11, count))
+    waiting_for = harness.market.waiting_for()
     if waiting_for is None or waiting_for.code != Code.BEYOND_COLLAR:
         raise Broken("the opening was not held up by its collar")
     return (seconds,)

@@ -10,8 +10,8 @@ from fixgw._fix.text import timestamp
 from fixgw._tools.load import Flow
 
 from .figures import Broken, Figure, Options, duration
+from .harness import symbol_for
 from .servers import HOST, Server, fixgw
-from .stage import symbol_for
 
 # QuickFIX gives up on a session after 2.4 heartbeat intervals of silence. Ours are a second.
 _PATIENCE = 2.4

@@ -14,7 +14,7 @@ from fixgw_core.events import CancelRefused, Traded
 from fixgw_core.internal import parse_price
 
 from .figures import Broken, Figure, Missing, Options
-from .stage import apart
+from .harness import in_own_process
 
 Rows = list[dict[str, str]]
 
@@ -27,7 +27,7 @@ def flow(options: Options) -> Iterator[Figure]:
     if not folder or not all(Path(folder, name).is_file() for name in _FILES):
         raise Missing(f"set FIXGW_FLOW_DATA to a folder that has {', '.join(_FILES)}")
     count = options.size(100_000)
-    runs = [apart(_replay, Path(folder), count) for _ in options.repeats(3)]
+    runs = [in_own_process(_replay, Path(folder), count) for _ in options.repeats(3)]
     yield Figure(f"{count:,} messages", [rate for rate, _ in runs], "/s", runs[0][1])
 
 

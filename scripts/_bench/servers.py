@@ -101,7 +101,7 @@ def fixgw(config: str | None = _QUIET, *, state: bool = False) -> Iterator[Serve
             while "Ctrl-C" not in banner:
                 line = process.stdout.readline()
                 if not line:
-                    raise Broken(f"fixgw did not start: {_last_words(folder)}")
+                    raise Broken(f"fixgw did not start: {_last_log_line(folder)}")
                 banner += line
             port = int(re.findall(r"SocketConnectPort=(\d+)", banner)[0])
             yield Server("fixgw", process.pid, port, re.findall(r"http://[\d.:]+", banner)[0])
@@ -124,7 +124,7 @@ def peer() -> Iterator[Server]:
             while not _listening(_PEER_PORT):
                 if process.poll() is not None or time.monotonic() > deadline:
                     process.kill()
-                    said = process.communicate()[0].strip() or _last_words(folder)
+                    said = process.communicate()[0].strip() or _last_log_line(folder)
                     raise Missing(f"the peer does not start ({said}). {_INSTALL}")
                 time.sleep(0.02)
             yield Server("the peer", process.pid, _PEER_PORT)
@@ -158,7 +158,7 @@ def _running(command: Sequence[str], folder: str) -> Iterator["subprocess.Popen[
             process.kill()
 
 
-def _last_words(folder: str) -> str:
+def _last_log_line(folder: str) -> str:
     lines = Path(folder, "log").read_text(errors="replace").strip().splitlines()
     return lines[-1] if lines else "it said nothing"
 

@@ -16,7 +16,7 @@ import fixgw as package
 from fixgw._actions import ACTIONS, Actions, Value
 from fixgw._cli.ctl import ctl
 from fixgw._server.control.action_routes import TYPES, handles
-from fixgw._tools.play.steps import FORMS, READERS
+from fixgw._tools.play.steps import READERS, STEP_TYPES
 from fixgw.testing import Exchange
 
 ROW = '''
@@ -113,7 +113,7 @@ def test_each_surface_takes_the_keys_of_the_row(api, action):
     assert list(signature(getattr(Exchange, action.name)).parameters) == ["self", *keys]
     if action.step:
         naming = TARGET_KEYS.get(action.target and action.keys[action.target].value)
-        own = [key for key in FORMS[action.step].keys if key != "ref"]
+        own = [key for key in STEP_TYPES[action.step].keys if key != "ref"]
         assert own == (naming + body if naming else keys)
 
 

@@ -36,7 +36,7 @@ def test_a_bad_config_is_one_line_and_status_2(fixgw, tmp_path, command):
     )
 
 
-def test_a_port_in_use_is_named_with_the_mend(fixgw):
+def test_a_port_in_use_is_named_with_the_remedy(fixgw):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
         error = fixgw("serve", "--port", port, "--control-port", "0", status=2)

@@ -156,12 +156,12 @@ def test_every_page_is_in_the_readmes_manual():
     assert sorted([*listed, "README"]) == sorted(PAGES)
 
 
-def test_every_refusal_of_a_logon_has_its_mend():
+def test_every_refusal_of_a_logon_has_its_remedy():
     codes = first_column(section("reasons", "A message or logon is refused, or a session is ended"))
     later = {"UNSUPPORTED_MESSAGE", "DUPLICATE_REQUEST", "UNKNOWN_REQUEST", "READ_ONLY"}
 
-    mended = first_column(section("troubleshooting", "A logon is refused"))
-    assert set(mended) == set(codes) - later - {"SHUTDOWN", "RESET", "INTERNAL_ERROR"}
+    remedied = first_column(section("troubleshooting", "A logon is refused"))
+    assert set(remedied) == set(codes) - later - {"SHUTDOWN", "RESET", "INTERNAL_ERROR"}
 
 
 @pytest.mark.parametrize("ending", [0, 1, 2])

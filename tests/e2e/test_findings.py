@@ -1,4 +1,4 @@
-"""Each mistake is noted with its message and its mend, and the right conduct next to it is not."""
+"""Each mistake is noted with its message and its remedy, and the right behaviour is not."""
 
 import re
 from pathlib import Path
@@ -43,7 +43,8 @@ def test_a_reused_id_is_noted_with_its_message_and_mend_in_the_api_and_the_log(s
     assert found["code"] == "REUSED_CL_ORD_ID"
     assert "same" in found["text"]
     assert "|38=77|" in found["message"]
-    assert "ClOrdID(11)" in found["mend"]
+    assert "ClOrdID(11)" in found["remedy"]
+    assert found["mend"] == found["remedy"]
     assert found["mend"] in server.log
     assert "hunter2" not in found["message"] + server.log
     assert server.get("/api/findings", session="B")["items"] == []

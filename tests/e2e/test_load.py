@@ -88,10 +88,10 @@ def test_a_rerun_trades_as_the_first_did(server, fix):
     assert server.instrument("XYZ")["orders"] == []
 
 
-@pytest.mark.parametrize("pace", [["--window", "1"], ["--window", "500"], ["--rate", "5000"]])
-def test_many_clients_share_the_orders_out(server, pace):
+@pytest.mark.parametrize("mode", [["--window", "1"], ["--window", "500"], ["--rate", "5000"]])
+def test_many_clients_share_the_orders_out(server, mode):
     rest = ["--flow", "rest", "--levels", "2", "--symbol", "XYZ,ABC", "--price", "10"]
-    found = report(server.port, "-n", "26", "-c", "3", *rest, *pace)
+    found = report(server.port, "-n", "26", "-c", "3", *rest, *mode)
 
     orders = server.instrument("XYZ")["orders"] + server.instrument("ABC")["orders"]
     assert (found["answered"], found["filled"]) == (26, 0)

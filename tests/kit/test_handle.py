@@ -109,7 +109,7 @@ def test_how_fields_are_compared(fixgw, theirs, fields, matches):
 
 
 @pytest.mark.parametrize(
-    ("fields", "mend"),
+    ("fields", "remedy"),
     [
         ({"ClOrdId2": 1}, "did you mean 'ClOrdID'"),
         ({"Side": "biy"}, "did you mean 'buy'"),
@@ -118,8 +118,8 @@ def test_how_fields_are_compared(fixgw, theirs, fields, matches):
         ({"Side": ["buy"]}, "not a repeating group"),
     ],
 )
-def test_a_slip_in_a_description_cannot_pass_for_silence(fixgw, fields, mend):
-    with pytest.raises(ValueError, match=mend):
+def test_a_slip_in_a_description_cannot_pass_for_silence(fixgw, fields, remedy):
+    with pytest.raises(ValueError, match=remedy):
         fixgw.expect_none_from_client(fields, seconds=0)
 
 

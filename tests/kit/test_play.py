@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from fixgw._cli.main import app
 from fixgw._tools.play import library, runner
 from fixgw._tools.play.scenario import KEYS, read_scenarios
-from fixgw._tools.play.steps import FORMS, NAMES
+from fixgw._tools.play.steps import NAMES, STEP_TYPES
 from fixgw.testing._process import Pool
 from tests.support.forked import ForkedExchange
 
@@ -178,7 +178,7 @@ def test_every_step_is_tested_and_documented_with_its_keys():
     assert set(re.findall(r"- (\w+):", FIRST + EVERY_STEP)) == set(NAMES)
     rows = dict(re.findall(r"^\| `(\w+)` \|(.*?)\|", PAGE, re.MULTILINE))
     assert rows.keys() == {*KEYS, *NAMES}
-    for name, form in FORMS.items():
+    for name, form in STEP_TYPES.items():
         assert sorted(re.findall(r"`(\w+)`", rows[name])) == sorted(form.keys)
 
 

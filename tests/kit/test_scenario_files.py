@@ -82,7 +82,7 @@ def test_a_file_means_the_same_however_it_was_saved(form, tmp_path):
         ],
     )
     assert str(expect.keys["pattern"]) == "ExecType(150)=0 (NEW)"
-    (instrument,) = load(json.loads(scenario.launch.order)["config"]).instruments
+    (instrument,) = load(json.loads(scenario.launch.request)["config"]).instruments
     assert (instrument.symbol, instrument.scheduled, instrument.tick) == ("NO", True, 1_000)
 
 

@@ -62,7 +62,7 @@ def test_rough_use(rulebook, seed=0):
         assert x.exchange.changes() == before
 
     for order in orders:
-        told = story.tell(order, history)
+        told = story.story_of(order, history)
         fills = [step.quantity for step in told.steps if step.what.startswith("Filled")]
         assert all(step.why for step in told.steps)
         assert sum(fills) == order.filled or not told.complete

@@ -37,7 +37,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def findings(
         after: After = 0, limit: Limit = 1000, session: str | None = None
     ) -> m.Page[m.FindingRow]:
-        """Clients' mistakes, oldest first, each with its message and its mend."""
+        """Clients' mistakes, oldest first, each with its message and its remedy."""
         found = gateway.findings.after(after)
         wanted = ((each.id, each) for each in found if session in (None, legible(each.comp_id)))
         return page(wanted, limit, lambda _, finding: rows.finding(finding))

@@ -192,8 +192,8 @@ def finding(found: Finding) -> m.FindingRow:
         session=legible(found.comp_id),
         code=found.code,
         text=legible(found.text),
-        remedy=found.mend,
-        mend=found.mend,
+        remedy=found.remedy,
+        mend=found.remedy,
         message=legible(as_text(found.message)),
     )
 

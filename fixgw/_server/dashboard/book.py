@@ -26,7 +26,7 @@ _ORDERS_A_LEVEL = 100
 _TRADES_SEARCHED = 10_000
 _TRADES_SENT = 400
 # An auction is worked out again only after this many times as long as it last took.
-_REST = 200
+_BACKOFF = 200
 
 
 def instruments(watch: Summaries, find: str, offset: int) -> View:
@@ -131,13 +131,13 @@ class Auctions:
 
     def __init__(self) -> None:
         self._last: tuple[object, View | None] = None, None
-        self._rested_at = 0.0
+        self._due_at = 0.0
 
     def indicate(self, book: BookView) -> View | None:
         started, key = perf_counter(), (id(book.instrument), book.coming_auction())
-        if key != self._last[0] or started >= self._rested_at:
+        if key != self._last[0] or started >= self._due_at:
             self._last = key, _auction(book)
-            self._rested_at = started + (perf_counter() - started) * _REST
+            self._due_at = started + (perf_counter() - started) * _BACKOFF
         return self._last[1]
 
 

@@ -18,8 +18,8 @@ _MOST_FIELDS = 500
 _REJECTS = frozenset({"3", "9", "j", "Y"})
 _ABOUT_AN_ORDER = frozenset("DFGH")
 # What a line leaves out, or gives a place of its own.
-_DULL = ENVELOPE | {"60", "122", "37", "17", "20", "21", "39", "40", "14", "6", "98", "1128"}
-_DULL |= {"11", "58"}
+_HIDDEN = ENVELOPE | {"60", "122", "37", "17", "20", "21", "39", "40", "14", "6", "98", "1128"}
+_HIDDEN |= {"11", "58"}
 
 
 def _fields(data: bytes) -> list[tuple[str, str]]:
@@ -34,8 +34,8 @@ def line(number: int, record: Record, exchange: Exchange) -> View:
     time, comp_id, inbound, data = record
     first = dict(reversed(pairs := _fields(data)))
     names, kind = names_for(first.get("8", "")), first.get("35", "")
-    flaw = _flaw(data)
-    order_id = _asked_about(first, exchange) if inbound and not flaw else first.get("37", "")
+    garbling = _garbling(data)
+    order_id = _asked_about(first, exchange) if inbound and not garbling else first.get("37", "")
     return {
         "id": number,
         "time": rows.time_text(time),
@@ -44,13 +44,13 @@ def line(number: int, record: Record, exchange: Exchange) -> View:
         "name": _meaning(names, "35", kind) or text(f"35={kind}" if kind else "(garbled)"),
         "cl_ord_id": text(first.get("11")),
         "says": text(_says(names, pairs, first) if kind else legible(as_text(data))),
-        "why": text(flaw or first.get("58")),
-        "trouble": kind in _REJECTS or first.get("150") == "8" or bool(flaw) or not kind,
-        "order_id": order_id if order_id.isdigit() and not flaw else None,
+        "why": text(garbling or first.get("58")),
+        "trouble": kind in _REJECTS or first.get("150") == "8" or bool(garbling) or not kind,
+        "order_id": order_id if order_id.isdigit() and not garbling else None,
     }
 
 
-def _flaw(data: bytes) -> str | None:
+def _garbling(data: bytes) -> str | None:
     """A record that was cut short, or had a password masked, cannot be judged."""
     if len(data) >= TAP_MESSAGE_BYTES or b"=***" in data:
         return None
@@ -77,7 +77,7 @@ def _says(names: dict[str, Named], pairs: list[tuple[str, str]], first: dict[str
         return (_meaning(names, tag, value) or value).replace("_", " ").lower()
 
     if "54" not in first or "11" not in first:
-        shown = [(tag, value) for tag, value in pairs[:20] if tag not in _DULL]
+        shown = [(tag, value) for tag, value in pairs[:20] if tag not in _HIDDEN]
         return " ".join(
             f"{names[tag].name if tag in names else tag}={_meaning(names, tag, value) or value}"
             for tag, value in shown

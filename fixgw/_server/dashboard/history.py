@@ -32,7 +32,7 @@ class History:
         # How many times the exchange has started again.
         self.resets = 0
         self.events: deque[Event | Note] = deque(maxlen=EVENTS)
-        # Apart, so that a simulated market never pushes out a client's story.
+        # These are kept apart, so that a simulated market never pushes out a client's story.
         self.simulated: deque[Event | Note] = deque(maxlen=_SIMULATED_EVENTS)
         # Orders that will move on with no event: True for a stop, and False for a WAIT order.
         self._watched: dict[int, bool] = {}

@@ -46,8 +46,10 @@ class Frames:
             family = (chosen.symbol, chosen.instrument.underlying)
             shown = book.detail(watch, chosen, trade) | {
                 "auction": self._auctions.indicate(chosen),
-                "simulated": simulator and chosen.symbol in simulator.roster.markets,
-                "staged": next(filter(simulator.is_staged, family), None) if simulator else None,
+                "simulated": simulator and chosen.symbol in simulator.universe.markets,
+                "staged": next(filter(simulator.is_overridden, family), None)
+                if simulator
+                else None,
             }
         return {
             "run": this_run,
@@ -80,7 +82,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def order_story(order_id: str) -> story.Story:
         """Each step of an order's life with its reason, those that send no report too."""
         if order := order_of(order_id):
-            return story.tell(order, history)
+            return story.story_of(order, history)
         raise Refused(unknown_order_id(order_id))
 
     @app.get("/api/dashboard", include_in_schema=False)

@@ -45,13 +45,13 @@ class Story(BaseModel):
     complete: bool = Field(description="False when some steps are no longer kept")
 
 
-def tell(order: Order, history: History) -> Story:
+def story_of(order: Order, history: History) -> Story:
     book = history.watch.book(order.terms.symbol)
     events = _about(order, history.events)
     if order.owner in SIMULATED:
         events = sorted([*_about(order, history.simulated), *events], key=_time)
     steps = list(_steps(order, events))
-    begun = any(isinstance(x, e.Accepted | e.Deferred) or _is_stillborn(x) for x in events)
+    begun = any(isinstance(x, e.Accepted | e.Deferred) or _is_rejected_at_entry(x) for x in events)
     if order.origin is not Origin.ORDER:
         steps.insert(0, _step(None, "Quoted", _terms_text(order.terms)))
         begun = order.filled <= sum(x.quantity for x in events if isinstance(x, e.Filled))
@@ -94,7 +94,7 @@ def _time(event: Any) -> int:
     return time
 
 
-def _is_stillborn(event: object) -> bool:
+def _is_rejected_at_entry(event: object) -> bool:
     return isinstance(event, e.Rejected) and event.order.status is Status.REJECTED
 
 
@@ -116,7 +116,9 @@ def _steps(order: Order, events: list[Any]) -> Iterator[Step]:
         elif isinstance(event, Note):
             yield _step(event.time, event.what, event.why, False)
         elif not isinstance(event, e.Traded):
-            step = _step(event.order.time, *_told(event, contras), not isinstance(event, e.Delayed))
+            step = _step(
+                event.order.time, *_describe(event, contras), not isinstance(event, e.Delayed)
+            )
             stands = isinstance(event, e.Filled) or (
                 isinstance(event, e.Amended) and not event.busted
             )
@@ -126,13 +128,17 @@ def _steps(order: Order, events: list[Any]) -> Iterator[Step]:
             yield step
 
 
-def _told(event: Any, contras: dict[int, Party | None]) -> tuple[str, Reason | str]:
+def _describe(event: Any, contras: dict[int, Party | None]) -> tuple[str, Reason | str]:
     state: e.OrderState = event.order
     match event:
         case e.Accepted():
             return "Accepted", _terms_text(state.terms)
         case e.Rejected():
-            what = "Rejected" if _is_stillborn(event) else "Another order with its ID was rejected"
+            what = (
+                "Rejected"
+                if _is_rejected_at_entry(event)
+                else "Another order with its ID was rejected"
+            )
             return what, event.reason
         case e.Filled():
             why = _why_filled(event, contras.get(state.exec_id))

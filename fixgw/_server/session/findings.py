@@ -98,7 +98,7 @@ class Finding:
     message: bytes
 
     @property
-    def mend(self) -> str:
+    def remedy(self) -> str:
         return _MENDS[self.code]
 
 
@@ -113,7 +113,7 @@ class Findings:
         kept = masked(message)[: limits.TAP_MESSAGE_BYTES]
         finding = Finding(self._count, time_ns(), comp_id, code, text, kept)
         self._found.append(finding)
-        facts = {"mend": finding.mend, "message": as_text(kept[:_LOGGED_BYTES])}
+        facts = {"mend": finding.remedy, "message": as_text(kept[:_LOGGED_BYTES])}
         _log.warning("finding", session=comp_id, finding=f"{code}: {text}", **facts)
         for observer in self.observers:
             observer(finding)

@@ -9,17 +9,17 @@ from fixgw_core import commands as c
 from fixgw_core.internal import PERCENT, SECOND, BookView, Order
 
 from .prices import Spread
-from .values import Dice
+from .values import Draws
 
 _PLMM, _DMM, _TAKER = "SIM-PLMM", "SIM-DMM", "SIM-FLOW"
-# From the second level back.
+# They quote the four levels behind the best.
 _MAKERS = ("SIM-MM1", "SIM-MM2", "SIM-MM3", "SIM-MM4")
 _ROLES = {_PLMM: Role.PLMM, _DMM: Role.DMM, _TAKER: Role.BROKER} | dict.fromkeys(_MAKERS, Role.MM)
 OWNERS = frozenset(_ROLES)
 
 # A client may sweep the house as often as it likes.
 _NO_RISK_LIMIT = 10**9 * PERCENT
-# A maker changes its mind about its size once in this many turns.
+# A market maker changes its size once in this many turns.
 _SIZE_TURNS = 12
 _ORDERS_SEEN = 12
 
@@ -31,7 +31,7 @@ def admissions() -> Iterator[c.Command]:
 
 @dataclass(slots=True)
 class Turn:
-    """Each method's commands are to be carried out as they come: it reads the market between."""
+    """Submit each command as it is yielded, since the methods read the market in between."""
 
     exchange: Exchange
     market: BookView
@@ -40,13 +40,13 @@ class Turn:
     # Which of the simulation's steps this is, and its instant.
     number: int
     now: int
-    dice: Dice
+    draws: Draws
 
     @property
     def lot(self) -> int:
         return 100 if self.market.instrument.kind is Kind.EQUITY else 5
 
-    def step_aside(self) -> Iterator[c.Command]:
+    def pull_quotes(self) -> Iterator[c.Command]:
         """Pulls the quotes that the market is about to move through."""
         for owner in self._makers():
             bid, ask = self.market.quote(owner)
@@ -55,24 +55,26 @@ class Turn:
 
     def quote(self) -> Iterator[c.Command]:
         for level, owner in enumerate(self._makers()):
-            sizes = Dice(self.seed, self.market.symbol, owner, self._spell(level * 5))
+            sizes = Draws(self.seed, self.market.symbol, owner, self._size_period(level * 5))
             bid, ask = (self._side(level, sizes, buys=buys) for buys in (True, False))
             old_bid, old_ask = self.market.quote(owner)
-            if not (_stands(old_bid, bid) and _stands(old_ask, ask)):
+            if not (_is_unchanged(old_bid, bid) and _is_unchanged(old_ask, ask)):
                 yield self._quote(owner, bid, ask)
 
     def take(self) -> Iterator[c.Command]:
-        """At most one immediate order. A client's order near the top draws one more often."""
-        dice, buys = self.dice, self.dice.chance(0.5)
-        drawn = self._drawn(buys=buys) or self._drawn(buys=not buys)
-        if drawn and dice.chance(0.4):
-            order, ahead = drawn
-            share = max(order.terms.quantity * dice.between(15, 45) // 100, 1)
+        """Sends at most one IOC order, more often when a client's order is near the top."""
+        draws, buys = self.draws, self.draws.chance(0.5)
+        target = self._client_order_near_top(buys=buys) or self._client_order_near_top(
+            buys=not buys
+        )
+        if target and draws.chance(0.4):
+            order, ahead = target
+            share = max(order.terms.quantity * draws.between(15, 45) // 100, 1)
             quantity = ahead + min(share, 10 * self.lot)
             yield self._order("take", not order.buys, quantity, order.ranked, TimeInForce.IOC)
-        elif dice.chance(0.5 if self.market.instrument.kind is Kind.EQUITY else 0.2):
-            odd = dice.chance(0.4)
-            quantity = dice.between(1, self.lot - 1) if odd else dice.between(1, 4) * self.lot
+        elif draws.chance(0.5 if self.market.instrument.kind is Kind.EQUITY else 0.2):
+            odd = draws.chance(0.4)
+            quantity = draws.between(1, self.lot - 1) if odd else draws.between(1, 4) * self.lot
             price = self.spread.level(buys=not buys, behind=self.spread.step)
             price = price or self.spread.level(buys=not buys)
             if price and self._can_trade(buys=buys):
@@ -80,7 +82,7 @@ class Turn:
 
     def join_opening(self, queued: dict[bool, str]) -> Iterator[c.Command]:
         """Keeps one buyer and one seller crossed in the queue. `queued` has their ClOrdIDs."""
-        sizes = Dice(self.seed, self.market.symbol, "opening", self._spell(0))
+        sizes = Draws(self.seed, self.market.symbol, "opening", self._size_period(0))
         # Nobody queues to buy what is all but worthless.
         wanted = self.spread.bid > 2 * self.spread.step
         for buys in (True, False):
@@ -89,7 +91,7 @@ class Turn:
             order = self._order("open", buys, quantity, price, TimeInForce.OPENING)
             old = self.exchange.order(_TAKER, queued.get(buys, ""))
             if isinstance(old, Order) and old.leaves:
-                if wanted and _stands(old, order.terms):
+                if wanted and _is_unchanged(old, order.terms):
                     continue
                 yield c.Cancel(_TAKER, f"{old.cl_ord_id}-cancel", old.cl_ord_id)
             if wanted:
@@ -97,24 +99,24 @@ class Turn:
                 yield order
 
     def join_close(self, close: int) -> Iterator[c.Command]:
-        """Once a day. The market orders match each other, so they reach no far-off limit."""
+        """It acts once a day. Its market orders match each other, and reach no far-off limit."""
         if isinstance(self.exchange.order(_TAKER, self._id("close", True, close)), Order):
             return
-        paired, buys = self.dice.between(10, 30) * self.lot, self.dice.chance(0.5)
+        paired, buys = self.draws.between(10, 30) * self.lot, self.draws.chance(0.5)
         for side in (True, False):
             yield self._order("close", side, paired, None, TimeInForce.CLOSE, close)
         if price := self.spread.level(buys=not buys, behind=4 * self.spread.step):
-            quantity = self.dice.between(2, 6) * self.lot
+            quantity = self.draws.between(2, 6) * self.lot
             yield self._order("imbalance", buys, quantity, price, TimeInForce.CLOSE)
 
     def _makers(self) -> tuple[str, ...]:
         stock = self.market.instrument.kind is Kind.EQUITY and Role.DMM in self.market.quoters
         return (_DMM if stock else _PLMM, *_MAKERS)
 
-    def _spell(self, offset: int) -> int:
+    def _size_period(self, offset: int) -> int:
         return (self.number + offset) // _SIZE_TURNS
 
-    def _side(self, level: int, sizes: Dice, *, buys: bool) -> Terms | None:
+    def _side(self, level: int, sizes: Draws, *, buys: bool) -> Terms | None:
         quantity = sizes.between(2 + level, 6 + 3 * level) * self.lot
         price = self.spread.level(buys=buys, behind=level * self.spread.step)
         if price is None:
@@ -125,7 +127,7 @@ class Turn:
     def _quote(self, owner: str, bid: Terms | None, ask: Terms | None) -> c.Command:
         return c.EnterQuotes(owner, f"q{self.number}", (c.Quote(self.market.symbol, bid, ask),))
 
-    def _drawn(self, *, buys: bool) -> tuple[Order, int] | None:
+    def _client_order_near_top(self, *, buys: bool) -> tuple[Order, int] | None:
         """The first client's order within a level of the house's best, and the size ahead of it."""
         edge = self.spread.bid - self.spread.step if buys else self.spread.ask + self.spread.step
         ahead = 0
@@ -168,7 +170,7 @@ class Turn:
         return c.Enter(_TAKER, self._id(purpose, buys, instant or self.now), terms)
 
 
-def _stands(order: Order | None, terms: Terms | None) -> bool:
+def _is_unchanged(order: Order | None, terms: Terms | None) -> bool:
     if order is None or terms is None:
         return order is None and terms is None
     return (order.limit, order.leaves) == (terms.price, terms.quantity)

@@ -1,10 +1,10 @@
-"""Where the house and the away market stand around a value."""
+"""The prices that the house and the away market quote around a value."""
 
 from dataclasses import dataclass
 
 from fixgw_core.internal import CENT, AwayMarket
 
-from .values import Dice
+from .values import Draws
 
 # Routed fills give it in LastMkt(30), and it tells the simulation's away quote from the operator's.
 VENUE = "SIM"
@@ -27,33 +27,33 @@ class Spread:
         return price if price > 0 else None
 
 
-def around(value: float, tick: int, dice: Dice, *, option: bool) -> Spread:
+def around(value: float, tick: int, draws: Draws, *, option: bool) -> Spread:
     step = _step(value, tick, option=option)
-    width = step * (2 if dice.chance(0.4) and step < _WIDEST_STEP else 1)
+    width = step * (2 if draws.chance(0.4) and step < _WIDEST_STEP else 1)
     bid = max(round((value - width / 2) / tick) * tick, 0)
     return Spread(bid, bid + width, step)
 
 
 def behind(away: AwayMarket, value: float, tick: int, *, option: bool) -> Spread:
-    """Outside the operator's quote, so that a client meets that one first."""
+    """The house quotes outside the operator's quote, so that a client meets that one first."""
     step = _step(value, tick, option=option)
     prices = [price for price in (away.bid, away.ask) if price] or [int(value)]
     return Spread(min(prices) // tick * tick - step, max(prices) // tick * tick + step, step)
 
 
-def away_margin(spread: Spread, tick: int, dice: Dice) -> int:
+def away_margin(spread: Spread, tick: int, draws: Draws) -> int:
     """The away market stands a level or two back, so that a client's order can sweep those."""
-    return min(spread.step * dice.between(1, 2), _FURTHEST_AWAY // tick * tick)
+    return min(spread.step * draws.between(1, 2), _FURTHEST_AWAY // tick * tick)
 
 
-def is_staged(away: AwayMarket) -> bool:
+def is_overridden(away: AwayMarket) -> bool:
     """The operator has set the away quote."""
     return away.venue != VENUE and away.quoted_at is not None
 
 
-def staged_value(away: AwayMarket) -> float | None:
+def override_value(away: AwayMarket) -> float | None:
     prices = [price for price in (away.bid, away.ask) if price]
-    return sum(prices) / len(prices) if prices and is_staged(away) else None
+    return sum(prices) / len(prices) if prices and is_overridden(away) else None
 
 
 def _step(value: float, tick: int, *, option: bool) -> int:

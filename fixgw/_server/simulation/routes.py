@@ -30,14 +30,14 @@ def add(app: FastAPI, engine: Engine, simulator: Simulator | None, seed: int) ->
     async def simulation() -> SimulationState:
         if simulator is None:
             return SimulationState(enabled=False, seed=seed)
-        roster = simulator.roster
-        roster.refresh()
+        universe = simulator.universe
+        universe.refresh()
         return SimulationState(
             enabled=True,
             paused=simulator.paused,
             seed=seed,
-            instruments=len(roster.markets),
-            staged=list(filter(simulator.is_staged, roster.markets | roster.series)),
+            instruments=len(universe.markets),
+            staged=list(filter(simulator.is_overridden, universe.markets | universe.series)),
         )
 
     @handles(app, Actions._steer_simulation, release="A symbol whose away quote you have set")

@@ -6,28 +6,28 @@ from statistics import median_low
 from fixgw_core import Exchange, Reason
 from fixgw_core.internal import DOLLAR, AwayMarket, BookView, OptionSymbol, Summaries
 
-from .prices import staged_value
-from .values import Dice, Option, Walk
+from .prices import override_value
+from .values import Draws, Option, Walk
 
-# However many are listed, a step costs no more than these.
+# These bound the cost of a step, however many instruments are listed.
 TURNS_A_STEP = 12
-_FAVOURITES = 4
+_MOST_PRIORITY = 4
 
 
-class Roster:
+class Universe:
     def __init__(self, exchange: Exchange, seed: int, origin: int) -> None:
         self.markets: dict[str, BookView] = {}
         # The simulated options on each underlying.
         self.series: dict[str, list[BookView]] = {}
         self.watch, self._seed, self._origin = Summaries(exchange), seed, origin
         self._in_order: list[BookView] = []
-        self._favourites: dict[str, BookView] = {}
+        self._priority: dict[str, BookView] = {}
         self._walks: dict[str, Walk] = {}
         self._options: dict[str, tuple[Option, float]] = {}
         self._seen = 0
 
     def refresh(self) -> None:
-        """Takes on new listings, but for those that a first use listed."""
+        """Adds new listings, except those that were listed on first use."""
         symbols = self.watch.symbols
         if len(symbols) == self._seen:
             return
@@ -40,13 +40,13 @@ class Roster:
                     self.series.setdefault(market.instrument.underlying, []).append(market)
         self._seen = len(symbols)
 
-    def favour(self, symbol: str) -> None:
+    def prioritize(self, symbol: str) -> None:
         """A client is trading it, so it need not wait for its turn."""
         if market := self.markets.get(symbol):
-            self._favourites.pop(symbol, None)
-            self._favourites[symbol] = market
-            if len(self._favourites) > _FAVOURITES:
-                del self._favourites[next(iter(self._favourites))]
+            self._priority.pop(symbol, None)
+            self._priority[symbol] = market
+            if len(self._priority) > _MOST_PRIORITY:
+                del self._priority[next(iter(self._priority))]
 
     def turns(self, number: int) -> list[BookView]:
         markets = self._in_order
@@ -54,7 +54,7 @@ class Roster:
             return markets
         first = number * TURNS_A_STEP
         due = (markets[(first + n) % len(markets)] for n in range(TURNS_A_STEP))
-        return list(({market.symbol: market for market in due} | self._favourites).values())
+        return list(({market.symbol: market for market in due} | self._priority).values())
 
     def outside(self, symbol: str) -> AwayMarket:
         found = self.watch.exchange.outside(symbol)
@@ -62,13 +62,13 @@ class Roster:
         return found
 
     def spot(self, underlying: str, now: int) -> float:
-        """The operator's quote sets it, and it walks on from there when that is released."""
+        """The operator's away quote sets the price. Once released, it walks on from there."""
         elapsed = now - self._origin
         if underlying not in self._walks:
             first = self._first_value(underlying)
             self._walks[underlying] = Walk(self._seed, underlying, first, elapsed)
-        if staged := staged_value(self.outside(underlying)):
-            self._walks[underlying].pass_through(staged, elapsed)
+        if overridden := override_value(self.outside(underlying)):
+            self._walks[underlying].pass_through(overridden, elapsed)
         return self._walks[underlying].at(elapsed)
 
     def value(self, market: BookView, now: int) -> float:
@@ -79,7 +79,7 @@ class Roster:
         if market.symbol not in self._options:
             self._options[market.symbol] = self._option(market, spot, now)
         option, volatility = self._options[market.symbol]
-        return staged_value(market.away) or option.value(spot, volatility, now)
+        return override_value(market.away) or option.value(spot, volatility, now)
 
     def _first_value(self, underlying: str) -> float:
         market = self.watch.book(underlying)
@@ -89,14 +89,14 @@ class Roster:
             self.outside(underlying).last
             or close
             or median_low(strikes or [0])
-            or Dice(self._seed, underlying, "value").between(20 * DOLLAR, 250 * DOLLAR)
+            or Draws(self._seed, underlying, "value").between(20 * DOLLAR, 250 * DOLLAR)
         )
 
     def _option(self, market: BookView, spot: float, now: int) -> tuple[Option, float]:
         option, instrument = Option.of(_terms(market), self._origin), market.instrument
         if known := market.away.last or instrument.previous_close:
             return option, option.implied_volatility(known, spot, now)
-        return option, Dice(self._seed, instrument.underlying, "volatility").between(20, 45) / 100
+        return option, Draws(self._seed, instrument.underlying, "volatility").between(20, 45) / 100
 
 
 def _terms(series: BookView) -> OptionSymbol:

@@ -1,6 +1,6 @@
-"""What things are worth. A value depends on the seed and the time alone, never on what came
-before, so the clock can jump a year for the cost of one step.
+"""Theoretical values of stocks and options.
 
+A value depends only on the seed and the time, so the clock can jump a year in one step.
 Floats are fine here: a value becomes a price only when it is put on a tick.
 """
 
@@ -20,16 +20,16 @@ _PER_ROOT_SECOND = 0.00018
 _LEAST_VOLATILITY, _MOST_VOLATILITY = 0.05, 3.0
 
 
-class Dice:
-    """Up to 32 draws, which are the same for the same key on any machine."""
+class Draws:
+    """Up to 32 random numbers, which are the same for the same key on any machine."""
 
-    __slots__ = ("_draws",)
+    __slots__ = ("_bytes",)
 
     def __init__(self, *key: object) -> None:
-        self._draws = iter(blake2b(repr(key).encode()).digest())
+        self._bytes = iter(blake2b(repr(key).encode()).digest())
 
     def fraction(self) -> float:
-        return (next(self._draws) << 8 | next(self._draws)) / 65536
+        return (next(self._bytes) << 8 | next(self._bytes)) / 65536
 
     def chance(self, odds: float) -> bool:
         return self.fraction() < odds
@@ -46,28 +46,31 @@ class Walk:
         self.pass_through(value, elapsed)
 
     def pass_through(self, value: float, elapsed: int) -> None:
-        self._scale = value / self._swing(elapsed)
+        self._scale = value / self._factor(elapsed)
 
     def at(self, elapsed: int) -> float:
-        return self._scale * self._swing(elapsed)
+        return self._scale * self._factor(elapsed)
 
-    def _swing(self, elapsed: int) -> float:
-        return _swing(self._seed, self._symbol, elapsed)
+    def _factor(self, elapsed: int) -> float:
+        return _factor(self._seed, self._symbol, elapsed)
 
 
 @lru_cache(maxsize=64)
-def _swing(seed: int, symbol: str, elapsed: int) -> float:
+def _factor(seed: int, symbol: str, elapsed: int) -> float:
     total = 0.0
     for wave in _WAVES:
         number, past = divmod(elapsed, wave * SECOND)
-        start, end = _crest(seed, symbol, wave, number), _crest(seed, symbol, wave, number + 1)
+        start, end = (
+            _wave_point(seed, symbol, wave, number),
+            _wave_point(seed, symbol, wave, number + 1),
+        )
         total += (start + (end - start) * past / (wave * SECOND)) * sqrt(wave)
     return exp(total * _PER_ROOT_SECOND)
 
 
 @lru_cache(maxsize=512)
-def _crest(seed: int, symbol: str, wave: int, number: int) -> float:
-    return Dice(seed, symbol, wave, number).fraction() * 2 - 1
+def _wave_point(seed: int, symbol: str, wave: int, number: int) -> float:
+    return Draws(seed, symbol, wave, number).fraction() * 2 - 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +81,7 @@ class Option:
 
     @classmethod
     def of(cls, symbol: OptionSymbol, start: int) -> "Option":
-        """A config outlives its options' dates, so one that is past at `start` gets a new life."""
+        """A config outlives its options, so one that has expired at `start` gets 30 more days."""
         expires = on_day(symbol.expiry, Hours().close)
         return cls(symbol.call, symbol.strike, expires if expires > start else start + _NEW_LIFE)
 
@@ -94,7 +97,7 @@ class Option:
         return max(worth, intrinsic)
 
     def implied_volatility(self, price: int, spot: float, now: int) -> float:
-        """The nearest plausible one, if none gives that price."""
+        """If no plausible volatility gives that price, it is the nearest one."""
         low, high = _LEAST_VOLATILITY, _MOST_VOLATILITY
         for _ in range(24):
             middle = (low + high) / 2

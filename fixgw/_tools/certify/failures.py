@@ -23,4 +23,4 @@ class Aborted(Exception):
 
 
 def describe_finding(finding: Finding) -> str:
-    return f"the exchange found {finding.code}: {finding.text}; {finding.mend}"
+    return f"the exchange found {finding.code}: {finding.text}; {finding.remedy}"

@@ -1,13 +1,18 @@
-"""A suite is a module of steps. A step is a function, and its docstring says what it requires."""
+"""A suite is a module, and each public coroutine in it is a step. Docstrings are shown to users."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from inspect import iscoroutinefunction
+from types import ModuleType
+from typing import NamedTuple
 
 from .step_context import StepContext
 
 Script = Callable[[StepContext], Awaitable[None]]
 
 USUAL_HEARTBEAT = 30
+
+_heartbeats: dict[Script, int | None] = {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,18 +29,25 @@ class Step:
         return f"{self.suite}.{self.title}"
 
 
-class Suite:
-    def __init__(self, name: str, about: str) -> None:
-        self.name, self.about = name, about
-        self.steps: list[Step] = []
+class Suite(NamedTuple):
+    name: str
+    about: str
+    steps: list[Step]
 
-    def step(self, script: Script) -> Script:
-        return self.step_on(USUAL_HEARTBEAT)(script)
 
-    def step_on(self, heartbeat: int | None) -> Callable[[Script], Script]:
-        def add(script: Script) -> Script:
-            title, requires = script.__name__.replace("_", "-"), script.__doc__ or ""
-            self.steps.append(Step(self.name, title, " ".join(requires.split()), script, heartbeat))
-            return script
+def suite_of(module: ModuleType) -> Suite:
+    suite, steps = module.__name__.rpartition(".")[2].replace("_", "-"), []
+    for name, script in vars(module).items():
+        if iscoroutinefunction(script) and not name.startswith("_"):
+            requires = " ".join(str(script.__doc__).split())
+            heartbeat = _heartbeats.get(script, USUAL_HEARTBEAT)
+            steps.append(Step(suite, name.replace("_", "-"), requires, script, heartbeat))
+    return Suite(suite, str(module.__doc__).removesuffix("."), steps)
 
-        return add
+
+def starts_with_heartbeat(interval: int | None) -> Callable[[Script], Script]:
+    def mark(script: Script) -> Script:
+        _heartbeats[script] = interval
+        return script
+
+    return mark

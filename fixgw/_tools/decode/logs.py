@@ -54,7 +54,7 @@ class _Unfinished:
     tries: int = 0
 
     @property
-    def is_hopeless(self) -> bool:
+    def cannot_join(self) -> bool:
         return self.room < 0 or self.tries >= _MOST_TRIES
 
 
@@ -79,7 +79,7 @@ class LogReader:
             yield from self._read_line(line.lstrip("\ufeff"))
             self._line += 1
         if not data:
-            yield from self._give_up()
+            yield from self._flush_unfinished()
         elif not self._unfinished and "10=" in rest[-len(text) - _LONGEST_TRAILER :]:
             yield from self._read_rest()
 
@@ -118,8 +118,8 @@ class LogReader:
                 logged, line = joined
                 self._unfinished = None
                 yield logged
-            elif self._unfinished.is_hopeless or _START.search(line):
-                yield from self._give_up()
+            elif self._unfinished.cannot_join or _START.search(line):
+                yield from self._flush_unfinished()
             else:
                 return
         position, start = 0, _START.search(line) or _FRAGMENT.search(line)
@@ -149,7 +149,7 @@ class LogReader:
                 return logged, text[end:]
         return None
 
-    def _give_up(self) -> Iterator[Logged]:
+    def _flush_unfinished(self) -> Iterator[Logged]:
         if self._unfinished:
             yield self._unfinished.logged
         self._unfinished = None

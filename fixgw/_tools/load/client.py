@@ -29,7 +29,7 @@ _ADLER_EXACT = 256
 # Texts that name each order would otherwise grow with the run.
 _MOST_REASONS = 100
 _LAST_REQUEST = "load-end"
-_NOT_NOW = BlockingIOError, SSLWantReadError, SSLWantWriteError
+_WOULD_BLOCK = BlockingIOError, SSLWantReadError, SSLWantWriteError
 
 Fields = dict[str, str]
 
@@ -38,7 +38,7 @@ class Failed(Exception):
     """The run cannot go on."""
 
 
-class Stage(Enum):
+class State(Enum):
     LOGGING_ON = auto()
     SENDING = auto()
     # The acceptor has answered a TestRequest that followed every order.
@@ -49,12 +49,12 @@ class Stage(Enum):
 
 class Client:
     def __init__(
-        self, line: socket.socket, number: int, run: bytes, cycle: list[bytes], result: Result
+        self, sock: socket.socket, number: int, run: bytes, cycle: list[bytes], result: Result
     ) -> None:
         self._plan: Plan = result.plan
-        self.line = line
+        self.sock = sock
         self.comp_id = self._plan.comp_id(number)
-        self.stage = Stage.LOGGING_ON
+        self.state = State.LOGGING_ON
         self.unsent = bytearray()
         # Each unanswered order's intended send time, by ClOrdID.
         self.waiting: dict[bytes, float] = {}
@@ -69,8 +69,8 @@ class Client:
         # The sequence numbers of the session's own messages. Every other one is an order's.
         self._admin: list[int] = []
         self._unread = b""
-        self._heard = False
-        self._last_words = ""
+        self._speaks_fix = False
+        self._last_reject = ""
         self._send(b"A", self._plan.logon())
 
     def order(self, intended: Iterable[float]) -> None:
@@ -90,29 +90,29 @@ class Client:
         self.sent = index
 
     def heartbeat(self) -> None:
-        if self.stage in (Stage.SENDING, Stage.DRAINED):
+        if self.state in (State.SENDING, State.DRAINED):
             self._send(b"0")
 
     def drain(self) -> None:
         self._send(b"1", encode(field(112, _LAST_REQUEST)))
 
     def log_out(self) -> None:
-        self.stage = Stage.LOGGING_OUT
+        self.state = State.LOGGING_OUT
         self._send(b"5")
 
     def write(self) -> None:
         try:
-            del self.unsent[: self.line.send(self.unsent)]
-        except _NOT_NOW:
+            del self.unsent[: self.sock.send(self.unsent)]
+        except _WOULD_BLOCK:
             pass
         except OSError:
-            # The read that follows finds the acceptor's last words, and then the end.
+            # The read that follows finds the acceptor's last message, and then the end.
             self.unsent.clear()
 
     def read(self) -> None:
         try:
-            data = self.line.recv(1 << 16)
-        except _NOT_NOW:
+            data = self.sock.recv(1 << 16)
+        except _WOULD_BLOCK:
             return
         except OSError:
             data = b""
@@ -124,12 +124,12 @@ class Client:
         last = data.rfind(_TRAILER, 0, -_CHECKSUM)
         end = 0 if last < 0 else last + len(_TRAILER) + _CHECKSUM
         whole, self._unread = data[:end], data[end:]
-        if not (self._heard or b"8=FIX".startswith(data[:5])) or len(data) - end > MAX_MESSAGE:
+        if not (self._speaks_fix or b"8=FIX".startswith(data[:5])) or len(data) - end > MAX_MESSAGE:
             start = self._shown(decode(masked(data[:40])))
             raise Failed(f"{self._plan.address} does not speak FIX; it sent: {start}")
         if not whole:
             return
-        self._heard = True
+        self._speaks_fix = True
         reports = whole.count(b"\x0135=8\x01")
         if reports:
             self._result.reports += reports
@@ -149,10 +149,10 @@ class Client:
 
     def _handle(self, fields: Fields, now: float) -> None:
         match fields.get("35"):
-            case "A" if self.stage is Stage.LOGGING_ON:
-                self.stage = Stage.SENDING
-            case "0" if fields.get("112") == _LAST_REQUEST and self.stage is Stage.SENDING:
-                self.stage = Stage.DRAINED
+            case "A" if self.state is State.LOGGING_ON:
+                self.state = State.SENDING
+            case "0" if fields.get("112") == _LAST_REQUEST and self.state is State.SENDING:
+                self.state = State.DRAINED
             case "1":
                 self._send(b"0", b"112=%b\x01" % encode(fields.get("112", "0")))
             case "2":
@@ -173,7 +173,7 @@ class Client:
         if "371" in fields:
             text += f" (tag {fields['371']})"
         if cl_ord_id is None:
-            self._last_words = f"; it had rejected a message: {self._shown(text)}"
+            self._last_reject = f"; it had rejected a message: {self._shown(text)}"
             return
         self._answer([cl_ord_id], now)
         reason = self._shown(text.replace(decode(cl_ord_id), "<ClOrdID>"))
@@ -187,23 +187,23 @@ class Client:
         return self._cl_ord_id(index) if ours else None
 
     def _logged_out(self, text: str) -> None:
-        stage, self.stage = self.stage, Stage.CLOSED
-        if stage is Stage.LOGGING_ON:
+        state, self.state = self.state, State.CLOSED
+        if state is State.LOGGING_ON:
             raise Failed(f"the acceptor refused the logon of {self.comp_id}: {text}")
-        if stage is not Stage.LOGGING_OUT:
+        if state is not State.LOGGING_OUT:
             raise Failed(f"the acceptor logged {self.comp_id} out: {text}")
 
     def _closed(self) -> None:
-        stage, self.stage = self.stage, Stage.CLOSED
-        if stage is Stage.LOGGING_ON:
+        state, self.state = self.state, State.CLOSED
+        if state is State.LOGGING_ON:
             raise Failed(
                 f"the acceptor closed the connection at the logon of {self.comp_id} to "
-                f"{self._plan.target} on {self._plan.version.begin_string}{self._last_words}; "
+                f"{self._plan.target} on {self._plan.version.begin_string}{self._last_reject}; "
                 "check --sender, "
                 "--target, --fix and the TLS options, and that the session is not in use"
             )
-        if stage not in (Stage.LOGGING_OUT, Stage.CLOSED):
-            raise Failed(f"the acceptor closed the connection of {self.comp_id}{self._last_words}")
+        if state not in (State.LOGGING_OUT, State.CLOSED):
+            raise Failed(f"the acceptor closed the connection of {self.comp_id}{self._last_reject}")
 
     def _cl_ord_id(self, index: int) -> bytes:
         return b"%b%d" % (self._run, index * self._plan.clients + self._number)
@@ -219,7 +219,7 @@ class Client:
         self.unsent += b"%b10=%03d\x01" % (data, total & 0xFF)
 
     def _shown(self, text: str) -> str:
-        """The acceptor's words, fit for a terminal."""
+        """Makes the acceptor's text safe for a terminal."""
         text = legible(text)
         if self._plan.password:
             text = text.replace(legible(self._plan.password), "***")

@@ -1,4 +1,4 @@
-"""Runs a plan: logs every client on, keeps the pace, and waits for every answer."""
+"""Runs a plan: logs every client on, sends its orders, and waits for every answer."""
 
 import secrets
 import select
@@ -9,13 +9,13 @@ from contextlib import ExitStack, suppress
 from itertools import repeat
 from time import perf_counter, process_time, sleep
 
-from .client import Client, Failed, Stage
+from .client import Client, Failed, State
 from .plan import HEARTBEAT_SECONDS, Plan
 from .result import Result
 
-# The most orders that are made between looks at the sockets.
+# The most orders that are made between polls of the sockets.
 _BATCH = 200
-_LOOK = 0.1
+_POLL_SECONDS = 0.1
 _LOGOUT_SECONDS = 2.0
 # Waking for each small write would take CPU time from the acceptor. So behind a deep pipeline,
 # replies gather for this share of the last latency, within these limits.
@@ -49,7 +49,7 @@ class _Run:
         # Those whose sockets are full, and those that may have room for more orders.
         self._blocked: set[Client] = set()
         self._ready: set[Client] = set()
-        self._started = self._beat_at = perf_counter()
+        self._started = self._heartbeat_at = perf_counter()
 
     def log_on(self) -> None:
         plan = self._plan
@@ -58,9 +58,9 @@ class _Run:
         for number in range(plan.clients):
             client = Client(self._connect(), number, run, cycle, self.result)
             self._clients.append(client)
-            self._selector.register(client.line, selectors.EVENT_READ, client)
+            self._selector.register(client.sock, selectors.EVENT_READ, client)
             self._write(client)
-            if not self._wait_for([client], Stage.SENDING, plan.timeout):
+            if not self._wait_for([client], State.SENDING, plan.timeout):
                 raise Failed(
                     f"{plan.address} did not answer the logon of {client.comp_id} within "
                     f"{plan.timeout:g} s; is it a FIX port, and does it need --tls?"
@@ -75,7 +75,7 @@ class _Run:
             for client in clients:
                 client.drain()
                 self._write(client)
-            if not self._wait_for(clients, Stage.DRAINED, self._plan.timeout):
+            if not self._wait_for(clients, State.DRAINED, self._plan.timeout):
                 raise Failed(
                     "the acceptor answered every order, but not the TestRequest after them "
                     f"within {self._plan.timeout:g} s"
@@ -85,17 +85,17 @@ class _Run:
             result.seconds = max(max(c.reported_at for c in clients) - self._started, 0)
 
     def log_out(self) -> None:
-        leaving = [c for c in self._clients if c.stage in (Stage.SENDING, Stage.DRAINED)]
+        leaving = [c for c in self._clients if c.state in (State.SENDING, State.DRAINED)]
         for client in leaving:
             client.log_out()
             self._write(client)
-        self._wait_for(leaving, Stage.CLOSED, min(_LOGOUT_SECONDS, self._plan.timeout))
+        self._wait_for(leaving, State.CLOSED, min(_LOGOUT_SECONDS, self._plan.timeout))
 
     def _send_all(self) -> None:
         plan, result = self._plan, self.result
         send = self._send_due if plan.rate else self._fill_windows
         self._ready.update(self._clients)
-        answered, moved_at, looked_at = 0, self._started, self._started
+        answered, moved_at, progress_at = 0, self._started, self._started
         while answered < plan.orders:
             idle = answered == result.sent
             self._poll(send())
@@ -104,12 +104,12 @@ class _Run:
                 answered, moved_at = result.answered, now
             elif now - moved_at > plan.timeout:
                 raise Failed(self._stalled())
-            if now - looked_at > _LOOK:
-                looked_at, result.seconds = now, now - self._started
+            if now - progress_at > _POLL_SECONDS:
+                progress_at, result.seconds = now, now - self._started
                 self._progress(result)
 
     def _fill_windows(self) -> float:
-        """An order is meant to go as soon as there is room for it. Gives how long to wait."""
+        """An order is meant to go as soon as there is room for it. Returns how long to wait."""
         ready, self._ready = self._ready, set()
         for client in ready:
             room = min(self._plan.window - len(client.waiting), client.share - client.sent)
@@ -124,7 +124,7 @@ class _Run:
             gather = min(latencies[-1] * _GATHER, _GATHER_MOST)
             if gather >= _GATHER_LEAST:
                 sleep(gather)
-        return _LOOK
+        return _POLL_SECONDS
 
     def _send_due(self) -> float:
         """The schedule never slips, so a slow acceptor pays for every order that it delays."""
@@ -139,12 +139,12 @@ class _Run:
             self._write(client)
         result.lags.extend(now - time for time in times)
         if result.sent == plan.orders:
-            return _LOOK
-        return min(max(self._started + result.sent / plan.rate - perf_counter(), 0), _LOOK)
+            return _POLL_SECONDS
+        return min(max(self._started + result.sent / plan.rate - perf_counter(), 0), _POLL_SECONDS)
 
     def _poll(self, wait: float) -> None:
         selector = self._selector
-        if 0 < wait < _LOOK and hasattr(selector, "fileno"):
+        if 0 < wait < _POLL_SECONDS and hasattr(selector, "fileno"):
             # epoll rounds a wait up to a millisecond, which would all be counted as latency.
             select.select([selector], [], [], wait)
             wait = 0
@@ -154,63 +154,63 @@ class _Run:
                 if events & selectors.EVENT_READ:
                     client.read()
             finally:
-                if client.stage is Stage.CLOSED:
-                    selector.unregister(client.line)
+                if client.state is State.CLOSED:
+                    selector.unregister(client.sock)
             self._ready.add(client)
             if client.unsent:
                 self._write(client)
-        if perf_counter() - self._beat_at > HEARTBEAT_SECONDS:
-            self._beat_at = perf_counter()
+        if perf_counter() - self._heartbeat_at > HEARTBEAT_SECONDS:
+            self._heartbeat_at = perf_counter()
             for client in self._clients:
                 client.heartbeat()
                 self._write(client)
 
     def _write(self, client: Client) -> None:
-        if client.stage is Stage.CLOSED:
+        if client.state is State.CLOSED:
             return
         client.write()
         if bool(client.unsent) != (client in self._blocked):
             self._blocked ^= {client}
             events = selectors.EVENT_READ | (selectors.EVENT_WRITE if client.unsent else 0)
-            self._selector.modify(client.line, events, client)
+            self._selector.modify(client.sock, events, client)
 
-    def _wait_for(self, clients: list[Client], stage: Stage, seconds: float) -> bool:
+    def _wait_for(self, clients: list[Client], state: State, seconds: float) -> bool:
         """Reports that are still arriving are not a stall."""
         reports, deadline = self.result.reports, perf_counter() + seconds
         for client in clients:
-            while client.stage is not stage:
-                if stage is Stage.DRAINED and reports != self.result.reports:
+            while client.state is not state:
+                if state is State.DRAINED and reports != self.result.reports:
                     reports, deadline = self.result.reports, perf_counter() + seconds
                 if perf_counter() > deadline:
                     return False
-                self._poll(_LOOK)
+                self._poll(_POLL_SECONDS)
         return True
 
     def _connect(self) -> socket.socket:
         plan = self._plan
         try:
-            line = socket.create_connection((plan.host, plan.port), plan.timeout)
+            sock = socket.create_connection((plan.host, plan.port), plan.timeout)
         except (OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
-            mend = (
+            remedy = (
                 f"{len(self._clients):,} clients had connected, so check `ulimit -n` at both ends"
                 if self._clients
                 else "check the address, and that the acceptor is running"
             )
-            raise Failed(f"cannot connect to {plan.address} ({cause}); {mend}") from None
-        self._closing.enter_context(line)
-        line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            raise Failed(f"cannot connect to {plan.address} ({cause}); {remedy}") from None
+        self._closing.enter_context(sock)
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if plan.tls:
             try:
-                secure = plan.tls.wrap_socket(line, server_hostname=plan.host)
+                secure = plan.tls.wrap_socket(sock, server_hostname=plan.host)
             except OSError as error:
-                mend = (
+                remedy = (
                     "check that it serves TLS, and that --ca signed its certificate for this host"
                 )
-                raise Failed(f"TLS with {plan.address} failed ({error}); {mend}") from None
-            line = self._closing.enter_context(secure)
-        line.setblocking(False)
-        return line
+                raise Failed(f"TLS with {plan.address} failed ({error}); {remedy}") from None
+            sock = self._closing.enter_context(secure)
+        sock.setblocking(False)
+        return sock
 
     def _stalled(self) -> str:
         waits = ((next(iter(c.waiting.items())), c) for c in self._clients if c.waiting)

@@ -1,4 +1,4 @@
-"""What a run sends, to whom, and at what pace."""
+"""What a run sends, to whom, and how fast."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -11,7 +11,7 @@ from .plan import Plan
 
 _PERCENTILES = {"min": 0, "p50": 500, "p90": 900, "p99": 990, "p99.9": 999, "max": 1000}
 _REASONS_SHOWN = 5
-# Beyond this share of a core, the generator may be what sets the pace.
+# Beyond this share of a core, the generator may be what limits the rate.
 _BUSY = 0.8
 
 
@@ -85,7 +85,7 @@ class Result:
         )
         counts = f"{self.sent:,} sent, {self.answered:,} answered"
         rows = [
-            ("Load", f"{plan.address}, {plan.version.begin_string}, {clients}, {_pace(plan)}"),
+            ("Load", f"{plan.address}, {plan.version.begin_string}, {clients}, {_rate_text(plan)}"),
             ("Orders", f"{counts}, {self.rejects.total():,} rejected"),
             ("Reports", f"{self.reports:,}; {self.filled:,} orders were filled"),
             ("Throughput", f"{self.throughput:,.0f} orders/s over {self.seconds:,.3f} s"),
@@ -106,7 +106,7 @@ def percentiles(seconds: Iterable[float]) -> dict[str, float] | None:
     return {name: round(ordered[max(rank, 1) - 1] * 1000, 4) for name, rank in ranks.items()}
 
 
-def _pace(plan: Plan) -> str:
+def _rate_text(plan: Plan) -> str:
     if plan.rate:
         return f"at {plan.rate:,.10g} orders/s"
     return "one order at a time" if plan.window == 1 else f"pipelined {plan.window:,} deep"

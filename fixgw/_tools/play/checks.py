@@ -37,22 +37,24 @@ def book(player: Player, symbol: str, **wanted: list[Level]) -> None:
                 sizes[each.displayed] = sizes.get(each.displayed, 0) + each.shown
         got = [(sizes[price], price) for price in sorted(sizes, reverse=buys)]
         rows.append(Row(side, _levels_text(expected), _levels_text(got), got == expected))
-    _judge(f"the book of {symbol}", rows)
+    _require(f"the book of {symbol}", rows)
 
 
 def findings(player: Player, codes: list[str], client: str | None = None) -> None:
     found = [each for each in player.exchange.findings() if client in (None, each.session)]
     got = [finding.code for finding in found]
     rows = [Row("codes", ", ".join(codes) or "none", ", ".join(got) or "none", got == codes)]
-    _judge("the findings", rows, *(harmless(f"  {f.session}: {f.code}: {f.text}") for f in found))
+    _require("the findings", rows, *(harmless(f"  {f.session}: {f.code}: {f.text}") for f in found))
 
 
 def levels(node: Node) -> list[Level]:
     found = []
     for item in items(node):
         if (level := _LEVEL.fullmatch(text := values.text(item))) is None:
-            mend = "; write a decimal point, and no commas" if text.isdigit() or "," in text else ""
-            raise Problem(item, f"'{text}' is not a size and a price, such as 10 at 1.05{mend}")
+            remedy = (
+                "; write a decimal point, and no commas" if text.isdigit() or "," in text else ""
+            )
+            raise Problem(item, f"'{text}' is not a size and a price, such as 10 at 1.05{remedy}")
         found.append((int(level[1]), Decimal(level[2])))
     return found
 
@@ -68,9 +70,9 @@ def _compare(what: str, record: object, wanted: dict[str, object]) -> None:
         texts = [harmless("none" if each is None else str(each)) for each in (value, got)]
         is_reason = isinstance(value, str) and isinstance(got, str) and same_reason(value, got)
         rows.append(Row(key, texts[0], texts[1], got == value or is_reason))
-    _judge(what, rows)
+    _require(what, rows)
 
 
-def _judge(what: str, rows: list[Row], *more: str) -> None:
+def _require(what: str, rows: list[Row], *more: str) -> None:
     if wrong := summary(rows):
         raise Unmet("\n".join([f"in {harmless(what)}, {wrong}", difference(rows), *more]))

@@ -124,8 +124,8 @@ def _refuse_lone_key(before: Node | None, key: ScalarNode) -> None:
     """Between braces a comma ends a value, so 1,10 is the value 1 and then the key 10."""
     after_number = before is not None and is_bare(before) and NUMBER.fullmatch(before.value)
     if before and after_number and NUMBER.fullmatch(key.value):
-        mend = "write a decimal point, and no commas"
-        raise Problem(key, f"'{before.value},{key.value}' is not a number; {mend}")
+        remedy = "write a decimal point, and no commas"
+        raise Problem(key, f"'{before.value},{key.value}' is not a number; {remedy}")
     hint = _colon(key) or "; give it one, or put quotes around text that has a comma"
     raise Problem(key, f"'{key.value.partition(':')[0]}' has no value{hint}")
 

@@ -14,7 +14,7 @@ class NotFound(Exception):
 
 
 def shipped() -> dict[str, Path]:
-    """By name, such as bzx/opening-midpoint."""
+    """They are keyed by name, such as bzx/opening-midpoint."""
     return {path.relative_to(SHIPPED).with_suffix("").as_posix(): path for path in _within(SHIPPED)}
 
 
@@ -25,13 +25,13 @@ def find_shipped(name: str) -> dict[str, Path]:
     found = {n: path for n, path in every.items() if wanted in ("all", n, n.partition("/")[0])}
     if not found:
         hint = nearest(wanted, [*every, *(each.partition("/")[0] for each in every), "all"])
-        mend = hint if hint.startswith("did") else "`fixgw play --list` shows the shipped ones"
-        raise NotFound(f"{name}: there is no such file, folder or shipped scenario; {mend}")
+        remedy = hint if hint.startswith("did") else "`fixgw play --list` shows the shipped ones"
+        raise NotFound(f"{name}: there is no such file, folder or shipped scenario; {remedy}")
     return found
 
 
 def find(name: str) -> dict[str, Path]:
-    """By label. A file or folder comes before a shipped scenario of the same name."""
+    """The keys are labels. A file or folder comes before a shipped scenario of the same name."""
     path = Path(name)
     try:
         if name and path.is_dir():

@@ -15,7 +15,7 @@ _REFUSING_VALUES = {150: "8", 297: "5", 531: "0"}
 _ENTRY_REJECT = 368
 
 
-class Ignored(Unmet):
+class UnexpectedRefusal(Unmet):
     """A refusal that the scenario does not expect. `step` is the one that brought it."""
 
     def __init__(self, message: Message, step: int) -> None:
@@ -26,9 +26,8 @@ class Ignored(Unmet):
 
 
 class Player:
-    def __init__(self, exchange: Exchange, version: str, *, moves: bool) -> None:
-        """`moves` is whether the exchange's clock runs by itself."""
-        self.exchange, self._version, self._moves = exchange, version, moves
+    def __init__(self, exchange: Exchange, version: str, *, clock_runs: bool) -> None:
+        self.exchange, self._version, self._clock_runs = exchange, version, clock_runs
         self.house_orders: dict[str, str] = {}
         self.step = 0
         self._clients: dict[str, Client] = {}
@@ -39,20 +38,20 @@ class Player:
             self.logon(name)
         return self._clients[name]
 
-    def listen(self) -> None:
+    def poll(self) -> None:
         """Clients answer session messages between steps, as live ones would."""
         for client in self._clients.values():
-            client._link.read(0)
-            for message in reversed(client._link.inbox):
+            client._session.read(0)
+            for message in reversed(client._session.inbox):
                 if message in self._arrivals:
                     break
                 self._arrivals[message] = self.step
 
     def finish(self) -> None:
-        """Messages may be left unread, but not bad news."""
+        """Messages may be left unread, but a refusal may not."""
         for client in self._clients.values():
             client._catch_up(self.exchange.timeout)
-            self._refuse_bad_news(list(client._link.inbox))
+            self._fail_on_refusal(list(client._session.inbox))
 
     # The steps that are a client's.
 
@@ -66,10 +65,10 @@ class Player:
         refused: str | None = None,
     ) -> None:
         known = self._clients.get(client)
-        if known is None or (fix_version and version_of(fix_version) != known._link.version):
+        if known is None or (fix_version and version_of(fix_version) != known._session.version):
             if known and known.logged_on:
                 raise Unmet(f"{client} is already logged on")
-            self._refuse_bad_news(list(known._link.inbox) if known else [])
+            self._fail_on_refusal(list(known._session.inbox) if known else [])
             known = self.exchange.client(client, version=fix_version or self._version, logon=False)
         usual, known._password = known._password, password or known._password
         try:
@@ -88,7 +87,7 @@ class Player:
         self.client(client)._send(fields)
 
     def expect(self, client: str, pattern: Pattern) -> None:
-        self.client(client)._expect(pattern, self.exchange.timeout, patient=self._moves)
+        self.client(client)._expect(pattern, self.exchange.timeout, clock_runs=self._clock_runs)
 
     def expect_nothing(self, client: str, seconds: Decimal | None = None) -> None:
         self.client(client).expect_nothing(None if seconds is None else float(seconds))
@@ -98,11 +97,11 @@ class Player:
     def expect_disconnect(self, client: str) -> None:
         found = self.client(client)
         found._read_until(lambda: False, self.exchange.timeout)
-        if found._link.connected:
+        if found._session.connected:
             raise Unmet(f"{client} is still connected after {self.exchange.timeout:g} s")
 
     def skip(self, client: str) -> None:
-        self._refuse_bad_news(self.client(client).drain())
+        self._fail_on_refusal(self.client(client).drain())
 
     def disconnect(self, client: str) -> None:
         self.client(client).disconnect()
@@ -115,7 +114,7 @@ class Player:
         deadline = monotonic() + float(seconds)
         while (left := deadline - monotonic()) > 0:
             sleep(min(left, 0.05))
-            self.listen()
+            self.poll()
 
     def reset(self, sessions: bool = False) -> None:
         self.house_orders.clear()
@@ -144,8 +143,8 @@ class Player:
             raise Unmet(f"there is no such fill: the order {order} has had {len(trades)}")
         return trades[number - 1]
 
-    def _refuse_bad_news(self, messages: list[Message]) -> None:
+    def _fail_on_refusal(self, messages: list[Message]) -> None:
         for message in messages:
             refusing = any(message.get(tag) == value for tag, value in _REFUSING_VALUES.items())
             if refusing or message.type in _REFUSING_TYPES or _ENTRY_REJECT in message:
-                raise Ignored(message, self._arrivals.get(message, self.step))
+                raise UnexpectedRefusal(message, self._arrivals.get(message, self.step))

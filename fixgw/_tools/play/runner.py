@@ -9,7 +9,7 @@ from fixgw.testing import Exchange, ExchangeError, Unmet
 from fixgw.testing._process import Pool
 
 from ..junit import Case
-from .player import Ignored, Player
+from .player import Player, UnexpectedRefusal
 from .scenario import Scenario
 
 _SHOWN_IN_A_FAILURE = 40
@@ -42,14 +42,14 @@ def play(pool: Pool, scenario: Scenario, version: str, name: str) -> Case:
         return Case(label, name, "failed", monotonic() - began, headline, f"{label}: {error}")
     with exchange:
         began, exchange.timeout = monotonic(), scenario.timeout
-        player = Player(exchange, version, moves=process.moves)
+        player = Player(exchange, version, clock_runs=process.clock_runs)
         try:
             for player.step, step in enumerate(scenario.steps):
                 step.play(player)
-                player.listen()
+                player.poll()
             player.finish()
         except (Unmet, ExchangeError) as error:
-            index = error.step if isinstance(error, Ignored) else player.step
+            index = error.step if isinstance(error, UnexpectedRefusal) else player.step
             step, cause = scenario.steps[index], error if process.alive else process.exit_reason()
             first, *rest = str(cause).split("\n")
             headline = harmless(f"{scenario.path}:{step.line}: step {index + 1} ({step.name}): ")

@@ -10,8 +10,8 @@ from yaml import Node, SequenceNode
 from fixgw.testing._process import Launch
 
 from . import values
+from .config import launch_of
 from .document import Problem, is_empty, items, keyed, read_documents, scalar
-from .inline import launch_of
 from .steps import Step, read_step
 
 KEYS = ("name", "description", "source", "config", "fix_version", "timeout", "steps")
@@ -41,12 +41,12 @@ def read_scenarios(path: Path, label: str) -> list[Scenario]:
     """A file may hold several, with --- between them."""
     problems: list[Problem] = []
     scenarios = []
-    with _noting(problems):
+    with _collecting(problems):
         documents = read_documents(path)
         if not documents:
             raise Problem(None, "it is empty; a scenario has `steps:`, and a list under that")
         for document in documents:
-            with _noting(problems):
+            with _collecting(problems):
                 scenarios.append(_scenario(document, path, label, problems))
     if problems:
         raise Invalid(sorted(problems, key=lambda problem: problem.line or 0))
@@ -62,14 +62,14 @@ def _scenario(document: Node, path: Path, label: str, problems: list[Problem]) -
         raise Problem(listed or document, "a scenario needs `steps:`, and a list under that")
     steps = []
     for node in listed.value:
-        with _noting(problems):
+        with _collecting(problems):
             steps.append(read_step(node))
     if len(steps) == len(listed.value):
         problems += _misnamed_clients(steps)
         if not any(step.is_check for step in steps):
             problems.append(Problem(listed, "no step expects anything; add an expect step"))
     versions, timeout = ["4.4"], _TIMEOUT
-    with _noting(problems):
+    with _collecting(problems):
         if "fix_version" in keys:
             versions = _versions(keys["fix_version"])
         if "timeout" in keys:
@@ -101,12 +101,12 @@ def _misnamed_clients(steps: list[Step]) -> Iterator[Problem]:
             like = spelled[name.lower()]
             yield Problem(step.line, f"the client {name} differs from {like} only by letter case")
         elif name not in listening:
-            mend = "check the name, or start with a logon step for it"
-            yield Problem(step.line, f"the client {name} never sends or logs on; {mend}")
+            remedy = "check the name, or start with a logon step for it"
+            yield Problem(step.line, f"the client {name} never sends or logs on; {remedy}")
 
 
 @contextmanager
-def _noting(problems: list[Problem]) -> Iterator[None]:
+def _collecting(problems: list[Problem]) -> Iterator[None]:
     try:
         yield
     except Problem as problem:

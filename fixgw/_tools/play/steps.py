@@ -38,7 +38,7 @@ class Step:
         self.act(player, **self.keys)
 
 
-class _Form:
+class _StepType:
     """The first `needs` keys are required. A step that is one bare value gives the first key."""
 
     def __init__(
@@ -51,7 +51,7 @@ class _Form:
         self.only_one = False
 
 
-def _form_of(action: Action) -> _Form:
+def _step_type(action: Action) -> _StepType:
     """A scenario names a session by `client`, and an order or a trade by its ClOrdID."""
     target = action.target and action.keys[action.target].value
     naming, find = _TARGETS.get(target, ({}, None))
@@ -64,9 +64,11 @@ def _form_of(action: Action) -> _Form:
 
     needs = sum(map(action.is_required, action.keys))
     one_of = " ".join(action.body) if action.needs_one else ""
-    form = _Form(act, needs, one_of, **naming, **{k: READERS[key.value] for k, key in own.items()})
-    form.only_one = action.only_one
-    return form
+    step_type = _StepType(
+        act, needs, one_of, **naming, **{k: READERS[key.value] for k, key in own.items()}
+    )
+    step_type.only_one = action.only_one
+    return step_type
 
 
 def _house_order(player: Player, ref: str | None = None, **keys: Any) -> None:
@@ -107,13 +109,13 @@ _TARGETS: dict[object, tuple[dict[str, v.Reader], Callable[..., object] | None]]
     Value.ORDER: (_ORDER, Player.order),
     Value.TRADE: (_ORDER | {"fill": v.whole}, Player.trade),
 }
-_ACTIONS = {action.step: _form_of(action) for action in ACTIONS.values() if action.step}
+_ACTIONS = {action.step: _step_type(action) for action in ACTIONS.values() if action.step}
 
-FORMS = {
-    "expect_nothing": _Form(Player.expect_nothing, 1, client=v.comp_id, seconds=v.seconds),
-    "expect_disconnect": _Form(Player.expect_disconnect, 1, client=v.comp_id),
-    "skip": _Form(Player.skip, 1, client=v.comp_id),
-    "logon": _Form(
+STEP_TYPES = {
+    "expect_nothing": _StepType(Player.expect_nothing, 1, client=v.comp_id, seconds=v.seconds),
+    "expect_disconnect": _StepType(Player.expect_disconnect, 1, client=v.comp_id),
+    "skip": _StepType(Player.skip, 1, client=v.comp_id),
+    "logon": _StepType(
         Player.logon,
         1,
         client=v.comp_id,
@@ -123,18 +125,18 @@ FORMS = {
         heartbeat=v.whole,
         refused=v.code,
     ),
-    "logout": _Form(Player.logout, 1, client=v.comp_id),
-    "disconnect": _Form(Player.disconnect, 1, client=v.comp_id),
+    "logout": _StepType(Player.logout, 1, client=v.comp_id),
+    "disconnect": _StepType(Player.disconnect, 1, client=v.comp_id),
     "clock": _ACTIONS["clock"],
-    "advance": _Form(
+    "advance": _StepType(
         lambda player, seconds: player.exchange.advance(seconds), 1, seconds=v.seconds
     ),
-    "wait": _Form(Player.wait, 1, seconds=v.seconds),
+    "wait": _StepType(Player.wait, 1, seconds=v.seconds),
     **_ACTIONS,
     # These two actions also change what the player remembers.
-    "reset": _Form(Player.reset, 0, **_ACTIONS["reset"].keys),
-    "house_order": _Form(_house_order, 3, **_ACTIONS["house_order"].keys, ref=v.text),
-    "expect_instrument": _Form(
+    "reset": _StepType(Player.reset, 0, **_ACTIONS["reset"].keys),
+    "house_order": _StepType(_house_order, 3, **_ACTIONS["house_order"].keys, ref=v.text),
+    "expect_instrument": _StepType(
         checks.instrument,
         1,
         "*",
@@ -146,10 +148,10 @@ FORMS = {
         nbo=_PRICE,
         last=_PRICE,
     ),
-    "expect_book": _Form(
+    "expect_book": _StepType(
         checks.book, 1, "*", symbol=v.text, bids=checks.levels, asks=checks.levels
     ),
-    "expect_order": _Form(
+    "expect_order": _StepType(
         checks.order,
         1,
         "*",
@@ -165,10 +167,10 @@ FORMS = {
         displayed=_PRICE,
         reason=_REASON,
     ),
-    "expect_findings": _Form(checks.findings, 1, codes=_finding_codes, client=v.comp_id),
+    "expect_findings": _StepType(checks.findings, 1, codes=_finding_codes, client=v.comp_id),
 }
 
-NAMES = ["send", "expect", *FORMS]
+NAMES = ["send", "expect", *STEP_TYPES]
 
 
 def read_step(node: Node) -> Step:
@@ -182,15 +184,15 @@ def read_step(node: Node) -> Step:
     (key, body), name = given[0], _name(given[0][0])
     if len(given) > 1:
         extra = given[1][0]
-        mend = f"indent it under {name}, or put a dash before it if it is the next step"
-        raise Problem(extra, f"'{extra.value}' stands beside {name} in one step; {mend}")
+        remedy = f"indent it under {name}, or put a dash before it if it is the next step"
+        raise Problem(extra, f"'{extra.value}' stands beside {name} in one step; {remedy}")
     if name == "send":
         client, fields = messages.read_send(body)
         return Step(line_of(key), name, {"client": client, "fields": fields}, Player.send)
     if name == "expect":
         client, pattern = messages.read_expect(body)
         return Step(line_of(key), name, {"client": client, "pattern": pattern}, Player.expect)
-    return Step(line_of(key), name, _keys(name, key, body), FORMS[name].act)
+    return Step(line_of(key), name, _keys(name, key, body), STEP_TYPES[name].act)
 
 
 def _name(key: Node) -> str:
@@ -201,16 +203,16 @@ def _name(key: Node) -> str:
 
 
 def _keys(name: str, place: Node, body: Node) -> dict[str, Any]:
-    form = FORMS[name]
+    step_type = STEP_TYPES[name]
     if isinstance(body, MappingNode):
-        nodes = keyed(body, name, form.keys)
+        nodes = keyed(body, name, step_type.keys)
     else:
-        nodes = {} if is_empty(body) else {next(iter(form.keys)): body}
-    keys = {key: v.read(form.keys[key], node, key) for key, node in nodes.items()}
-    if missing := [key for key in list(form.keys)[: form.needs] if key not in keys]:
+        nodes = {} if is_empty(body) else {next(iter(step_type.keys)): body}
+    keys = {key: v.read(step_type.keys[key], node, key) for key, node in nodes.items()}
+    if missing := [key for key in list(step_type.keys)[: step_type.needs] if key not in keys]:
         raise Problem(place, f"{name} needs {' and '.join(missing)}")
-    if form.one_of and not keys.keys() & form.one_of:
-        raise Problem(place, f"{name} needs one of {', '.join(form.one_of)}")
-    if form.only_one and len(keys.keys() & form.one_of) > 1:
-        raise Problem(place, f"{name} takes either {' or '.join(form.one_of)}")
+    if step_type.one_of and not keys.keys() & step_type.one_of:
+        raise Problem(place, f"{name} needs one of {', '.join(step_type.one_of)}")
+    if step_type.only_one and len(keys.keys() & step_type.one_of) > 1:
+        raise Problem(place, f"{name} takes either {' or '.join(step_type.one_of)}")
     return keys

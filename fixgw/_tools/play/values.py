@@ -1,4 +1,4 @@
-"""Readers of a step's values. Each takes a node, and raises ValueError with the mend."""
+"""Readers of a step's values. Each takes a node, and raises ValueError with the remedy."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from yaml import Node
 
-from fixgw.testing._vocabulary import NUMBER, fold, nearest, not_a_number, version_name, version_of
+from fixgw.testing._vocabulary import NUMBER, fold, nearest, not_a_number, version_of
 from fixgw_config._values import moment, money
 
 from .document import Problem, is_null, scalar
@@ -47,8 +47,8 @@ def flag(node: Node) -> bool:
 
 def whole(node: Node) -> int:
     if not re.fullmatch(r"[0-9]{1,18}(\.00?)?", value := text(node)):
-        mend = "; write it without commas" if "," in value else ""
-        raise ValueError(f"'{value}' is not a whole number{mend}")
+        remedy = "; write it without commas" if "," in value else ""
+        raise ValueError(f"'{value}' is not a whole number{remedy}")
     return int(Decimal(value))
 
 
@@ -78,7 +78,7 @@ def time(node: Node) -> str:
 def fix_version(node: Node) -> str:
     if "," in (value := text(node)):
         raise ValueError(f"'{value}' is not a FIX version; write a point, or a list in brackets")
-    return version_name(version_of(value))
+    return version_of(value).name
 
 
 def code(node: Node) -> str:

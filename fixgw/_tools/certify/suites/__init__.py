@@ -2,11 +2,11 @@
 
 from fixgw_config._values import suggestion
 
-from ..steps import Suite
+from ..steps import Suite, suite_of
 from . import crosses, market_data, market_states, orders, post_only, quotes, session
 
 SUITES = [
-    module.suite
+    suite_of(module)
     for module in (session, orders, market_states, post_only, quotes, crosses, market_data)
 ]
 
@@ -23,10 +23,8 @@ def select(names: list[str]) -> list[Suite]:
         if name not in suites and name not in steps:
             kind, known = ("step", steps) if "." in name else ("suite", suites)
             raise UnknownStep(f"there is no {kind} '{name}'; {suggestion(name, known)}")
-    chosen = []
-    for suite in SUITES:
-        part = Suite(suite.name, suite.about)
-        part.steps = [s for s in suite.steps if {"all", s.suite, s.name}.intersection(names)]
-        if part.steps:
-            chosen.append(part)
-    return chosen
+    chosen = [
+        suite._replace(steps=[s for s in suite.steps if {"all", s.suite, s.name} & set(names)])
+        for suite in SUITES
+    ]
+    return [suite for suite in chosen if suite.steps]

@@ -1,11 +1,10 @@
+"""Orders that bring both sides."""
+
 from fixgw_core import Side, Terms
 from fixgw_core.internal import parse_price
 
 from ..requests import ClientOrder, check_terms, require
 from ..step_context import StepContext
-from ..steps import Suite
-
-suite = Suite("crosses", "Orders that bring both sides")
 
 # Each kind's CrossType(549) values, and its name for people.
 _KINDS = {
@@ -15,34 +14,29 @@ _KINDS = {
 }
 
 
-@suite.step
 async def customer(t: StepContext) -> None:
     """Sends a customer cross, and takes a fill for each side."""
     await _both(t, await _cross(t, "customer", "buy", 100, "10.00"), "filled", 100, "the fills")
 
 
-@suite.step
 async def qualified_contingent(t: StepContext) -> None:
     """Sends a qualified contingent cross, with the originating side first."""
     sides = await _cross(t, "qualified_contingent", "sell", 1000, "10.05")
     await _both(t, sides, "filled", 1000, "the fills")
 
 
-@suite.step
 async def price_improvement(t: StepContext) -> None:
     """Sends a cross for a price improvement auction, with the agency side first."""
     sides = await _cross(t, "price_improvement", "buy", 50, "9.95")
     await _both(t, sides, "filled", 50, "the fills")
 
 
-@suite.step
 async def outside_nbbo(t: StepContext) -> None:
     """Knows that both sides were cancelled when a cross is outside the NBBO."""
     sides = await _cross(t, "customer", "buy", 100, "10.25")
     await _both(t, sides, "cancelled", 0, "the cancels")
 
 
-@suite.step
 async def reject(t: StepContext) -> None:
     """Knows that both sides were rejected when a cross comes before the opening."""
     t.exchange.queue()

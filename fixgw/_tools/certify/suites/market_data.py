@@ -1,19 +1,17 @@
+"""Keeping a true book, and an instrument's status."""
+
 from fixgw._dialects.standard.symbols import instrument
 
 from ..failures import Failed
 from ..requests import require
 from ..step_context import StepContext
-from ..steps import Suite
 from ..transcript import LoggedMessage
-
-suite = Suite("market-data", "Keeping a true book, and an instrument's status")
 
 _SUBSCRIBE, _UNSUBSCRIBE = "1", "2"
 # Seconds for the request that was asked for, once another has come.
 _FOLLOW_UP = 2
 
 
-@suite.step
 async def snapshot(t: StepContext) -> None:
     """Subscribes to a book, and finds the best prices among several levels."""
     _build(t)
@@ -21,7 +19,6 @@ async def snapshot(t: StepContext) -> None:
     await _expect_book(t, "9.95", "10.10", "after the snapshot")
 
 
-@suite.step
 async def new_level(t: StepContext) -> None:
     """Takes a better price as the new best, and a worse one as depth."""
     await _subscribe(t)
@@ -31,7 +28,6 @@ async def new_level(t: StepContext) -> None:
     await _expect_book(t, "10.00", "10.10", "after the new levels")
 
 
-@suite.step
 async def deleted_level(t: StepContext) -> None:
     """Falls back to the next level when the best is taken."""
     await _subscribe(t)
@@ -40,7 +36,6 @@ async def deleted_level(t: StepContext) -> None:
     await _expect_book(t, "9.95", "10.15", "after the best offer was taken")
 
 
-@suite.step
 async def trade(t: StepContext) -> None:
     """Keeps a level that a trade has only made smaller, and keeps the trade out of the book."""
     await _subscribe(t)
@@ -49,7 +44,6 @@ async def trade(t: StepContext) -> None:
     await _expect_book(t, "9.95", "10.10", "after the trade")
 
 
-@suite.step
 async def empty_side(t: StepContext) -> None:
     """Has no bid once the last one has gone."""
     await _subscribe(t)
@@ -58,7 +52,6 @@ async def empty_side(t: StepContext) -> None:
     await _expect_book(t, None, "10.10", "after the last bid was taken")
 
 
-@suite.step
 async def unsubscribe(t: StepContext) -> None:
     """Ends a subscription by its MDReqID."""
     request_id = await _subscribe(t)
@@ -69,7 +62,6 @@ async def unsubscribe(t: StepContext) -> None:
     t.checked(f"The request ends subscription {request_id}.")
 
 
-@suite.step
 async def status(t: StepContext) -> None:
     """Subscribes to an instrument's status, and follows it through a halt."""
     text = f"Subscribe to the trading status of {t.symbol}."

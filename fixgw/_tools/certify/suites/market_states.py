@@ -1,12 +1,10 @@
+"""Pre-open, the opening, halts, reopening and the close."""
+
 from fixgw._server.session.findings import FindingCode
 
 from ..step_context import StepContext
-from ..steps import Suite
-
-suite = Suite("market-states", "Pre-open, the opening, halts, reopening and the close")
 
 
-@suite.step
 async def pre_open(t: StepContext) -> None:
     """Queues, replaces and cancels an order before the opening, while nothing trades."""
     t.exchange.queue()
@@ -18,7 +16,6 @@ async def pre_open(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the cancel")
 
 
-@suite.step
 async def pre_open_reject(t: StepContext) -> None:
     """Takes the reject of an immediate-or-cancel order before the opening."""
     t.exchange.queue()
@@ -26,7 +23,6 @@ async def pre_open_reject(t: StepContext) -> None:
     await t.expect_state(order, "rejected", 0, 0, "after the reject")
 
 
-@suite.step
 async def opening(t: StepContext) -> None:
     """Takes a fill at the opening price, and knows that the rest is on the book."""
     t.exchange.queue()
@@ -36,7 +32,6 @@ async def opening(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 60, 40, "after the opening")
 
 
-@suite.step
 async def opening_only(t: StepContext) -> None:
     """Sends an order for the opening only, and knows that what did not fill is gone."""
     t.exchange.queue()
@@ -46,7 +41,6 @@ async def opening_only(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 70, 0, "after the opening")
 
 
-@suite.step
 async def halt(t: StepContext) -> None:
     """Cancels a resting order during a halt, and takes the reject of one that cannot wait."""
     resting = await t.order("buy", 100, "10.00")
@@ -60,7 +54,6 @@ async def halt(t: StepContext) -> None:
     await t.expect_state(order, "rejected", 0, 0, "after the reject")
 
 
-@suite.step
 async def halt_cancel(t: StepContext) -> None:
     """Takes the exchange's cancel of a resting order in a halt."""
     order = await t.order("sell", 100, "10.05")
@@ -69,7 +62,6 @@ async def halt_cancel(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the exchange's cancel")
 
 
-@suite.step
 async def reopening(t: StepContext) -> None:
     """Takes a fill in the auction that ends a halt, and then trades again."""
     order = await t.order("buy", 100, "10.10")
@@ -80,7 +72,6 @@ async def reopening(t: StepContext) -> None:
     await t.expect_state(await t.order("buy", 50, "10.00"), "filled", 50, 0, "once trading is back")
 
 
-@suite.step
 async def market_on_close(t: StepContext) -> None:
     """Sends a market order for the close, which waits and fills in the closing auction."""
     t.exchange.house("sell", 100, "10.00")
@@ -90,7 +81,6 @@ async def market_on_close(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the close")
 
 
-@suite.step
 async def limit_on_close(t: StepContext) -> None:
     """Sends a limit order for the close, which waits and fills in the closing auction."""
     t.exchange.house("buy", 100, "10.00")
@@ -99,7 +89,6 @@ async def limit_on_close(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the close")
 
 
-@suite.step
 async def close(t: StepContext) -> None:
     """Knows that a day order expires at the close, and that a later one is rejected."""
     order = await t.order("buy", 100, "10.00")
@@ -109,7 +98,6 @@ async def close(t: StepContext) -> None:
     await t.expect_state(late, "rejected", 0, 0, "after the reject")
 
 
-@suite.step
 async def good_till_cancelled(t: StepContext) -> None:
     """Sends a good-till-cancelled order, which outlasts the close and fills after it."""
     order = await t.order("buy", 100, "10.00", "gtc")

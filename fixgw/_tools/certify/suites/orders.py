@@ -1,10 +1,8 @@
+"""Each order type, fills, amendments, and what the exchange does unasked."""
+
 from ..step_context import StepContext
-from ..steps import Suite
-
-suite = Suite("orders", "Each order type, fills, amendments, and what the exchange does unasked")
 
 
-@suite.step
 async def limit(t: StepContext) -> None:
     """Sends limit orders on both sides, which rest and then fill."""
     bid, offer = await t.order("buy", 100, "9.95"), await t.order("sell", 200, "10.15")
@@ -14,7 +12,6 @@ async def limit(t: StepContext) -> None:
     await t.expect_state(bid, "new", 0, 100, "after a fill of the other order")
 
 
-@suite.step
 async def market(t: StepContext) -> None:
     """Sends a market order, which fills at two prices."""
     t.exchange.house("buy", 60, "10.00")
@@ -22,7 +19,6 @@ async def market(t: StepContext) -> None:
     await t.expect_state(await t.order("sell", 100), "filled", 100, 0, "after both fills")
 
 
-@suite.step
 async def stop(t: StepContext) -> None:
     """Sends a stop order, which waits for its price and then fills."""
     t.exchange.print_away("10.00")
@@ -33,7 +29,6 @@ async def stop(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the trigger")
 
 
-@suite.step
 async def stop_limit(t: StepContext) -> None:
     """Sends a stop limit order, which triggers, fills in part and rests."""
     t.exchange.print_away("10.00")
@@ -43,7 +38,6 @@ async def stop_limit(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 40, 60, "after the trigger")
 
 
-@suite.step
 async def ioc(t: StepContext) -> None:
     """Sends an immediate-or-cancel order, and knows that what did not fill is gone."""
     t.exchange.house("sell", 40, "10.00")
@@ -51,7 +45,6 @@ async def ioc(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 40, 0, "after the rest was cancelled")
 
 
-@suite.step
 async def fok(t: StepContext) -> None:
     """Sends a fill-or-kill order that is killed, and one that fills."""
     t.exchange.house("sell", 60, "10.00")
@@ -63,7 +56,6 @@ async def fok(t: StepContext) -> None:
     )
 
 
-@suite.step
 async def partial_fills(t: StepContext) -> None:
     """Adds up three fills of one order, two of them alike."""
     order = await t.order("buy", 100, "10.00")
@@ -75,14 +67,12 @@ async def partial_fills(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the last fill")
 
 
-@suite.step
 async def new_cl_ord_id(t: StepContext) -> None:
     """Reuses no ClOrdID, for a cancel, a replace, or an order just like one that has ended."""
     await t.cancel(await t.order("buy", 100, "10.00"))
     await t.replace(await t.order("buy", 100, "10.00"), 100, "9.95")
 
 
-@suite.step
 async def cancel(t: StepContext) -> None:
     """Cancels an order that has filled in part, and keeps the fill."""
     order = await t.order("sell", 100, "10.05")
@@ -91,7 +81,6 @@ async def cancel(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 25, 0, "after the cancel")
 
 
-@suite.step
 async def replace_chain(t: StepContext) -> None:
     """Replaces an order twice and cancels it, each time naming the ClOrdID before."""
     order = await t.order("buy", 100, "9.90")
@@ -103,7 +92,6 @@ async def replace_chain(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the cancel")
 
 
-@suite.step
 async def replace_after_fill(t: StepContext) -> None:
     """Replaces an order that has filled in part, giving the new total and not what is left."""
     order = await t.order("buy", 100, "10.00")
@@ -114,7 +102,6 @@ async def replace_after_fill(t: StepContext) -> None:
     await t.expect_state(order, "filled", 150, 0, "after a fill under the new ClOrdID")
 
 
-@suite.step
 async def replace_rejected(t: StepContext) -> None:
     """Keeps an order's old terms and ClOrdID when its replace is refused."""
     order = await t.order("buy", 100, "10.00")
@@ -123,7 +110,6 @@ async def replace_rejected(t: StepContext) -> None:
     await t.cancel(order)
 
 
-@suite.step
 async def pending_new(t: StepContext) -> None:
     """Waits through Pending New for the acknowledgement."""
     t.exchange.hold_next_request()
@@ -133,7 +119,6 @@ async def pending_new(t: StepContext) -> None:
     await t.expect_state(order, "new", 0, 100, "after the acknowledgement")
 
 
-@suite.step
 async def pending_cancel(t: StepContext) -> None:
     """Treats an order as live while its cancel is pending, and takes a fill meanwhile."""
     order = await t.order("buy", 100, "10.00")
@@ -146,7 +131,6 @@ async def pending_cancel(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 40, 0, "after the cancel")
 
 
-@suite.step
 async def pending_replace(t: StepContext) -> None:
     """Keeps the old quantity while a replace is pending, and takes a fill meanwhile."""
     order = await t.order("buy", 100, "10.00")
@@ -159,7 +143,6 @@ async def pending_replace(t: StepContext) -> None:
     await t.expect_state(replaced, "partially_filled", 40, 160, "after the replace")
 
 
-@suite.step
 async def cancel_race(t: StepContext) -> None:
     """Knows that an order has filled when its cancel comes too late."""
     order = await t.order("buy", 100, "10.00")
@@ -168,7 +151,6 @@ async def cancel_race(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the cancel lost to a fill")
 
 
-@suite.step
 async def reject(t: StepContext) -> None:
     """Knows that a rejected order is dead, and does not send it again."""
     t.exchange.fault("reject", "The next order is rejected.")
@@ -176,7 +158,6 @@ async def reject(t: StepContext) -> None:
     await t.expect_state(order, "rejected", 0, 0, "after the reject")
 
 
-@suite.step
 async def unsolicited_cancel(t: StepContext) -> None:
     """Takes a cancel that it did not ask for, and which has no OrigClOrdID."""
     order = await t.order("sell", 100, "10.05")
@@ -184,7 +165,6 @@ async def unsolicited_cancel(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the exchange's cancel")
 
 
-@suite.step
 async def bust(t: StepContext) -> None:
     """Takes back a busted fill, whose quantity does not return to the book."""
     order = await t.order("buy", 100, "10.00")
@@ -194,7 +174,6 @@ async def bust(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 20, 50, "after the bust")
 
 
-@suite.step
 async def correction(t: StepContext) -> None:
     """Amends a corrected fill, and does not count it as another."""
     order = await t.order("buy", 100, "10.00")

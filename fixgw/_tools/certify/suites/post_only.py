@@ -1,10 +1,8 @@
+"""Post-only orders, and orders that the exchange reprices."""
+
 from ..step_context import StepContext
-from ..steps import Suite
-
-suite = Suite("post-only", "Post-only orders, and orders that the exchange reprices")
 
 
-@suite.step
 async def rests(t: StepContext) -> None:
     """Marks an order as post only. It rests, and is then hit."""
     t.exchange.house("sell", 100, "10.05")
@@ -14,7 +12,6 @@ async def rests(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the fill")
 
 
-@suite.step
 async def would_trade(t: StepContext) -> None:
     """Knows that a post-only order that would have traded was cancelled."""
     t.exchange.house("buy", 100, "10.00")
@@ -22,7 +19,6 @@ async def would_trade(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the exchange's cancel")
 
 
-@suite.step
 async def replace(t: StepContext) -> None:
     """Keeps an order post only when it replaces it."""
     t.exchange.house("sell", 100, "10.10")
@@ -31,7 +27,6 @@ async def replace(t: StepContext) -> None:
     await t.expect_state(order, "new", 0, 100, "after the replace")
 
 
-@suite.step
 async def slides(t: StepContext) -> None:
     """Knows that a post-only order is live after it slides back from the away market."""
     t.exchange.quote_away("9.90", "10.00")
@@ -42,7 +37,6 @@ async def slides(t: StepContext) -> None:
     await t.expect_state(order, "cancelled", 0, 0, "after the cancel")
 
 
-@suite.step
 async def repricing(t: StepContext) -> None:
     """Takes restatements as neither fills nor new orders, and then a fill at the new price."""
     t.exchange.quote_away("9.90", "10.00")
@@ -55,7 +49,6 @@ async def repricing(t: StepContext) -> None:
     await t.expect_state(order, "filled", 100, 0, "after the fill")
 
 
-@suite.step
 async def replace_repriced(t: StepContext) -> None:
     """Replaces and cancels an order that has been repriced."""
     t.exchange.quote_away("10.00", "10.20")

@@ -1,3 +1,5 @@
+"""A market maker's quotes."""
+
 from typing import Any
 
 from fixgw._dialects.standard import quotes
@@ -7,22 +9,17 @@ from fixgw_core.internal import dollars_or_none
 from ..failures import Failed
 from ..requests import require
 from ..step_context import StepContext
-from ..steps import Suite
 from ..transcript import LoggedMessage
-
-suite = Suite("quotes", "A market maker's quotes")
 
 # A price and a size, or no interest on that side.
 Interest = tuple[str, int] | None
 
 
-@suite.step
 async def two_sided(t: StepContext) -> None:
     """Sends a quote with a bid and an offer."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
 
 
-@suite.step
 async def update(t: StepContext) -> None:
     """Replaces its quote with another, and then with one that has no offer."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
@@ -31,7 +28,6 @@ async def update(t: StepContext) -> None:
     await _expect_sizes(t, 50, 0, "after the one-sided quote")
 
 
-@suite.step
 async def fill(t: StepContext) -> None:
     """Takes fills of both sides of a quote, which come as execution reports."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
@@ -40,7 +36,6 @@ async def fill(t: StepContext) -> None:
     await _expect_sizes(t, 0, 15, "after the fills")
 
 
-@suite.step
 async def reject(t: StepContext) -> None:
     """Knows that its last quote still stands when the next is rejected."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
@@ -48,7 +43,6 @@ async def reject(t: StepContext) -> None:
     await _expect_sizes(t, 10, 20, "after the reject")
 
 
-@suite.step
 async def cancel(t: StepContext) -> None:
     """Cancels its quote."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
@@ -60,7 +54,6 @@ async def cancel(t: StepContext) -> None:
     await _expect_sizes(t, 0, 0, "after the cancel")
 
 
-@suite.step
 async def pulled(t: StepContext) -> None:
     """Knows that its quote is gone when the exchange cancels it."""
     await _quote(t, ("9.95", 10), ("10.05", 20))
@@ -68,7 +61,6 @@ async def pulled(t: StepContext) -> None:
     await _expect_sizes(t, 0, 0, "after the close")
 
 
-@suite.step
 async def mass_quote(t: StepContext) -> None:
     """Sends a MassQuote, and takes a fill of it."""
     bid, ask = ("9.95", 10), ("10.05", 20)

@@ -1,3 +1,5 @@
+"""Logon, sequence numbers, recovery and heartbeats."""
+
 from fixgw._fix.text import field
 
 from .. import resends
@@ -6,10 +8,8 @@ from ..exchange_actions import Fill
 from ..failures import Failed
 from ..requests import require
 from ..step_context import StepContext
-from ..steps import USUAL_HEARTBEAT, Suite
+from ..steps import USUAL_HEARTBEAT, starts_with_heartbeat
 from ..transcript import LoggedMessage
-
-suite = Suite("session", "Logon, sequence numbers, recovery and heartbeats")
 
 # Engines time heartbeats in whole seconds, so with 1 a sound one could be taken for late.
 _SHORT_HEARTBEAT = 2
@@ -17,7 +17,7 @@ _HEARTBEAT_TIMEOUT = 3 * _SHORT_HEARTBEAT + 1
 _GAP_TEST = f"{TEST_ID}GAP"
 
 
-@suite.step_on(None)
+@starts_with_heartbeat(None)
 async def logon(t: StepContext) -> None:
     """Logs on from sequence number 1, with the heartbeat interval that is asked for."""
     sent = await t.logon.log_on(reset=True, heartbeat=USUAL_HEARTBEAT)
@@ -27,20 +27,17 @@ async def logon(t: StepContext) -> None:
     t.checked("The client took our Logon, and has stayed connected.")
 
 
-@suite.step
 async def test_request(t: StepContext) -> None:
     """Answers a TestRequest with a Heartbeat that echoes its TestReqID."""
     heartbeat = await t.client.test_request()
     t.checked(f"The Heartbeat echoes {heartbeat.get('112')}.")
 
 
-@suite.step
 async def gap(t: StepContext) -> None:
     """Notices that a fill was lost, asks for it again, and takes the resend and the gap fill."""
     await _lose_a_fill(t, "drop")
 
 
-@suite.step
 async def out_of_order(t: StepContext) -> None:
     """Takes a fill that came beyond a gap once, and after the one that was lost."""
     order = await t.order("buy", 100, "10.00")
@@ -52,7 +49,6 @@ async def out_of_order(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 50, 50, "after the resend")
 
 
-@suite.step
 async def resend(t: StepContext) -> None:
     """Answers a ResendRequest: orders again with PossDupFlag, and gap fills for the rest."""
     t.exchange.lose_message_before_order()
@@ -63,7 +59,6 @@ async def resend(t: StepContext) -> None:
         await t.expect_state(order, "new", 0, 100, "after the resend")
 
 
-@suite.step
 async def duplicates(t: StepContext) -> None:
     """Counts a fill once, when it comes again with PossDupFlag and then with PossResend."""
     order = await t.order("buy", 100, "10.00")
@@ -77,13 +72,11 @@ async def duplicates(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 50, 50, "after the copies and another fill")
 
 
-@suite.step
 async def garbled(t: StepContext) -> None:
     """Ignores a message with a wrong CheckSum, stays connected, and asks for it again."""
     await _lose_a_fill(t, "garble")
 
 
-@suite.step
 async def fragments(t: StepContext) -> None:
     """Reads a message that arrives a few bytes at a time."""
     order = await t.order("buy", 100, "10.00")
@@ -95,14 +88,13 @@ async def fragments(t: StepContext) -> None:
         raise Failed("the client lost the report that came in pieces, and asked again", requests[0])
 
 
-@suite.step
 async def logout(t: StepContext) -> None:
     """Sends a Logout before it disconnects."""
     await t.logon.log_out()
     t.checked("The client sent a Logout.")
 
 
-@suite.step_on(None)
+@starts_with_heartbeat(None)
 async def resume(t: StepContext) -> None:
     """Logs on again with the sequence numbers that it left off at."""
     if not t.logon.heartbeat:
@@ -110,7 +102,6 @@ async def resume(t: StepContext) -> None:
     await _log_out_and_on(t)
 
 
-@suite.step
 async def reconnect(t: StepContext) -> None:
     """Comes back after a dropped connection, and recovers the fill that it missed."""
     await _keep_numbers(t)
@@ -126,7 +117,6 @@ async def reconnect(t: StepContext) -> None:
     await t.expect_state(order, "partially_filled", 40, 60, "after reconnecting")
 
 
-@suite.step
 async def exchange_logout(t: StepContext) -> None:
     """Answers the exchange's Logout with its own, and can log on again."""
     await _keep_numbers(t)
@@ -141,7 +131,6 @@ async def exchange_logout(t: StepContext) -> None:
     await _log_on_again(t)
 
 
-@suite.step
 async def reset(t: StepContext) -> None:
     """Starts both sequences again, with ResetSeqNumFlag."""
     await t.logon.end_session()
@@ -151,7 +140,7 @@ async def reset(t: StepContext) -> None:
     t.checked("The session carries on from 1.")
 
 
-@suite.step_on(_SHORT_HEARTBEAT)
+@starts_with_heartbeat(_SHORT_HEARTBEAT)
 async def heartbeat(t: StepContext) -> None:
     """Sends a Heartbeat of its own once it has been quiet for the interval."""
     _check_interval(t)
@@ -166,7 +155,7 @@ async def heartbeat(t: StepContext) -> None:
     t.checked("A Heartbeat came unasked.")
 
 
-@suite.step_on(_SHORT_HEARTBEAT)
+@starts_with_heartbeat(_SHORT_HEARTBEAT)
 async def silence(t: StepContext) -> None:
     """Notices that the exchange has gone quiet, and sends a TestRequest or disconnects."""
     _check_interval(t)

@@ -17,7 +17,7 @@ from .values import FLAGS
 
 Place = tuple[str | int, ...]
 
-_COMPLAINT = re.compile(r"config: (.*?): (.*)")
+_ERROR = re.compile(r"config: (.*?): (.*)")
 _PART = re.compile(r"\[([0-9]+)\]|([^.\[]+)")
 # What a preset means does not depend on where the scenario is, so its exchange can be shared.
 _ANYWHERE = Path(__file__).parent
@@ -56,11 +56,11 @@ def _typed(root: MappingNode) -> dict[str, Any]:
         try:
             fixgw_config.load(data)
         except fixgw_config.ConfigError as error:
-            complaints = [_complaint(line) for line in str(error).split("\n")]
+            errors = [_parse_error(line) for line in str(error).split("\n")]
         else:
             return data
-        if not any(_convert(data, place, sentence) for place, sentence in complaints):
-            place, sentence = complaints[0]
+        if not any(_convert(data, place, sentence) for place, sentence in errors):
+            place, sentence = errors[0]
             nearest = next(place[:n] for n in range(len(place), -1, -1) if place[:n] in nodes)
             raise Problem(nodes[nearest], f"{dotted(['config', *place])}: {_in_yaml(sentence)}")
 
@@ -80,8 +80,8 @@ def _as_text(node: Node, place: Place, nodes: dict[Place, Node]) -> Any:
     return table
 
 
-def _complaint(line: str) -> tuple[Place, str]:
-    found = _COMPLAINT.match(line)
+def _parse_error(line: str) -> tuple[Place, str]:
+    found = _ERROR.match(line)
     if found is None:
         return (), line
     parts = _PART.findall(found[1])
@@ -108,6 +108,6 @@ def _convert(data: Any, place: Place, sentence: str) -> bool:
 
 
 def _in_yaml(sentence: str) -> str:
-    """The config's own mends are for TOML."""
+    """The config's own remedies are for TOML."""
     sentence = sentence.replace("tables, each headed by double brackets", "mappings")
     return sentence.replace("be a table", "be a mapping").replace(", with no quotes", "")

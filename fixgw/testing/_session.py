@@ -20,13 +20,13 @@ from ._errors import ExchangeError
 from ._message import Message
 from ._vocabulary import as_text
 
-# A Reject or a Logout is news for the test, like an application message. These are not.
-ROUTINE = SESSION_TYPES - {"3", "5"}
+# A test is shown a Reject or a Logout like an application message. It must ask for the others.
+ADMIN_TYPES = SESSION_TYPES - {"3", "5"}
 
-# Sends a message, and gives the MsgSeqNum and SendingTime that tell it from any other.
+# Sends a message, and returns the MsgSeqNum and SendingTime that tell it from any other.
 Send = Callable[[], tuple[str, str]]
 
-_PROBE = "fixgw-probe-"
+_SYNC_ID = "fixgw-probe-"
 _WRITE_SECONDS = 30
 
 
@@ -34,47 +34,47 @@ def now() -> str:
     return as_text(datetime.now(UTC))
 
 
-class Link:
+class ClientSession:
     def __init__(self, version: Version, sender: str, target: str) -> None:
         self.version, self.sender, self.target = version, sender, target
         self.inbox: deque[Message] = deque()
-        self.routine: deque[Message] = deque(maxlen=10_000)
-        self.logged_on = self.leaving = False
+        self.admin: deque[Message] = deque(maxlen=10_000)
+        self.logged_on = self.logging_out = False
         self.heartbeat = 0
         self.resends = 0
         self._socket: socket.socket | None = None
-        self._probes = self._answered = 0
-        self._spoke = monotonic()
-        self.start_over()
+        self._syncs = self._answered = 0
+        self._last_sent = monotonic()
+        self.reset_numbers()
 
-    def start_over(self) -> None:
+    def reset_numbers(self) -> None:
         self.next_out = self.next_in = 1
         self._sent: dict[int, tuple[str, str, Pairs]] = {}
-        self._early: dict[int, Message] = {}
+        self._gap_queue: dict[int, Message] = {}
 
     @property
     def connected(self) -> bool:
         return self._socket is not None
 
     @property
-    def settled(self) -> bool:
-        """Whether all that the exchange sent before the last probe has been read."""
-        return self._answered == self._probes and not self._early
+    def in_sync(self) -> bool:
+        """Whether all that the exchange sent before our last TestRequest has been read."""
+        return self._answered == self._syncs and not self._gap_queue
 
     def connect(self, host: str, port: int, tls: SSLContext | None, timeout: float) -> None:
         # The framer brings in the core, which a test that makes no client has no need of.
         from fixgw._fix.framing import Framer
 
         try:
-            line = socket.create_connection((host, port), timeout)
-            line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._socket = tls.wrap_socket(line, server_hostname=host) if tls else line
+            plain = socket.create_connection((host, port), timeout)
+            plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._socket = tls.wrap_socket(plain, server_hostname=host) if tls else plain
         except OSError as error:
             raise ExchangeError(f"cannot connect to {host}:{port}: {error}") from None
-        self._framer, self._early, self.leaving = Framer(), {}, False
-        self._answered = self._probes
+        self._framer, self._gap_queue, self.logging_out = Framer(), {}, False
+        self._answered = self._syncs
 
-    def hang_up(self) -> None:
+    def close(self) -> None:
         if self._socket:
             self._socket.close()
         self._socket, self.logged_on = None, False
@@ -86,20 +86,20 @@ class Link:
             self.next_out = int(number) + 1
             if kind not in SESSION_TYPES:
                 self._sent[int(number)] = kind, sent, pairs
-        self.leaving |= kind == "5"
+        self.logging_out |= kind == "5"
         self._write(kind, number, sent, pairs)
         return number, sent
 
-    def probe(self) -> None:
+    def request_sync(self) -> None:
         """The answer to a TestRequest comes after all that is on its way, and shows any gap."""
-        self._probes += 1
-        self.send("1", [("112", f"{_PROBE}{self._probes}")])
+        self._syncs += 1
+        self.send("1", [("112", f"{_SYNC_ID}{self._syncs}")])
 
     def read(self, seconds: float) -> None:
         """Waits that long for the first bytes, and then takes all that have come."""
         from fixgw._fix.framing import Garbled
 
-        if self.logged_on and self.heartbeat and monotonic() - self._spoke >= self.heartbeat:
+        if self.logged_on and self.heartbeat and monotonic() - self._last_sent >= self.heartbeat:
             self.send("0", [])
         while data := self._receive(seconds):
             self._framer.buffer += data
@@ -122,7 +122,7 @@ class Link:
         except OSError:
             data = b""
         if not data:
-            self.hang_up()
+            self.close()
         return data
 
     def _write(self, kind: str, number: object, sent: str, pairs: Pairs) -> None:
@@ -135,7 +135,7 @@ class Link:
         data = frame(
             self.version.begin_string, "".join(f"{tag}={value}{SOH}" for tag, value in fields)
         )
-        self._spoke = monotonic()
+        self._last_sent = monotonic()
         # A closed connection shows at the next read, after whatever the exchange said last.
         if self._socket:
             with suppress(OSError):
@@ -146,29 +146,29 @@ class Link:
         kind, number = message.type, int(message[34])
         if number < self.next_in and message.get(43) == "Y":
             return
-        if kind in SESSION_TYPES and number not in self._early:
+        if kind in SESSION_TYPES and number not in self._gap_queue:
             self._answer(message)
         if number < self.next_in:
             # The test has set the exchange's number back, so the client follows it.
             self.next_in = number
-        elif number > self.next_in and not self._early and self.logged_on:
+        elif number > self.next_in and not self._gap_queue and self.logged_on:
             self.send("2", [("7", str(self.next_in)), ("16", "0")])
         if kind == "4" and number == self.next_in:
             self.next_in = max(int(message[36]), number + 1)
-            self.routine.append(message)
+            self.admin.append(message)
         else:
-            self._early.setdefault(number, message)
+            self._gap_queue.setdefault(number, message)
         # What came early is taken even if a gap fill passes over it: a Reject is never resent.
-        while self._early and (first := min(self._early)) <= self.next_in:
+        while self._gap_queue and (first := min(self._gap_queue)) <= self.next_in:
             self.next_in = max(self.next_in, first + 1)
-            if (due := self._early.pop(first)).type not in ROUTINE | {"5"}:
+            if (due := self._gap_queue.pop(first)).type not in ADMIN_TYPES | {"5"}:
                 self.inbox.append(due)
 
     def _answer(self, message: Message) -> None:
         """A session message is acted on at once, even beyond a gap."""
         kind, asked = message.type, message.get(112, "") or ""
-        if kind == "0" and asked.startswith(_PROBE):
-            self._answered = int(asked.removeprefix(_PROBE))
+        if kind == "0" and asked.startswith(_SYNC_ID):
+            self._answered = int(asked.removeprefix(_SYNC_ID))
             return
         if kind == "A":
             self.logged_on = True
@@ -177,12 +177,12 @@ class Link:
         elif kind == "2":
             self._resend(int(message[7]), int(message[16]) or self.next_out - 1)
         elif kind == "5":
-            if self.logged_on and not self.leaving:
+            if self.logged_on and not self.logging_out:
                 self.send("5", [])
             self.logged_on = False
             self.inbox.append(message)
-        if kind in ROUTINE - {"4"}:
-            self.routine.append(message)
+        if kind in ADMIN_TYPES - {"4"}:
+            self.admin.append(message)
 
     def _resend(self, begin: int, last: int) -> None:
         self.resends += 1

@@ -27,13 +27,13 @@ def symbol_for(rulebook: str) -> str:
     return "XYZ" if rulebook in ("generic", "nyse") else "XYZ270115C00050000"
 
 
-def apart(work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T:
+def in_own_process(work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T:
     """In a process of its own, with the server's garbage collector and nobody else's heap."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), tune) as pool:
         return pool.submit(work, *arguments, **named).result()
 
 
-class Stage:
+class Harness:
     """It starts queuing, a minute before the bell."""
 
     def __init__(self, rulebook: str) -> None:
@@ -72,7 +72,7 @@ class Stage:
             raise Broken(f"the core refused a command: {events[0].reason}")
         return seconds
 
-    def ring(self) -> float:
+    def ring_bell(self) -> float:
         """Gives each rulebook what it waits for: quotes, the bell, and trade in the underlying."""
         bid, ask = PRICE - 20 * CENT, PRICE + 20 * CENT
         quote = Terms(self.symbol, Side.BUY, 1, bid), Terms(self.symbol, Side.SELL, 1, ask)
@@ -87,7 +87,7 @@ class Stage:
         return seconds + self.time([c.Tick()])
 
     def open(self) -> float:
-        seconds = self.ring()
+        seconds = self.ring_bell()
         if self.market.instrument.phase is not Phase.OPEN:
             raise Broken(f"{self.symbol} did not open: {self.market.waiting_for()}")
         return seconds
