@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import day, venue
+from . import day, survey, venue
 from .player import Player, command_of, describe, load, save
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "conversation"
@@ -44,9 +44,13 @@ def _replay(checkout, recording):
 
 
 def record(given):
-    for name in given.names or RECORDED:
-        seed, rulebooks, durable = RECORDED[name]
-        recording = _recorded(given.old, seed, LENGTH, rulebooks, durable)
+    for name in given.names or [*RECORDED, "survey"]:
+        if name == "survey":
+            with TemporaryDirectory() as folder:
+                recording = survey.record(Path(folder), command_of(given.old))
+        else:
+            seed, rulebooks, durable = RECORDED[name]
+            recording = _recorded(given.old, seed, LENGTH, rulebooks, durable)
         # A recording that its own release cannot repeat would be a flaky test.
         _replay(given.old, recording)
         save(FIXTURES / f"{name}.json.xz", recording)

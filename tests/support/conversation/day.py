@@ -7,6 +7,7 @@ from . import venue
 from .mishaps import MISHAPS, lost_bytes, second_connection
 from .player import Player
 from .requests import Requests
+from .scenes import SCENES
 from .talk import Talk
 
 # When each part starts, and its share of the conversation.
@@ -31,7 +32,7 @@ def record(folder, command, seed, length, rulebooks, durable):
     dates = "20270108 20270115" if rules["nyse"]["dmm_window"] else "20270104 20270105 20270108"
     with Player(folder, config, durable, command) as player:
         talk = Talk(player, parties, Requests(rng, rulebooks, dates))
-        Day(talk).play(length, restart=durable)
+        Day(talk).play(length, rulebooks, restart=durable)
     return {"config": config, "durable": durable, "steps": talk.steps}
 
 
@@ -44,7 +45,7 @@ class Day:
         # Instruments that the operator has stopped, with the call that starts each again.
         self._stopped = []
 
-    def play(self, length, restart):
+    def play(self, length, rulebooks, restart):
         talk = self.talk
         talk.post("/api/sessions/EXT44/faults", kind="reject")
         self.log_on()
@@ -53,6 +54,10 @@ class Day:
             if start.endswith("09:30:00"):
                 self.ring_the_bell()
             self.trade(length * share // 100)
+            if start == "09:30:00":
+                for scene in (scene for name in rulebooks for scene in SCENES[name]):
+                    scene(talk)
+                    self.crowd_round(self.requests.staged[-1], length // 50)
             if start == "12:00:00":
                 talk.checkpoint()
                 if restart:
@@ -100,6 +105,14 @@ class Day:
         for _ in range(turns):
             self.rng.choices(list(actions), list(actions.values()))[0]()
 
+    def crowd_round(self, listed, turns, ticking=True):
+        """Everyone trades one instrument."""
+        self.requests.focus = listed
+        actions = [self.request, self.quote_away, self.house, self.tick]
+        for _ in range(turns):
+            self.rng.choices(actions, [12, 3, 1, 2 * ticking])[0]()
+        self.requests.focus = None
+
     def compose(self, party):
         r = self.requests
         quoting = 8 if party in self.makers else 0.3
@@ -122,7 +135,7 @@ class Day:
             r.other: 1.5,
         }
         kind = self.rng.choices(list(kinds), list(kinds.values()))[0]
-        if kind in (r.cancel, r.replace) and not party.orders and r.chance(0.8):
+        if kind in (r.cancel, r.replace) and not r.orders_of(party) and r.chance(0.8):
             kind = r.order
         request = kind(party)
         if r.chance(0.03):
@@ -132,7 +145,10 @@ class Day:
         return r.spoiled(request) if r.chance(0.15) else request
 
     def request(self):
-        party = self.rng.choice(self.talk.parties if self.requests.chance(0.1) else self.traders)
+        r = self.requests
+        party = self.rng.choice(self.talk.parties if r.chance(0.1) else self.traders)
+        if r.focus and r.chance(0.4):
+            party = self.rng.choice([each for each in self.traders if r.orders_of(each)] or [party])
         self.talk.send(party, self.compose(party))
 
     def burst(self):
@@ -156,7 +172,8 @@ class Day:
     def mishap(self):
         self._mishaps = self._mishaps or self.rng.sample(MISHAPS, len(MISHAPS))
         # A fault for ANY would reach its sessions on all three versions.
-        party = self.rng.choice([each for each in self.talk.parties if each.comp_id != "ANY"])
+        parties = self.talk.parties if self.requests.chance(0.3) else self.traders
+        party = self.rng.choice([each for each in parties if each.comp_id != "ANY"])
         self._mishaps.pop()(self.talk, party)
         self.talk.recover(party)
 

@@ -4,9 +4,13 @@ from dataclasses import replace
 
 from ..client import FIX42, FIX44, FIX50
 from .venue import HELD
-from .wire import NOW
+from .wire import NOW, RAW
 
 _AGAIN = ["43=Y", f"122={NOW}"]
+
+
+def _some(talk, forms, count):
+    return forms if talk.thorough else talk.requests.rng.sample(forms, count)
 
 
 def _fault(talk, party, kind, **how):
@@ -39,24 +43,26 @@ def gap_then_resend(talk, party):
     talk.fill_gap(party, missing + 1, missing + 2)
 
 
-def gap_at_a_session_message(talk, party):
-    missing, party.next_number = party.next_number, party.next_number + 3
+def gap_at_an_odd_message(talk, party):
     early = [("2", ["7=1", "16=2"]), ("3", ["45=1"]), ("0", []), ("5", []), ("4", ["36=1"])]
-    talk.write(party, talk.message(party, *talk.requests.rng.choice(early)))
-    if talk.is_connected(party):
-        talk.fill_gap(party, missing, party.next_number)
+    for message in _some(talk, [*early, ("D", ["11=bare"])], 1):
+        missing, party.next_number = party.next_number, party.next_number + 3
+        talk.write(party, talk.message(party, *message))
+        if talk.is_connected(party):
+            talk.fill_gap(party, missing, party.next_number - (message[0] == "D"))
+        talk.recover(party)
 
 
 def resend_request(talk, party):
     last = talk.row(party)["next_out"] - 1
     begin = max(1, last - 8)
     ranges = [(begin, 0), (begin, begin + 3), (begin, 999999), (0, 3), (last + 5, 0), (5, 2)]
-    for begin, end in talk.requests.rng.sample(ranges, 3):
+    for begin, end in _some(talk, ranges, 3):
         talk.send(party, ("2", [f"7={begin}", f"16={end}"]), marked=True)
 
 
 def sequence_reset(talk, party):
-    for _ in range(3):
+    for form in _some(talk, range(7), 3):
         number = party.next_number
         forms = [
             ([f"36={number + 5}"], number),
@@ -67,7 +73,7 @@ def sequence_reset(talk, party):
             ([*_AGAIN, "123=Y", f"36={number}"], number - 1),
             ([], number),
         ]
-        talk.write(party, talk.message(party, "4", *talk.requests.rng.choice(forms)))
+        talk.write(party, talk.message(party, "4", *forms[form]))
         talk.recover(party)
 
 
@@ -76,7 +82,7 @@ def possible_duplicates(talk, party):
     talk.send(party, request)
     talk.write(party, talk.message(party, "D", _AGAIN + request[1], party.next_number - 1))
     headers = [_AGAIN, ["43=Y"], ["43=Y", "122=20991231-00:00:00"], ["43=N"], ["43=Y", "122=x"]]
-    for header in talk.requests.rng.sample(headers, 3):
+    for header in _some(talk, headers, 3):
         talk.send(party, ("D", header + request[1]))
     talk.write(party, talk.message(party, "0", _AGAIN, party.next_number - 1))
 
@@ -97,17 +103,17 @@ def bad_header(talk, party):
         ("|34=", "|369="),
         ("35=", f"8={FIX42 if party.version == FIX44 else FIX44}|35="),
     ]
-    for old, new in talk.requests.rng.sample(changes, 3):
+    for old, new in _some(talk, changes, 3):
         before, message = _order(talk, party), _order(talk, party).replace(old, new, 1)
         talk.recover(party, talk.write(party, before, message, talk.end_mark(party)))
 
 
 def garbled(talk, party):
-    before, message = _order(talk, party), _order(talk, party)
-    forms = [f"{message}10=wrong|", f"9=20|{message}", f"{message}oops|", f"{message}95=9|96=a|"]
-    forms.append(f"{message}58={'long' * 1100}|")
-    spoiled = talk.requests.rng.choice(forms)
-    talk.recover(party, talk.write(party, before, spoiled, talk.end_mark(party)))
+    forms = ["{}10=wrong|", "9=20|{}", "{}oops|", "{}95=9|96=a|", "{}58=" + "long" * 1100 + "|"]
+    for form in _some(talk, [*forms, f"{RAW}junk|", f"{RAW}\r\n"], 1):
+        before = _order(talk, party)
+        spoiled = form.format(_order(talk, party))
+        talk.recover(party, talk.write(party, before, spoiled, talk.end_mark(party)))
 
 
 def second_logon(talk, party):
@@ -153,7 +159,7 @@ def refused_logons(talk, party):
         f"8=FIX.4.1|{good}",
         f"{good}10=wrong|",
     ]
-    for logon in talk.requests.rng.sample(forms, 6):
+    for logon in _some(talk, forms, 6):
         talk.take(line=party.name, send=[logon])
         if talk.is_connected(party):
             talk.take(line=party.name, hang_up=True)
@@ -231,7 +237,7 @@ def pending(talk, party):
 
 MISHAPS = [
     gap_then_resend,
-    gap_at_a_session_message,
+    gap_at_an_odd_message,
     resend_request,
     sequence_reset,
     possible_duplicates,
@@ -245,5 +251,6 @@ MISHAPS = [
     renumbered,
     faulty_bytes,
     faulty_orders,
+    pending,
     pending,
 ]

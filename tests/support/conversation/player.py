@@ -35,6 +35,12 @@ def load(path):
     return json.loads(lzma.decompress(path.read_bytes()))
 
 
+def unpack_state(packed, folder):
+    """Where a `Player` in that folder finds it."""
+    (folder / "state").mkdir()
+    (folder / "state" / "state.sqlite3").write_bytes(lzma.decompress(packed.read_bytes()))
+
+
 def command_of(checkout):
     """Runs the source in another checkout, whatever this environment has installed."""
     paths = ":".join(str(checkout.resolve() / part) for part in ("", "core", "config"))
@@ -81,11 +87,11 @@ class Player:
             answer, expected, heard = self._take(step), step["heard"], defaultdict(list)
             while _is_short(heard, expected) and self._listen(heard, _PATIENCE):
                 pass
-            # With no reply to wait for, the next step could overtake this one.
+            # With no reply to wait for, an unwanted one would be blamed on a later step.
             if ("send" in step and step["line"] not in expected) or step is steps[-1]:
                 self._settle()
             self._listen(heard, 0)
-            problems = list(_differences(step.get("answer"), answer, "the answer"))[:10]
+            problems = list(_differences(step.get("answer"), answer, "the answer"))[:6]
             if problems or heard != expected:
                 self._settle()
                 self._listen(heard, 0.2)

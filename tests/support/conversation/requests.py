@@ -22,7 +22,7 @@ _HANDLING = {
 }
 _BAD_NUMBERS = "0 -1 1.5 10,50 1e3 abc 1.00001 1.003 +5 . 007 5. 1000000000 " + "9" * 20
 _BAD_TIMES = "20270104 20271304-10:00:00 19691231-23:59:59 99991231-23:59:60 20270101-10:00:00 x"
-_BAD_VALUES = {
+BAD_VALUES = {
     **dict.fromkeys(["38", "44", "99", "110", "111", "132", "133", "134", "135"], _BAD_NUMBERS),
     **dict.fromkeys(["202", "264", "293", "1090"], _BAD_NUMBERS),
     **dict.fromkeys(["60", "62", "126", "367"], _BAD_TIMES),
@@ -35,7 +35,7 @@ _BAD_VALUES = {
     "200": "2027 202713 20270115 202701w2",
     "461": "ESXXXX OXXXXX FXXXXX O",
 }
-_ANY_BAD_VALUE = "0 3 9 99 -1 X Y ZZ 1.5 \xff"
+ANY_BAD_VALUE = "0 3 9 99 -1 X Y ZZ 1.5 \xff"
 
 
 class Requests:
@@ -46,6 +46,11 @@ class Requests:
         self._ids = count(1)
         # The exchange's clock.
         self.now = None
+        # Instruments that scenes have listed, and any that is to have all the requests for now.
+        self.staged, self.focus = [], None
+
+    def number(self):
+        return next(self._ids)
 
     def chance(self, odds):
         return self.rng.random() < odds
@@ -58,6 +63,8 @@ class Requests:
         return [f"{tag}={self.one_of(words)}"] if self.chance(odds) else []
 
     def listed(self, rulebook=None):
+        if self.focus:
+            return self.focus
         if rulebook:
             return self.rng.choice([each for each in INSTRUMENTS if each.rulebook == rulebook])
         return self.rng.choices(INSTRUMENTS, self._weights)[0]
@@ -72,7 +79,7 @@ class Requests:
         if party.used_ids and self.chance(0.015):
             return self.rng.choice(party.used_ids)
         odd = self.one_of("caf\xe9 caf\xc3\xa9 a=b a_b {x}") if self.chance(0.02) else ""
-        party.used_ids.append(f"{odd}{next(self._ids)}")
+        party.used_ids.append(f"{odd}{self.number()}")
         return party.used_ids[-1]
 
     def route(self, odds=0.15):
@@ -137,10 +144,13 @@ class Requests:
         fields += [*self.instrument(listed), f"54={side}", TRANSACT_TIME]
         return "D", self.route() + fields + self.terms(listed, side)
 
+    def orders_of(self, party):
+        return [each for each in party.orders.values() if self.focus in (None, each["listed"])]
+
     def _target(self, party, tag, report):
         """The fields that name one of the party's orders, its instrument and its side."""
-        if report is None and party.orders and self.chance(0.85):
-            report = self.rng.choice(list(party.orders.values()))
+        if report is None and (orders := self.orders_of(party)) and self.chance(0.9):
+            report = self.rng.choice(orders)
         if report is None:
             unknown = self.rng.choice([*party.used_ids[-20:], "none"])
             report = {"11": unknown, "37": self.one_of("1 30 200 99999 x"), "54": "1"}
@@ -179,7 +189,7 @@ class Requests:
         return [f"{tag}={kind}", *named, *self.maybe(0.3, 54, "1 2 5")]
 
     def mass_status(self, party):
-        return "AF", [*self.route(), f"584={next(self._ids)}", *self._scope(585)]
+        return "AF", [*self.route(), f"584={self.number()}", *self._scope(585)]
 
     def mass_cancel(self, party):
         return "q", [*self.route(), f"11={self.new_id(party)}", *self._scope(530), TRANSACT_TIME]
@@ -188,7 +198,7 @@ class Requests:
         listed = self.listed("miax" if self.chance(0.8) else None)
         kind, size = self.one_of("1 2 2 2 4 6 9"), self.one_of("5 10 100")
         sides = self.rng.choices(["12", "21", "51", "11", "1", ""], [12, 12, 2, 1, 1, 1])[0]
-        fields = [f"548=X{next(self._ids)}", f"549={kind}", "550=0", f"552={len(sides)}"]
+        fields = [f"548=X{self.number()}", f"549={kind}", "550=0", f"552={len(sides)}"]
         for side in sides:
             fields += [f"54={side}", f"11={self.new_id(party)}", *self.account()]
             fields += [f"38={size if self.chance(0.95) else 7}"]
@@ -198,7 +208,7 @@ class Requests:
         return "s", self.route() + fields
 
     def _quoting(self, party):
-        party.quote_ids.append(f"Q{next(self._ids)}")
+        party.quote_ids.append(f"Q{self.number()}")
         fields = [*self.route(), *self.maybe(0.1, 131, "rfq"), f"117={party.quote_ids[-1]}"]
         fields += self.maybe(0.2, 301, "0 1 2") + self.account()
         return fields + self.handling(["18", "9303", "9479", "204", "7928"])
@@ -247,7 +257,7 @@ class Requests:
             request_id = party.subscriptions.pop() if self.chance(0.9) else party.subscriptions[0]
             kind = "1" if request_id in party.subscriptions else "2"
         else:
-            request_id, kind = f"M{next(self._ids)}", self.one_of("0 0 0 0 0 1 1 2")
+            request_id, kind = f"M{self.number()}", self.one_of("0 0 0 0 0 1 1 2")
             party.subscriptions += [request_id] if kind == "1" else []
         fields = [f"262={request_id}", f"263={kind}", *self.maybe(0.95, 264, "0 1 1 2 3")]
         fields += self.maybe(0.8, 265, "0 1 1 1") + self.maybe(0.2, 266, "Y Y Y N")
@@ -257,12 +267,12 @@ class Requests:
         return "V", [*self.route(), *fields, f"146={len(books)}", *(f for b in books for f in b)]
 
     def security_status(self, _):
-        fields = [f"324={next(self._ids)}", *self.instrument(self.listed())]
+        fields = [f"324={self.number()}", *self.instrument(self.listed())]
         return "e", self.route() + fields + self.maybe(0.9, 263, "0 1 1 2")
 
     def session_status(self, party):
         name = self.maybe(0.4, 336, "1" if party.version == FIX50 else "1 CORE")
-        return "g", [*self.route(), f"335={next(self._ids)}", *name, *self.maybe(0.9, 263, "0 1 2")]
+        return "g", [*self.route(), f"335={self.number()}", *name, *self.maybe(0.9, 263, "0 1 2")]
 
     def _search(self):
         listed = self.listed()
@@ -271,11 +281,11 @@ class Requests:
         return self.rng.choice([named, named, root, by_type, ["55=[N/A]", *by_type], []])
 
     def definition(self, _):
-        fields = [f"320={next(self._ids)}", f"321={self.one_of('0 0 1 2 3 3 4 8')}"]
+        fields = [f"320={self.number()}", f"321={self.one_of('0 0 1 2 3 3 4 8')}"]
         return "c", self.route() + fields + self._search()
 
     def security_list(self, _):
-        fields = [f"320={next(self._ids)}", f"559={self.one_of('0 0 1 1 2 4')}"]
+        fields = [f"320={self.number()}", f"559={self.one_of('0 0 1 1 2 4')}"]
         return "x", self.route() + fields + self._search()
 
     def other(self, party):
@@ -299,15 +309,15 @@ class Requests:
         for _ in range(self.rng.choice([1, 1, 2, 2, 3]) if fields else 0):
             place = self.rng.randrange(len(fields))
             if self.chance(0.5):
-                judged = [n for n, f in enumerate(fields) if f.partition("=")[0] in _BAD_VALUES]
+                judged = [n for n, f in enumerate(fields) if f.partition("=")[0] in BAD_VALUES]
                 place = self.rng.choice(judged or [place])
             tag = fields[place].partition("=")[0]
             how = self.one_of("value value value value value add add lose empty twice stray move")
             if how == "value":
-                fields[place] = f"{tag}={self.one_of(_BAD_VALUES.get(tag, _ANY_BAD_VALUE))}"
+                fields[place] = f"{tag}={self.one_of(BAD_VALUES.get(tag, ANY_BAD_VALUE))}"
             elif how == "add":
                 tag = self.rng.choice([*_HANDLING, "59", "99", "126", "432", "167", "202", "97"])
-                fields.append(f"{tag}={self.one_of(_BAD_VALUES.get(tag, _ANY_BAD_VALUE))}")
+                fields.append(f"{tag}={self.one_of(BAD_VALUES.get(tag, ANY_BAD_VALUE))}")
             elif how == "lose" and len(fields) > 1:
                 del fields[place]
             elif how == "empty":
@@ -321,14 +331,13 @@ class Requests:
                 fields.append(fields.pop(place))
         return kind, fields
 
-
-def listed_in(report):
-    """The instrument that a report names, in whatever form."""
-    symbol = report.get("55", "").replace(" ", "")
-    for listed in (*INSTRUMENTS, HELD):
-        if "202" in report and listed.is_option and symbol == listed.root:
-            if listed.symbol[9] == "PC"[report.get("201") == "1"]:
+    def listed_in(self, report):
+        """The instrument that a report names, in whatever form."""
+        symbol = report.get("55", "").replace(" ", "")
+        for listed in (*INSTRUMENTS, HELD, *self.staged):
+            if "202" in report and listed.is_option and symbol == listed.root:
+                if listed.symbol[9] == "PC"[report.get("201") == "1"]:
+                    return listed
+            elif symbol == listed.symbol and "202" not in report:
                 return listed
-        elif symbol == listed.symbol and "202" not in report:
-            return listed
-    return None
+        return None

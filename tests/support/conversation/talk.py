@@ -4,15 +4,16 @@ from datetime import UTC, datetime
 from itertools import count
 
 from ..client import FIX42, FIX50
-from .requests import listed_in
 from .wire import NOW, fields_of
 
 
 class Talk:
     """It reads the replies as it goes, so that later requests can name real orders and trades."""
 
-    def __init__(self, player, parties, requests):
+    def __init__(self, player, parties, requests, thorough=False):
         self.player, self.parties, self.requests = player, parties, requests
+        # Whether a mishap takes all of its forms, or a few.
+        self.thorough = thorough
         self.steps, self.exec_ids = [], []
         self._marks = count(1)
         self._named = {party.name: party for party in parties}
@@ -52,7 +53,6 @@ class Talk:
 
     def send(self, party, *requests, marked=False):
         messages = [self.message(party, *request) for request in requests]
-        # What ends in silence could be overtaken by the next step.
         ending = [self.end_mark(party)] if marked or len(messages) > 1 else []
         replies = self.write(party, *messages, *ending)
         if not replies or not self.is_connected(party) or any(r.get("35") == "2" for r in replies):
@@ -93,6 +93,9 @@ class Talk:
             self.recover(party)
         else:
             party.next_number = expected
+            if self.steps[-1].get("line") == party.name and not self.steps[-1]["heard"]:
+                # A busy server rests a connection, and the next step could overtake this one.
+                self.write(party, self.end_mark(party))
 
     def fill_gap(self, party, begin, end):
         fields = ["43=Y", f"122={NOW}", "123=Y", f"36={end}"]
@@ -100,12 +103,19 @@ class Talk:
 
     def checkpoint(self, rows=25):
         """The newest rows of each list."""
-        for path in ("/api/orders", "/api/trades", "/api/findings", "/api/messages"):
-            newest = self.player.server.items(path)[-1:]
-            last = int(newest[0].get("id") or newest[0]["order_id"]) if newest else 0
-            self.get(f"{path}?after={max(0, last - rows)}")
+        for path in ("/api/orders", "/api/trades", "/api/findings"):
+            self.get(f"{path}?after={max(0, self._newest(path) - rows)}")
         self.get("/api/sessions")
         self.get("/api/instruments")
+        # Only new messages, since a resend's place in the log depends on how busy the server is.
+        before = self._newest("/api/messages")
+        for party, length in zip(filter(self.is_connected, self.parties), (1, 1, 3), strict=False):
+            self.send(party, *(self.requests.order(party) for _ in range(length)))
+        self.get(f"/api/messages?after={before}")
+
+    def _newest(self, path):
+        rows = self.player.server.items(path)
+        return int(rows[-1].get("id") or rows[-1]["order_id"]) if rows else 0
 
     def _read_clock(self, answer):
         self.requests.now = datetime.fromisoformat(answer["now"]).astimezone(UTC)
@@ -118,4 +128,4 @@ class Talk:
         if report["151"] == "0":
             party.orders.pop(report["37"], None)
         elif report["150"] in "05A" and "11" in report and not report["11"].startswith("Q"):
-            party.orders[report["37"]] = report | {"listed": listed_in(report)}
+            party.orders[report["37"]] = report | {"listed": self.requests.listed_in(report)}

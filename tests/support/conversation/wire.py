@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 
 NOW = "<now>"
 CLOSED = "<closed>"
+# What follows it is sent as it is, with no frame.
+RAW = "<raw>"
 
 _STAMP = r"\d{8}-\d\d:\d\d:\d\d\.\d{3}(?:\d{3})?"
 _WALL = re.compile(
@@ -30,6 +32,8 @@ def fields_of(message):
 
 def framed(version, message, now):
     """A message may bring its own 8, then its own 9, and may end with `10=wrong|`."""
+    if message.startswith(RAW):
+        return message.removeprefix(RAW).replace("|", "\x01").encode("latin-1")
     message = message.replace(NOW, now)
     stated = re.fullmatch(r"(?:8=(.*?)\|)?(?:9=(.*?)\|)?(.*?)(10=wrong\|)?", message, re.DOTALL)
     begin, length, body, wrong = stated.groups()
