@@ -75,10 +75,11 @@ def play(
 
 
 def _versions(given: list[str]) -> list[str]:
+    from fixgw._fix.versions import VERSIONS
     from fixgw.testing._vocabulary import version_of
 
     if any(name.strip().lower() == "all" for name in given):
-        given = ["4.2", "4.4", "5.0SP2"]
+        given = [version.name for version in VERSIONS]
     try:
         return list(dict.fromkeys(version_of(name).name for name in given))
     except ValueError as error:

@@ -28,7 +28,9 @@ def compose(fields: Iterable[tuple[Key, object]], version: Version, now: str) ->
     body = [field for field in given if tag_of(field[0]) != "35"]
     body.sort(key=lambda field: tag_of(field[0]) not in header)
     grouped = any(isinstance(value, list | tuple) for _, value in body)
-    return kinds[0], _pairs(body, layout_of(version, kinds[0]) if grouped else Layout())
+    return kinds[0], _pairs(
+        body, layout_of(version.begin_string, kinds[0]) if grouped else Layout()
+    )
 
 
 def check_sendable(tag: str) -> None:

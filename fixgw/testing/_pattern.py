@@ -11,7 +11,8 @@ from fixgw._fix.display import Names, first, harmless, label, names_in, value_te
 from fixgw._fix.groups import Field, count_tags
 from fixgw._fix.names import names
 from fixgw._fix.secrets import SECRET_TAGS
-from fixgw._fix.versions import FIX42, FIX44
+from fixgw._fix.stock import stock_of
+from fixgw._fix.versions import FIX44, find_version
 
 from ._message import Message, occurrences
 from ._vocabulary import NUMBER, Key, as_text, codes_of, field_label, is_numeric, tag_of, type_of
@@ -158,7 +159,8 @@ def _instant(text: str) -> str:
 
 def _exec_types(code: str, fields: list[Field]) -> set[str]:
     """What a report's ExecType would be on each version, so that one name fits them all."""
-    if first(fields, "8") == FIX42.begin_string:
+    version = find_version(first(fields, "8"))
+    if version and stock_of(version).has("8", "20"):
         if later := _TRANSACTIONS.get(first(fields, "20") or ""):
             return {later}
         return {code, "F"} if code in ("1", "2") else {code}

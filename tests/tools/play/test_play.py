@@ -18,7 +18,7 @@ from fixgw._tools.play.steps import NAMES, STEP_TYPES
 from fixgw.testing._process import Pool
 from tests.support.forked import ForkedExchange
 
-PAGE = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text()
+PAGE = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text()
 LIFTED, LOST_FILL = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
 VERSIONS = ["4.2", "4.4", "5.0SP2"]
 

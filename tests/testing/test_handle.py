@@ -258,6 +258,17 @@ def test_the_built_in_client_resends_and_resumes(fixgw):
     assert fixgw.findings() == []
 
 
+def test_a_finding_has_its_remedy_under_both_names(fixgw):
+    client = fixgw.client("A")
+    for _ in range(2):
+        client.send("D", ORDER, ClOrdID="1")
+
+    (finding,) = fixgw.findings()
+
+    assert "ClOrdID(11)" in finding.remedy
+    assert finding.mend == finding.remedy
+
+
 def test_a_reject_satisfies_only_an_expectation_that_names_it(fixgw):
     client = fixgw.client()
     for _ in range(2):
