@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from mypy_extensions import mypyc_attr
+
 from ._model.instrument import Imbalance, Phase
 from ._model.order import Liquidity, Order, Pending, Status, Trade
 from ._model.order_terms import Terms
 from ._model.reasons import Reason
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class OrderState:
     """An order as it stood at one event."""
@@ -25,6 +28,27 @@ class OrderState:
     ranked: int | None
     displayed: int | None
     pending: Pending | None = None
+
+    def __init__(
+        self,
+        exec_id: int,
+        time: int,
+        id: int,
+        owner: str,
+        cl_ord_id: str,
+        terms: Terms,
+        status: Status,
+        filled: int,
+        leaves: int,
+        notional: int,
+        ranked: int | None,
+        displayed: int | None,
+        pending: Pending | None = None,
+    ) -> None:
+        self.exec_id, self.time, self.id, self.owner = exec_id, time, id, owner
+        self.cl_ord_id, self.terms, self.status, self.filled = cl_ord_id, terms, status, filled
+        self.leaves, self.notional, self.ranked = leaves, notional, ranked
+        self.displayed, self.pending = displayed, pending
 
     @classmethod
     def of(cls, order: Order, exec_id: int, time: int) -> "OrderState":
@@ -45,9 +69,13 @@ class OrderState:
         )
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Accepted:
     order: OrderState
+
+    def __init__(self, order: OrderState) -> None:
+        self.order = order
 
 
 @dataclass(slots=True)
@@ -58,6 +86,7 @@ class Rejected:
     reason: Reason
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Filled:
     order: OrderState
@@ -69,7 +98,20 @@ class Filled:
     # The away market that filled a routed order.
     venue: str | None = None
 
+    def __init__(
+        self,
+        order: OrderState,
+        quantity: int,
+        price: int,
+        liquidity: Liquidity,
+        fee: int,
+        venue: str | None = None,
+    ) -> None:
+        self.order, self.quantity, self.price, self.liquidity = order, quantity, price, liquidity
+        self.fee, self.venue = fee, venue
 
+
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Cancelled:
     """It has a reason if the exchange cancelled it, and the former ClOrdID if its owner did."""
@@ -77,6 +119,11 @@ class Cancelled:
     order: OrderState
     reason: Reason | None
     orig_cl_ord_id: str | None = None
+
+    def __init__(
+        self, order: OrderState, reason: Reason | None, orig_cl_ord_id: str | None = None
+    ) -> None:
+        self.order, self.reason, self.orig_cl_ord_id = order, reason, orig_cl_ord_id
 
 
 @dataclass(slots=True)
@@ -165,11 +212,15 @@ class QuotesAnswered:
     rejections: tuple[Reason | None, ...]
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Traded:
     """A print on this exchange."""
 
     trade: Trade
+
+    def __init__(self, trade: Trade) -> None:
+        self.trade = trade
 
 
 @dataclass(slots=True)

@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from . import library
-from .spelling import spelled_out
 
 # Other packages' types would change nothing, and need not be installed yet.
 _MYPY = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
@@ -28,7 +27,8 @@ def build(folder: Path) -> Path:
         sys.exit(f"there is no C compiler {compiler}; install one, or set CC")
     group = library.group()
     target = folder.resolve() / library.file_name(group)
-    with TemporaryDirectory(dir=folder.resolve()) as scratch, chdir(scratch):
+    # The dot keeps it from being copied into itself, when `folder` is within a package.
+    with TemporaryDirectory(prefix=".", dir=folder.resolve()) as scratch, chdir(scratch):
         shared, *entries = _to_c(group)
         units = _units([Path(source) for source in shared.sources], entries)
         headers = [f"-I{path}" for path in (*shared.include_dirs, sysconfig.get_path("include"))]
@@ -48,10 +48,6 @@ def _to_c(group: str) -> list[Any]:
     for name, package in library.packages().items():
         shutil.copytree(package, name, ignore=shutil.ignore_patterns("__pycache__", "*.so", ".*"))
     paths = [Path(*module.split(".")).with_suffix(".py") for module in library.MODULES]
-    for path in paths:
-        # The core's records are plain data.
-        source = spelled_out(path.read_text("utf-8"), acyclic=path.parts[0] == "fixgw_core")
-        path.write_text(source, "utf-8")
     try:
         with redirect_stdout(said := StringIO()):
             extensions = mypycify([*_MYPY, *map(str, paths)], group_name=group, multi_file=True)

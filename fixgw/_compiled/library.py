@@ -28,6 +28,11 @@ def packages() -> dict[str, Path]:
     return found
 
 
+def source(module: str) -> Path:
+    package, *inner = module.split(".")
+    return packages()[package].joinpath(*inner).with_suffix(".py")
+
+
 def group() -> str:
     digest = blake2b(" ".join(MODULES).encode(), digest_size=8)
     for package in packages().values():

@@ -3,8 +3,15 @@
 import sys
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 from importlib.util import module_from_spec
+from types import ModuleType
 
-from . import library
+from . import library, records
+
+
+class _Loader(ExtensionFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        records.complete_imported()
 
 
 class _Finder:
@@ -38,6 +45,6 @@ def is_active() -> bool:
 
 
 def _spec(name: str, path: str) -> ModuleSpec:
-    spec = ModuleSpec(name, ExtensionFileLoader(name, path), origin=path)
+    spec = ModuleSpec(name, _Loader(name, path), origin=path)
     spec.has_location = True
     return spec

@@ -23,14 +23,14 @@ def test_only_a_rulebook_names_a_venue(path):
     assert not VENUES.search(path.read_text())
 
 
-def test_the_core_needs_only_the_standard_library_and_sortedcontainers():
+def test_the_core_needs_only_the_standard_library_and_two_small_packages():
     nodes = [node for path in SOURCES for node in ast.walk(ast.parse(path.read_text()))]
     imported = {alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names}
     imported |= {n.module for n in nodes if isinstance(n, ast.ImportFrom) and not n.level}
 
     packages = {module.partition(".")[0] for module in imported} - {"fixgw_core"}
 
-    assert packages - sys.stdlib_module_names == {"sortedcontainers"}
+    assert packages - sys.stdlib_module_names == {"mypy_extensions", "sortedcontainers"}
 
 
 def test_the_core_holds_no_float_and_reads_no_clock():

@@ -6,12 +6,12 @@ import inspect
 import pkgutil
 import typing
 from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
 
 from fixgw import _compiled
 from fixgw._compiled import library
-from fixgw._compiled.spelling import spelled_out
 from fixgw_core import Exchange, Listing, Side, Terms, commands
 from fixgw_core._model.order import Order
 
@@ -46,17 +46,29 @@ def test_a_record_keeps_its_types_and_can_be_copied():
     assert typing.get_type_hints(Order)["earlier_ids"] == list[str] | None
 
 
+def classes(module):
+    tree = ast.parse(library.source(module).read_text())
+    return [node for node in tree.body if isinstance(node, ast.ClassDef)]
+
+
 @pytest.mark.parametrize("module", library.MODULES)
-def test_spelling_out_moves_no_line(module):
-    """So that a traceback from compiled code points into the source."""
-    package, *inner = module.split(".")
-    source = library.packages()[package].joinpath(*inner).with_suffix(".py").read_text()
+def test_a_written_constructor_does_what_the_dataclass_would(module):
+    """It takes the fields in their order, with their defaults, and keeps each under its name."""
+    for node in classes(module):
+        inits = [n for n in node.body if getattr(n, "name", "") == "__init__"]
+        if not (inits and any("dataclass" in ast.unparse(d) for d in node.decorator_list)):
+            continue
+        (init,), fields = inits, [n for n in node.body if isinstance(n, ast.AnnAssign)]
+        names = [field.target.id for field in fields]
+        assert [argument.arg for argument in init.args.args[1:]] == names
+        defaults = [ast.unparse(field.value) for field in fields if field.value]
+        assert list(map(ast.unparse, init.args.defaults)) == defaults
 
-    def places(text):
-        nodes = ast.walk(ast.parse(text))
-        return {(n.name, n.lineno) for n in nodes if isinstance(n, ast.FunctionDef | ast.ClassDef)}
-
-    assert places(source) <= places(spelled_out(source, acyclic=True))
+        # Run from the source, since compiled code would refuse values of the wrong type.
+        scope, made = dict(vars(import_module(module))), SimpleNamespace()
+        exec(f"from __future__ import annotations\n{ast.unparse(init)}", scope)
+        scope["__init__"](made, *names)
+        assert vars(made) == {name: name for name in names}, node.name
 
 
 def test_each_module_has_a_last_name_of_its_own():

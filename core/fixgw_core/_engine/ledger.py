@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from heapq import merge
 from itertools import chain, groupby, islice
 from operator import attrgetter, itemgetter
-from typing import Protocol
+from typing import Final, Protocol
 
 from fixgw_core._model.instrument import AwayMarket
 from fixgw_core._model.order import Exposure, Order, Origin, Pending, PendingKind, Status, Trade
@@ -17,9 +17,9 @@ from fixgw_core.events import Event, OrderState, Rejected
 
 from .timers import Alarm, Timer, Timers
 
-_BROKER = Member()
-_EARLIER_IDS = 1_000
-_KEEP_ALIVE_EVERY = 1_024
+_BROKER: Final = Member()
+_EARLIER_IDS: Final = 1_000
+_KEEP_ALIVE_EVERY: Final = 1_024
 TRANSIENT_ORDERS, TRANSIENT_TRADES = 2_000, 10_000
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Final
 
 from fixgw_core._model.instrument import (
     Instrument,
@@ -20,7 +21,7 @@ from .ledger import Ledger
 from .market import Market
 from .rulebook import Rulebook
 
-_MOST_AUTO_LISTED = 20_000
+_MOST_AUTO_LISTED: Final = 20_000
 
 
 class Listings:

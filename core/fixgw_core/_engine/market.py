@@ -35,7 +35,7 @@ from .timers import Alarm
 # Where an order is ranked, and where it is displayed.
 Placement = tuple[int | None, int | None]
 
-_PRIORITY = attrgetter("priority")
+_PRIORITY: Final = attrgetter("priority")
 
 
 class Market:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Final
 
 from sortedcontainers import SortedList
 
-NEVER = 2**80
+NEVER: Final = 2**80
 
 
 class Alarm(StrEnum):
@@ -27,7 +28,7 @@ class Alarm(StrEnum):
     PENDING = "pending"
 
 
-_RANK = {alarm: rank for rank, alarm in enumerate(Alarm)}
+_RANK: Final = {alarm: rank for rank, alarm in enumerate(Alarm)}
 
 TimerKey = tuple[Alarm, str, int]
 

@@ -4,6 +4,7 @@ Only this file changes an instrument's stage, halt or hold.
 """
 
 from collections.abc import Callable
+from typing import Final
 
 from fixgw_core._model.calendar import clock_text, next_at, today_at
 from fixgw_core._model.instrument import AuctionHold, HaltKind, Phase
@@ -17,7 +18,7 @@ from .market import Market
 from .matching import execute, reenter
 from .timers import Alarm
 
-_OVERNIGHT = frozenset({TimeInForce.GTC, TimeInForce.GTD})
+_OVERNIGHT: Final = frozenset({TimeInForce.GTC, TimeInForce.GTD})
 
 
 def start_day(market: Market) -> None:
@@ -355,7 +356,7 @@ def _set_daily(market: Market, alarm: Alarm) -> None:
 
 
 # A notice changes nothing. Its timer touches the market, which is then published afresh.
-_DAILY: dict[Alarm, Callable[[Market], None]] = {
+_DAILY: Final[dict[Alarm, Callable[[Market], None]]] = {
     Alarm.NOTICE: lambda market: None,
     Alarm.QUEUE: _morning,
     Alarm.BELL: _bell,

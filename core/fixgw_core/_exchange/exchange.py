@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Final
 
 from fixgw_core import commands as c
 from fixgw_core import rulebooks as rulebooks
@@ -232,7 +232,7 @@ def _close(listings: Listings, command: c.Close) -> None:
     trading_day.close(markets, canonical(command.symbol), command.price)
 
 
-_HANDLERS: dict[type, Callable[[Listings, Any], object]] = {
+_HANDLERS: Final[dict[type, Callable[[Listings, Any], object]]] = {
     c.Enter: entry.enter,
     c.Cancel: entry.cancel,
     c.Replace: entry.replace,

@@ -1,7 +1,7 @@
 """The exchange's state as records: what kinds there are, and which of them have changed."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Final
 
 from fixgw_core._engine.ledger import Counters, Ledger
 from fixgw_core._engine.market import Market
@@ -10,7 +10,7 @@ from fixgw_core._model.instrument import AwayMarket, Instrument
 from fixgw_core._model.order import Exposure, Order, Trade
 from fixgw_core._model.order_terms import Member
 
-KINDS: dict[str, type] = {
+KINDS: Final[dict[str, type]] = {
     "exchange": Counters,
     "instruments": Instrument,
     "outside": AwayMarket,

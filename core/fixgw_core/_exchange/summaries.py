@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from copy import copy, deepcopy
 from itertools import islice
+from typing import Final
 
 from fixgw_core._engine.auction import participants
 from fixgw_core._engine.ledger import Ledger
@@ -16,8 +17,8 @@ from .exchange import Exchange
 from .views import MarketView
 
 # Working out an auction costs time by the length of its queue.
-LONGEST_QUEUE = 1_000
-_CLOSE_IS_NEAR = 15 * MINUTE
+LONGEST_QUEUE: Final = 1_000
+_CLOSE_IS_NEAR: Final = 15 * MINUTE
 
 
 class BookView(MarketView):

@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
-from typing import Any
+from typing import Any, Final
 
 from .prices import CENT
 from .reasons import Reason
 
-AWAY = "AWAY"
+AWAY: Final = "AWAY"
 
-_OSI = re.compile(r"([A-Z0-9.]{1,6}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
-_NEARLY_OSI = re.compile(r"[A-Z0-9.]{1,6} *[0-9]{6}[CP][0-9]{6,10}", re.IGNORECASE)
-_LONGEST_SYMBOL = 32
+_OSI: Final = re.compile(r"([A-Z0-9.]{1,6}) {0,5}([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{8})")
+_NEARLY_OSI: Final = re.compile(r"[A-Z0-9.]{1,6} *[0-9]{6}[CP][0-9]{6,10}", re.IGNORECASE)
+_LONGEST_SYMBOL: Final = 32
 # An OSI strike counts thousandths of a dollar.
-_STRIKE_UNIT = 10
+_STRIKE_UNIT: Final = 10
 
 
 class Kind(StrEnum):

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, Final
+
+from mypy_extensions import mypyc_attr
 
 from .order_terms import Terms
 from .reasons import Reason
 
 # The other side of a house fill. It has no order.
-HOUSE = "HOUSE"
+HOUSE: Final = "HOUSE"
 
 
 class Status(StrEnum):
@@ -34,7 +36,7 @@ class Liquidity(StrEnum):
 
 
 # The hold of an order that is acknowledged, and not yet entered. Venues name their own.
-WAIT = "wait"
+WAIT: Final = "wait"
 
 
 class PendingKind(StrEnum):
@@ -52,6 +54,7 @@ class Pending:
     terms: Terms | None = None
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True, eq=False)
 class Order:
     id: int
@@ -89,6 +92,41 @@ class Order:
     reason: Reason | None = None
     pending: Pending | None = None
 
+    def __init__(
+        self,
+        id: int,
+        owner: str,
+        cl_ord_id: str,
+        terms: Terms,
+        buys: bool,
+        leaves: int,
+        limit: int | None,
+        priority: int,
+        origin: Origin = Origin.ORDER,
+        status: Status = Status.NEW,
+        filled: int = 0,
+        notional: int = 0,
+        ranked: int | None = None,
+        displayed: int | None = None,
+        shown: int = 0,
+        armed: bool = False,
+        hold: str | None = None,
+        protection: int | None = None,
+        capped: bool = False,
+        unroutable: bool = False,
+        yielded: int | None = None,
+        earlier_ids: list[str] | None = None,
+        reason: Reason | None = None,
+        pending: Pending | None = None,
+    ) -> None:
+        self.id, self.owner, self.cl_ord_id, self.terms = id, owner, cl_ord_id, terms
+        self.buys, self.leaves, self.limit, self.priority = buys, leaves, limit, priority
+        self.origin, self.status, self.filled, self.notional = origin, status, filled, notional
+        self.ranked, self.displayed, self.shown, self.armed = ranked, displayed, shown, armed
+        self.hold, self.protection, self.capped = hold, protection, capped
+        self.unroutable, self.yielded, self.earlier_ids = unroutable, yielded, earlier_ids
+        self.reason, self.pending = reason, pending
+
     @property
     def part(self) -> str | None:
         """The released name of `hold`."""
@@ -121,6 +159,7 @@ class Order:
         return limit is None or (price <= limit if self.buys else price >= limit)
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Party:
     """One side of a trade."""
@@ -133,7 +172,20 @@ class Party:
     # The reports of each correction, and of a bust.
     later_exec_ids: tuple[int, ...] = ()
 
+    def __init__(
+        self,
+        owner: str,
+        order_id: int,
+        cl_ord_id: str,
+        exec_id: int,
+        liquidity: Liquidity,
+        later_exec_ids: tuple[int, ...] = (),
+    ) -> None:
+        self.owner, self.order_id, self.cl_ord_id = owner, order_id, cl_ord_id
+        self.exec_id, self.liquidity, self.later_exec_ids = exec_id, liquidity, later_exec_ids
 
+
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Trade:
     id: int
@@ -145,6 +197,20 @@ class Trade:
     buyer: Party | None
     seller: Party | None
     busted: bool = False
+
+    def __init__(
+        self,
+        id: int,
+        time: int,
+        symbol: str,
+        price: int,
+        quantity: int,
+        buyer: Party | None,
+        seller: Party | None,
+        busted: bool = False,
+    ) -> None:
+        self.id, self.time, self.symbol, self.price = id, time, symbol, price
+        self.quantity, self.buyer, self.seller, self.busted = quantity, buyer, seller, busted
 
     @property
     def exec_ids(self) -> list[int]:

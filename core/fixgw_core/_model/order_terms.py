@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Final
 
-MAX_QUANTITY = 999_999_999
+from mypy_extensions import mypyc_attr
+
+MAX_QUANTITY: Final = 999_999_999
 
 
 class Side(StrEnum):
@@ -66,12 +69,12 @@ class Role(StrEnum):
     DMM = "dmm"
 
 
-MARKET_MAKERS = frozenset({Role.MM, Role.LMM, Role.PLMM})
-IMMEDIATE = frozenset({TimeInForce.IOC, TimeInForce.FOK})
-RESTING = frozenset({TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD})
-AUCTION_ONLY = frozenset({TimeInForce.OPENING, TimeInForce.CLOSE})
-PRICED = frozenset({OrderType.LIMIT, OrderType.STOP_LIMIT})
-STOPS = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
+MARKET_MAKERS: Final = frozenset({Role.MM, Role.LMM, Role.PLMM})
+IMMEDIATE: Final = frozenset({TimeInForce.IOC, TimeInForce.FOK})
+RESTING: Final = frozenset({TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD})
+AUCTION_ONLY: Final = frozenset({TimeInForce.OPENING, TimeInForce.CLOSE})
+PRICED: Final = frozenset({OrderType.LIMIT, OrderType.STOP_LIMIT})
+STOPS: Final = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
 
 
 def capacity_of(role: Role) -> Capacity:
@@ -79,6 +82,7 @@ def capacity_of(role: Role) -> Capacity:
     return Capacity.FIRM if role is Role.BROKER else Capacity.MARKET_MAKER
 
 
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class Terms:
     """Events share these, so they are replaced and never changed. (Frozen is slow to build.)"""
@@ -106,6 +110,36 @@ class Terms:
     after_auction: bool = False
     # Names and values that the client wants echoed on its reports. The core stores them unread.
     echo: tuple[tuple[str, str], ...] = ()
+
+    def __init__(
+        self,
+        symbol: str,
+        side: Side,
+        quantity: int,
+        price: int | None = None,
+        type: OrderType = OrderType.LIMIT,
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        capacity: Capacity = Capacity.FIRM,
+        memo: tuple[str, ...] = (),
+        stop_price: int | None = None,
+        expires: int | None = None,
+        minimum: int | None = None,
+        display: int | None = None,
+        post_only: bool = False,
+        sweep: bool = False,
+        routing: Routing = Routing.BOOK_ONLY,
+        sliding: Sliding | None = None,
+        self_trade: SelfTrade | None = None,
+        protection_ticks: int | None = None,
+        after_auction: bool = False,
+        echo: tuple[tuple[str, str], ...] = (),
+    ) -> None:
+        self.symbol, self.side, self.quantity, self.price = symbol, side, quantity, price
+        self.type, self.time_in_force, self.capacity = type, time_in_force, capacity
+        self.memo, self.stop_price, self.expires, self.minimum = memo, stop_price, expires, minimum
+        self.display, self.post_only, self.sweep, self.routing = display, post_only, sweep, routing
+        self.sliding, self.self_trade, self.protection_ticks = sliding, self_trade, protection_ticks
+        self.after_auction, self.echo = after_auction, echo
 
     def with_quantity(self, quantity: int) -> "Terms":
         return replace(self, quantity=quantity)

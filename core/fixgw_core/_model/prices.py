@@ -1,16 +1,17 @@
 """Prices: integers of 1/10,000 dollar inside, decimal text outside."""
 
 import re
+from typing import Final
 
-DOLLAR = 10_000
-CENT = 100
-MAX_PRICE = 1_000_000_000 * DOLLAR
+DOLLAR: Final = 10_000
+CENT: Final = 100
+MAX_PRICE: Final = 1_000_000_000 * DOLLAR
 
-_DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
+_DECIMAL: Final = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)")
 
 # Not `lru_cache`, which compiled code could call only through the interpreter.
-_MOST_TEXTS = 8_192
-_texts: dict[int, str] = {}
+_MOST_TEXTS: Final = 8_192
+_texts: Final[dict[int, str]] = {}
 
 
 def parse_price(text: str) -> int:

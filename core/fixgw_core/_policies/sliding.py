@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
+from typing import Final
 
 from fixgw_core._engine.market import Market, by_priority
 from fixgw_core._engine.matching import trade
@@ -18,11 +19,11 @@ Prices = tuple[int, int | None]
 Cause = tuple[Code, str]
 Causes = dict[int, Cause] | None
 
-_LOCKS = "the limit {limit} would lock or cross the away {side} {away}"
-_WOULD_LOCK = Code.WOULD_LOCK, _LOCKS + ", and the order asks not to slide"
-_SLID = Code.SLID, _LOCKS + "; {placed}"
-_UNSLID = Code.UNSLID, "the away {side}, now {away}, no longer locks the order; {placed}"
-_STOOD_GROUND = (
+_LOCKS: Final = "the limit {limit} would lock or cross the away {side} {away}"
+_WOULD_LOCK: Final = Code.WOULD_LOCK, _LOCKS + ", and the order asks not to slide"
+_SLID: Final = Code.SLID, _LOCKS + "; {placed}"
+_UNSLID: Final = Code.UNSLID, "the away {side}, now {away}, no longer locks the order; {placed}"
+_STOOD_GROUND: Final = (
     Code.STOOD_GROUND,
     "the away {side} {away} has reached the displayed price; {placed}",
 )

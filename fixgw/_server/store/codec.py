@@ -4,7 +4,7 @@ import json
 from dataclasses import MISSING, fields
 from functools import cache
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 from zlib import crc32
 
 import msgspec
@@ -14,8 +14,8 @@ from fixgw_core.internal import Order, deserialize, serialize
 
 T = TypeVar("T")
 
-_encode = msgspec.json.Encoder().encode_into
-_decoder: Any = cache(msgspec.json.Decoder)
+_encode: Final = msgspec.json.Encoder().encode_into
+_decoder: Final[Any] = cache(msgspec.json.Decoder)
 
 
 class Damaged(Exception):
@@ -37,8 +37,8 @@ class _Compact:
         return self._make(*self._values(record))
 
 
-_orders = _Compact(Order)
-_terms = _Compact(Terms)
+_orders: Final = _Compact(Order)
+_terms: Final = _Compact(Terms)
 
 
 def pack(record: object, seed: int = 0) -> tuple[bytearray, int]:

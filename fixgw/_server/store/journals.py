@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Final
 from zlib import crc32
 
 from .codec import Damaged, checked, record_row
@@ -11,8 +12,8 @@ from .database import Database
 from .layout import NUMBERS
 from .rows import Inserter
 
-_PAGE = 256
-_RANGE = "FROM messages WHERE key >= ? AND key < ?"
+_PAGE: Final = 256
+_RANGE: Final = "FROM messages WHERE key >= ? AND key < ?"
 
 
 @dataclass(slots=True)

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeVar
+from typing import Final, TypeVar
 from zlib import crc32
 
 from fixgw_core.internal import KINDS, TRANSIENT_ORDERS, TRANSIENT_TRADES, Order, RecordSet, Trade
@@ -15,8 +15,8 @@ from .rows import Inserter
 
 T = TypeVar("T")
 
-_PAGE = 500
-_SLICE = 2_000
+_PAGE: Final = 500
+_SLICE: Final = 2_000
 
 
 @dataclass(slots=True)

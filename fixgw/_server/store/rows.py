@@ -1,9 +1,10 @@
 """Writes many rows with each statement, which halves what a row costs."""
 
 import sqlite3
+from typing import Final
 
 # Few sizes, so that their statements stay prepared.
-_SIZES = (64, 16, 4, 1)
+_SIZES: Final = (64, 16, 4, 1)
 
 
 class Inserter:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Final
 
 from fixgw_core._engine.liquidity import would_trade
 from fixgw_core._engine.market import Market, by_priority
@@ -10,11 +11,14 @@ from fixgw_core._model.prices import CENT
 from fixgw_core._model.reasons import Code
 from fixgw_core._policies.sliding import Causes, DisplaySliding, Prices, is_locked, placement
 
-_STEPPED_BACK = (
+_STEPPED_BACK: Final = (
     Code.STEPPED_BACK,
     "a post-only order is displayed at the locking price {locking}; {placed}",
 )
-_RETURNED = Code.RETURNED, "no contra interest is displayed at {locking} any longer; {placed}"
+_RETURNED: Final = (
+    Code.RETURNED,
+    "no contra interest is displayed at {locking} any longer; {placed}",
+)
 
 
 @dataclass(frozen=True, slots=True)

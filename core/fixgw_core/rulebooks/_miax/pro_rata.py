@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Final
 
 from fixgw_core._engine import self_trade
 from fixgw_core._engine.market import Market
@@ -15,7 +16,7 @@ from .capacity import is_customer
 from .tiers import Tiers
 
 # A shorter level is quicker to read than to index.
-_LONG_LEVEL = 16
+_LONG_LEVEL: Final = 16
 
 
 @dataclass(frozen=True, slots=True)
