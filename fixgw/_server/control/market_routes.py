@@ -1,4 +1,4 @@
-"""The outside market."""
+"""The away market."""
 
 import structlog
 from fastapi import FastAPI
