@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.conversation.player import Player, load, unpack_state
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "released"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "released"
 
 
 @pytest.mark.parametrize("sequel", ["timers-first", "orders-first"])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-STAND_IN = [sys.executable, Path(__file__).parents[2] / "scripts" / "_cxx.py"]
+STAND_IN = [sys.executable, Path(__file__).parents[3] / "scripts" / "_cxx.py"]
 
 pytestmark = pytest.mark.skipif(not shutil.which("g++"), reason="g++ is not installed")
 

@@ -27,7 +27,7 @@ def until_closed(client):
 
 
 def test_every_code_is_documented():
-    page = (Path(__file__).parents[2] / "docs/findings.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/findings.md").read_text()
 
     assert re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE) == list(FindingCode)
 

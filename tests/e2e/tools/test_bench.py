@@ -13,7 +13,7 @@ from scripts._bench import servers
 from scripts._bench.__main__ import ROWS
 from scripts._bench.figures import Figure, Missing, ratios
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def bench(*arguments, **environment):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.clients.engine import Engine, rejects_from, traffic
 
-FOLDER = Path(__file__).parents[1] / "clients" / "jspurefix"
+FOLDER = Path(__file__).parents[2] / "clients" / "jspurefix"
 XYZ = {"Symbol": "XYZ"}
 
 

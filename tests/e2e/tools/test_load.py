@@ -19,7 +19,7 @@ from fixgw._tools.load.result import percentiles
 from tests.support.client import utc, wrap
 from tests.support.stock import stock
 
-PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
+PAGE = Path(__file__).parents[3] / "docs" / "performance.md"
 
 
 def load(port, *arguments):

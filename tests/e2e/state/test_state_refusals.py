@@ -26,7 +26,7 @@ from fixgw_core._model.serialization import serialize
 from tests.support.client import FIX42
 from tests.support.durable import Durable
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "state"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "state"
 CONFIG = (FIXTURES / "exchange.toml").read_text()
 VERSIONS = range(1, len(layout.MIGRATIONS) + 1)
 

@@ -12,7 +12,7 @@ import pytest
 from fixgw._compiled import wanted
 from tests.support.server import Server
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize("case", ["whole", "edited", "no compiler", "no compiler, damaged"])

@@ -19,7 +19,7 @@ from tests.clients.stock_quickfix import StockQuickFix
 from tests.support.floor import Floor
 from tests.support.stock import dictionary_path
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.conversation.player import Player, load
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "conversation"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "conversation"
 NAMES = ["generic", "bzx", "miax", "cboe-and-nyse-american", "nyse", "miax-and-nyse", "survey"]
 
 

@@ -9,7 +9,7 @@ from fixgw_core import rulebooks
 from fixgw_core.rulebooks import PARAMETERS
 from tests.support.floor import Floor
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 def tables(page):
