@@ -78,8 +78,9 @@ def test_the_example_rulebook_works(monkeypatch):
 
 
 def test_the_policies_that_the_guide_names_exist():
-    folder = Path(rulebooks.__file__).parents[1] / "_policies"
-    source = "".join(path.read_text() for path in folder.glob("*.py"))
+    venues = Path(rulebooks.__file__).parent
+    files = [*venues.rglob("*.py"), *venues.with_name("_policies").glob("*.py")]
+    source = "".join(path.read_text() for path in files)
     (table,) = tables("writing-a-rulebook.md")
 
     named = [name for _, cell in table[1:] for name in re.findall(r"`(\w+)`", cell)]
