@@ -1,1 +1,5 @@
-"""How a session speaks FIX. Only a dialect knows what a tag means."""
+"""How each counterparty speaks FIX. Only a dialect knows what an application message's tags mean.
+
+`dialect.py` says what a dialect is. It reads a message into one of `requests.py`, and writes one of
+`replies.py`.
+"""

@@ -1,10 +1,9 @@
-"""Our dictionaries: a version's stock one, fitted to what we read."""
+"""Our dictionaries: a version's stock one, fitted to what a dialect reads."""
 
 from functools import cache
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from . import requests
-from .layout import Layout
+from .layout import Layout, MessageSet
 from .stock import Field, Stock, stock_of
 from .versions import VERSIONS, Version
 
@@ -15,18 +14,18 @@ UNSERVED = "U"
 class Dictionary:
     """A lenient one holds only what we read. A strict one adds all that the stock one allows."""
 
-    def __init__(self, version: Version, *, strict: bool) -> None:
+    def __init__(self, version: Version, ours: MessageSet, *, strict: bool) -> None:
         stock = stock_of(version)
-        self.version, self.strict = version, strict
+        self.version, self.strict, self._ours = version, strict, ours
         # A later version's data field has to be known to be skipped, since it can hold an SOH.
         self.data_tags = stock_of(VERSIONS[-1]).data_tags() | stock.data_tags()
         self._trailer_tags = stock.trailer_tags
-        self.header = stock.header.merged(requests.HEADER) if strict else requests.HEADER
+        self.header = stock.header.merged(ours.header) if strict else ours.header
         self.messages: dict[str, Layout] = {}
-        for kind, ours in requests.MESSAGES.items():
-            self.messages[kind] = self._layout(stock, kind, ours)
+        for kind, body in ours.bodies.items():
+            self.messages[kind] = self._layout(stock, kind, body)
         self.messages[UNSERVED] = Layout()
-        extra = {tag: Field(*about) for tag, about in requests.EXTRA_FIELDS.items()}
+        extra = {tag: Field(*about) for tag, about in ours.extra_fields.items()}
         self.fields = {tag: self._fitted(tag, f) for tag, f in (extra | stock.fields).items()}
 
     def name(self, tag: str) -> str:
@@ -64,19 +63,19 @@ class Dictionary:
         if not self.strict:
             return ours
         layout = (stock.message(kind) or Layout()).merged(ours)
-        layout.tags |= dict.fromkeys(requests.NEVER_REQUIRED & layout.tags.keys(), False)
+        layout.tags |= dict.fromkeys(self._ours.never_required & layout.tags.keys(), False)
         return layout
 
     def _fitted(self, tag: str, field: Field) -> Field:
         # QuickFIX follows a data field's stated length past the end of the message.
         kind = "STRING" if field.type in ("DATA", "XMLDATA") else field.type
-        checked = tag != "35" and (self.strict or tag in requests.ECHOED_CHOICES)
-        values = field.values.union(requests.EXTRA_VALUES.get(tag, "")) if field.values else ()
+        checked = tag != "35" and (self.strict or tag in self._ours.always_checked)
+        values = field.values.union(self._ours.extra_values.get(tag, "")) if field.values else ()
         if kind == field.type and not values:
             return field
         return Field(field.name, kind, frozenset(values if checked else ()))
 
 
 @cache
-def dictionary(version: Version, strict: bool) -> Dictionary:
-    return Dictionary(version, strict=strict)
+def dictionary(version: Version, ours: MessageSet, strict: bool) -> Dictionary:
+    return Dictionary(version, ours, strict=strict)

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from .layout import Layout
+from .layout import Layout, MessageSet
 from .names import names
-from .requests import MESSAGES
 from .splitting import Pairs
 from .stock import stock_of
 from .versions import FIX44, FIX50SP2, VERSIONS, find_version
@@ -20,12 +19,12 @@ class Field:
     entries: "list[list[Field]] | None" = None
 
 
-def nest(pairs: Pairs) -> list[Field]:
+def nest(pairs: Pairs, ours: MessageSet) -> list[Field]:
     counts = count_tags()
     if not any(tag in counts for tag, _ in pairs):
         return [Field(tag, value) for tag, value in pairs]
     first = dict(reversed(pairs))
-    layout = layout_of(first.get("8", ""), first.get("35", ""))
+    layout = layout_of(first.get("8", ""), first.get("35", ""), ours)
     fields, position = [], 0
     while position < len(pairs):
         field, position = _field(pairs, position, [layout])
@@ -52,14 +51,14 @@ def count_tags() -> frozenset[str]:
 
 
 @lru_cache(maxsize=256)
-def layout_of(begin_string: str, kind: str) -> Layout:
+def layout_of(begin_string: str, kind: str, ours: MessageSet) -> Layout:
     """The version's own, and what the others add: clients borrow groups from later versions."""
     own = find_version(begin_string) or FIX44
     layout = Layout()
     for version in dict.fromkeys([own, FIX44, *reversed(VERSIONS)]):
         stock = stock_of(version)
         layout = layout.merged(stock.header).merged(stock.message(kind) or Layout())
-    return layout.merged(MESSAGES.get(kind, Layout()))
+    return layout.merged(ours.bodies.get(kind, Layout()))
 
 
 def _field(pairs: Pairs, position: int, layouts: list[Layout]) -> tuple[Field, int]:

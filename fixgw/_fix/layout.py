@@ -1,6 +1,6 @@
 """Which fields a message or a repeating group holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 
@@ -12,7 +12,7 @@ class Layout:
 
     @classmethod
     def parse(cls, text: str) -> "Layout":
-        """Reads the notation of `requests`: `11! 146[55 167]`."""
+        """In `11! 146[55 167]`, `!` marks a required tag, and the brackets a repeating group."""
         return cls._parse(iter(text.replace("[", "[ ").replace("]", " ] ").split()))
 
     @classmethod
@@ -36,3 +36,19 @@ class Layout:
 
     def every_tag(self) -> frozenset[str]:
         return frozenset(self.tags).union(*(group.every_tag() for group in self.groups.values()))
+
+
+@dataclass(frozen=True, eq=False)
+class MessageSet:
+    """The messages that a dialect reads, and how they depart from the stock dictionaries."""
+
+    header: Layout
+    # By MsgType.
+    bodies: Mapping[str, Layout]
+    # The name and type of each field that some version lacks.
+    extra_fields: Mapping[str, tuple[str, str]]
+    # One-character values that are taken on every version, though some version lacks them.
+    extra_values: Mapping[str, str]
+    # Even a lenient session checks these against the standard's values.
+    always_checked: frozenset[str]
+    never_required: frozenset[str]

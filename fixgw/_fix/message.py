@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from .text import parse_timestamp
+
 Fields = dict[str, str]
+
+SESSION_TYPES = frozenset({"0", "1", "2", "3", "4", "5", "A"})
 
 
 def has_any(fields: Fields, tags: tuple[str, ...]) -> bool:
@@ -61,5 +65,24 @@ class Message:
     malformed: Malformed | None = None
     # It has only tags that we read, and no password.
     plain: bool = False
-    # The header fields that its replies mirror.
-    route: str = ""
+
+    @property
+    def possible_duplicate(self) -> bool:
+        return self.fields.get("43") == "Y"
+
+    @property
+    def first_sent(self) -> int:
+        """By the client's clock."""
+        return parse_timestamp(self.fields.get("122") or self.fields["52"]) or 0
+
+    def by_name(self, names: dict[str, str]) -> dict[str, str]:
+        """For the log: those of these tags that it has."""
+        return {name: self.fields[tag] for tag, name in names.items() if tag in self.fields}
+
+    def reject_facts(self) -> dict[str, str]:
+        """What a client's own Reject or BusinessMessageReject says."""
+        return self.by_name({"45": "number", "371": "tag", "372": "type", "58": "text"})
+
+
+# Stands for the request, where a message of ours answers none.
+UNSOLICITED = Message("", {}, {}, "")

@@ -11,8 +11,7 @@ from .dictionary import UNSERVED, Dictionary
 from .formats import fault_in
 from .framing import Garbled
 from .layout import Layout
-from .message import Entry, Fault, Fields, Malformed, Message, has_any
-from .routing import ROUTE_TAGS, reply_route
+from .message import Entry, Fault, Fields, Malformed, Message
 from .secrets import SECRET_TAGS
 from .shapes import Shapes
 from .stock import message_types
@@ -57,8 +56,7 @@ class Reader:
             return None
         for shape in self._shapes.of_size(count):
             if fields := shape.read(parts):
-                route = reply_route(fields) if shape.routed else ""
-                return Message(shape.kind, fields, {}, text, data, None, True, route)
+                return Message(shape.kind, fields, {}, text, data, None, True)
         if data.translate(None, _NOT_MARKS) != b"=\x01" * count:
             return None
         words = iter(text.replace(SOH, "=").split("="))
@@ -67,8 +65,8 @@ class Reader:
         if not (plain and len(fields) == count and plain.issuperset(fields)):
             return None
         if len(data) <= _LONGEST_SHAPE:
-            self._shapes.learn(fields, routed=has_any(fields, ROUTE_TAGS))
-        return Message(fields["35"], fields, {}, text, data, None, True, reply_route(fields))
+            self._shapes.learn(fields)
+        return Message(fields["35"], fields, {}, text, data, None, True)
 
     def _read_slowly(self, data: bytes) -> Message:
         pairs = self._pairs(data)
@@ -83,8 +81,7 @@ class Reader:
             pairs = [pair for pair in pairs if pair[0] in self._known[served]]
         outer = self._nest(pairs, self._layouts[served], message)
         # The first of a repeated tag is the one that framing and sequencing went by.
-        message.fields = dict(reversed(outer))
-        first, message.route = message.fields, reply_route(message.fields)
+        message.fields = first = dict(reversed(outer))
         if served == UNSERVED and (kind.startswith("U") or kind in message_types()):
             first = first | {"35": UNSERVED}
         # QuickFIX could go by any of them, so it is shown that value each time.

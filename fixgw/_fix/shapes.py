@@ -9,8 +9,8 @@ _MOST_OF_A_SIZE, _MOST_FIELDS = 8, 64
 class Shape:
     """One message's tags, and its values, of which the next message will repeat about half."""
 
-    def __init__(self, fields: Fields, *, routed: bool) -> None:
-        self.kind, self.routed = fields["35"], routed
+    def __init__(self, fields: Fields) -> None:
+        self.kind = fields["35"]
         self._fields = fields.copy()
         self._tags = list(fields)
         self._starts = [f"{tag}=" for tag in fields]
@@ -35,7 +35,7 @@ class Shapes:
     def of_size(self, count: int) -> list[Shape]:
         return self._by_size[count] if count < _MOST_FIELDS else []
 
-    def learn(self, fields: Fields, *, routed: bool) -> None:
+    def learn(self, fields: Fields) -> None:
         known = self.of_size(len(fields))
-        known.insert(0, Shape(fields, routed=routed))
+        known.insert(0, Shape(fields))
         del known[_MOST_OF_A_SIZE:]

@@ -8,7 +8,7 @@ from fixgw_config._schema import DROP_COPY
 from fixgw_core.internal import Instrument, RecordSet, dollars
 
 from .services.clock import follows_wall
-from .session.session import is_client, parts_of
+from .session.ids import SessionId, is_client
 
 
 @dataclass(slots=True)
@@ -53,7 +53,7 @@ def _stranded_orders(config: Config, found: RecordSet) -> str | None:
     roles = {session.comp_id: session.role for session in config.sessions}
     for owner in sorted({order.owner for order in found["orders"].values() if order.leaves}):
         if is_client(owner):
-            _, ours, theirs = parts_of(owner)
+            _, ours, theirs, _ = SessionId.of(owner)
             admitted = config.fix.accept_any or (theirs in roles and ours == config.fix.comp_id)
             if not admitted or roles.get(theirs) == DROP_COPY:
                 return f"{legible(theirs)!r} has open orders, and could no longer log on to trade"

@@ -2,13 +2,15 @@
 
 import asyncio
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 import structlog
 
+from fixgw._dialects.requests import Request
+from fixgw._dialects.standard.format_1 import memos_to_echoes
 from fixgw._fix.versions import find_version
 from fixgw_config import Config
 from fixgw_core import Listing, Refused
@@ -19,10 +21,9 @@ from fixgw_core.internal import HostedExchange, RecordKeys, RecordSet
 
 from .config_check import Setup, misfit
 from .services.clock import follows_wall
-from .services.engine import Request
 from .services.gateway import Gateway
 from .session import limits
-from .session.session import parts_of
+from .session.ids import SessionId
 from .store.codec import Damaged
 from .store.database import Database, StateError
 from .store.journals import SessionRecord, StoredJournal
@@ -31,33 +32,62 @@ from .store.records import RecordStore, Tally
 _log = structlog.get_logger()
 
 _CLOCK_PERIOD = 1.0
-# Part of a commit's cost is fixed, so in a burst one covers several turns.
-_GATHERING = 0.01
 # The orders that make a commit long, and the Heartbeats that each session may then send.
 _LONG_COMMIT, _RESERVED = 5_000, 1_000
-_STEPS_TO_A_PULSE = 20_000
+_STEPS_TO_KEEP_ALIVE = 20_000
 
 KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Tally}
 
 
 class Persistence:
-    def __init__(self, folder: Path, gateway: Gateway, config: Config) -> None:
-        """It raises `StateError`, having changed nothing, for a state that it cannot take."""
-        self.database = database = Database(folder, lambda kind, record: record)
-        self._gateway, self._config, self._engine = gateway, config, gateway.engine
+    """The gateway's `Storage`. For a state that it cannot take, it raises `StateError`."""
+
+    # Part of a commit's cost is fixed, so in a burst one covers several turns.
+    gathering = 0.01
+
+    def __init__(self, folder: Path, config: Config, on_failure: Callable[[], None]) -> None:
+        self.database = Database(folder, memos_to_echoes)
+        self.database.on_failure = on_failure
+        self._config = config
         self._keys = RecordKeys()
         self._marked: set[StoredJournal] = set()
         self._records: dict[str, SessionRecord] = {}
         self._ids = count(1)
         self._stored_now = 0
         self._next_reading: asyncio.TimerHandle | None = None
+
+    def start(self, gateway: Gateway) -> None:
+        """Restores the gateway that it was given to. If it cannot, the state is unchanged."""
+        self._gateway, self._engine = gateway, gateway.engine
         try:
-            with database.guarded():
-                self._book = RecordStore(database, config.limits.history, gateway.listener.pulse)
+            with self.database.guarded():
                 self._start()
         except BaseException:
-            database.close()
+            self.database.close()
             raise
+
+    def journal_for(self, owner: str) -> StoredJournal:
+        if owner not in self._records:
+            self._records[owner] = SessionRecord(next(self._ids))
+        most = self._config.limits.resend_messages, limits.JOURNAL_BYTES
+        return StoredJournal(self.database, owner, self._records[owner], most, self._marked)
+
+    def on_events(self, events: list[Event], request: Request | None) -> None:
+        self._engine.exchange.add_changed(self._keys)
+
+    def on_reset(self, *, sessions: bool) -> None:
+        """It is part of the next commit, so a crash leaves either the old state or the new."""
+        self._keys = self._engine.exchange.all_keys()
+        if sessions:
+            # A connection that lingers can still mark its old journal, which keeps the old set.
+            self._marked = set()
+        with suppress(StateError), self.database.guarded():
+            self._begin()
+            self._book.clear()
+            if sessions:
+                self._records.clear()
+                self.database.connection.execute("DELETE FROM messages")
+                self.database.connection.execute("DELETE FROM records WHERE kind = 'sessions'")
 
     def commit(self) -> bool:
         if self.database.failure:
@@ -90,14 +120,9 @@ class Persistence:
         return self.database.failure
 
     def _start(self) -> None:
-        gateway, engine = self._gateway, self._engine
+        engine = self._engine
+        self._book = RecordStore(self.database, self._config.limits.history, engine.keep_alive)
         found = self._book.read(KINDS)
-        gateway.listener.journal_for = self._journal_for
-        gateway.listener.flusher.commit = self.commit
-        gateway.listener.flusher.gathering = _GATHERING
-        gateway.on_reset = self._reset
-        # First, so that a fault in another cannot keep a change from the disk.
-        engine.observers.insert(0, self._note_changes)
         if restored := self.database.commits > 0:
             self._restore(found)
         else:
@@ -129,11 +154,12 @@ class Persistence:
         # Until the sessions are ready, the clock stands where it stopped.
         with engine.stopped_at(exchange.now):
             for owner, record in self._records.items():
-                begin_string, ours, theirs = parts_of(owner)
-                version = find_version(begin_string)
+                session_id = SessionId.of(owner)
+                version = find_version(session_id.begin_string)
                 assert version
-                session = gateway.listener.open_session(version, ours, theirs)
-                session.layer.next_in, session.layer.next_out = record.next_in, record.next_out
+                session = gateway.listener.sessions.open(version, session_id)
+                session.quickfix.set_next_in(record.next_in)
+                session.sender.start_at(record.next_out)
                 gateway.on_logon(session)
             for session in gateway.listener.sessions.values():
                 if exchange.open_order_count(session.owner):
@@ -157,39 +183,15 @@ class Persistence:
             "change it back, or give --state a new directory"
         )
 
-    def _journal_for(self, owner: str) -> StoredJournal:
-        if owner not in self._records:
-            self._records[owner] = SessionRecord(next(self._ids))
-        most = self._config.limits.resend_messages, limits.JOURNAL_BYTES
-        return StoredJournal(self.database, owner, self._records[owner], most, self._marked)
-
-    def _note_changes(self, events: list[Event], request: Request | None) -> None:
-        self._engine.exchange.add_changed(self._keys)
-
-    def _reset(self, sessions: bool) -> None:
-        """It is part of the next commit, so a crash leaves either the old state or the new."""
-        self._keys = self._engine.exchange.all_keys()
-        if sessions:
-            # A connection that lingers can still mark its old journal, which keeps the old set.
-            self._marked = set()
-        with suppress(StateError), self.database.guarded():
-            self._begin()
-            self._book.clear()
-            if sessions:
-                self._records.clear()
-                self.database.connection.execute("DELETE FROM messages")
-                self.database.connection.execute("DELETE FROM records WHERE kind = 'sessions'")
-
     @contextmanager
     def _heartbeats_going(self) -> Iterator[None]:
         """Their numbers are stored first. A crash leaves a gap, which a resend fills."""
         listener, connection = self._gateway.listener, self.database.connection
+        senders = [session.sender for session in listener.sessions.values() if session.logged_on]
         idle = [
-            (session.journal, session.layer.next_out + _RESERVED)
-            for session in listener.sessions.values()
-            if session.logged_on
-            and isinstance(session.journal, StoredJournal)
-            and session.journal.settled
+            (sender.journal, sender.next_out + _RESERVED)
+            for sender in senders
+            if isinstance(sender.journal, StoredJournal) and sender.journal.settled
         ]
         if idle:
             self._begin()
@@ -197,7 +199,7 @@ class Persistence:
                 journal.store_number(number)
                 journal.reserved = number
             connection.execute("COMMIT")
-        connection.set_progress_handler(listener.pulse, _STEPS_TO_A_PULSE)
+        connection.set_progress_handler(listener.keep_alive, _STEPS_TO_KEEP_ALIVE)
         try:
             yield
         finally:
@@ -217,8 +219,8 @@ class Persistence:
         found["sessions"] = {}
         for journal in list(self._marked):
             journal.write()
-            layer, record = sessions[journal.owner].layer, journal.record
-            record.next_in, record.next_out = layer.next_in, layer.next_out
+            session, record = sessions[journal.owner], journal.record
+            record.next_in, record.next_out = session.next_in, session.sender.next_out
             found["sessions"][journal.owner] = record
         self._book.write(found, engine.exchange.open_order_count())
         self.database.commit()

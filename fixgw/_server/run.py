@@ -97,10 +97,9 @@ async def _run(
 
     if _compiled.wanted() and not _compiled.is_active():
         _log.info("not compiled", reason=_NOT_COMPILED)
-    gateway = Gateway(config)
-    persistence = _keep(state, gateway, config) if state else None
-    if persistence:
-        persistence.database.on_failure = stopping.set
+    gateway, persistence = (
+        _restore(state, config, stopping.set) if state else (Gateway(config), None)
+    )
     await gateway.listener.start(fix)
     app = create_app(gateway, config, ports[0])
     simulation.attach(gateway, config, app)
@@ -132,15 +131,19 @@ async def _run(
         work.result()
 
 
-def _keep(state: Path, gateway: Gateway, config: Config) -> "Persistence":
+def _restore(
+    state: Path, config: Config, on_failure: Callable[[], None]
+) -> tuple[Gateway, "Persistence"]:
     # Imported here, so that an exchange in memory starts without SQLite.
     from .persistence import Persistence
     from .store.database import StateError
 
     try:
-        return Persistence(state, gateway, config)
+        persistence = Persistence(state, config, on_failure)
+        persistence.start(gateway := Gateway(config, persistence))
     except StateError as error:
         raise CannotRestore(str(error)) from None
+    return gateway, persistence
 
 
 def _allow_many_sockets() -> None:

@@ -1,11 +1,8 @@
-"""The interpreter's settings, for a process of our own that holds long books."""
+"""The garbage collector and the compiled modules, for a process of our own."""
 
 import gc
-from enum import EnumType
 
 from fixgw import _compiled
-
-from . import binding
 
 
 def prepare() -> None:
@@ -13,7 +10,6 @@ def prepare() -> None:
     # Start-up makes much, and a restore far more, and next to none of it is garbage.
     gc.disable()
     _compiled.activate()
-    binding.load_without_fields()
 
 
 def tune() -> None:
@@ -24,14 +20,10 @@ def tune() -> None:
     # still in the cache, and the whole book is seldom walked: that would double a large opening.
     gc.set_threshold(700, 0, 3_000)
     gc.enable()
-    # Python 3.11 has a fallback here that members no longer need, and that 3.12 dropped. Its mere
-    # presence makes every `Side.BUY` four times as slow, which is a twentieth of an order's time.
-    if "__getattr__" in vars(EnumType):
-        delattr(EnumType, "__getattr__")
 
 
-def sweep() -> None:
-    """After a reset. Markets and sessions do form cycles, and a full collection is far off."""
+def collect_after_reset() -> None:
+    """Markets and sessions do form cycles, and a full collection is far off."""
     # Not after every small test: this counts about 1,400 objects at a time.
     if gc.get_count()[2] >= 50:
         gc.collect()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix.groups import layout_of
 from fixgw._fix.layout import Layout
 from fixgw._fix.splitting import Pairs
@@ -28,9 +29,8 @@ def compose(fields: Iterable[tuple[Key, object]], version: Version, now: str) ->
     body = [field for field in given if tag_of(field[0]) != "35"]
     body.sort(key=lambda field: tag_of(field[0]) not in header)
     grouped = any(isinstance(value, list | tuple) for _, value in body)
-    return kinds[0], _pairs(
-        body, layout_of(version.begin_string, kinds[0]) if grouped else Layout()
-    )
+    layout = layout_of(version.begin_string, kinds[0], MESSAGES) if grouped else Layout()
+    return kinds[0], _pairs(body, layout)
 
 
 def check_sendable(tag: str) -> None:

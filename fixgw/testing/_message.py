@@ -3,6 +3,7 @@
 from decimal import Decimal
 from functools import cached_property
 
+from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix import display
 from fixgw._fix.groups import Field, nest, walk
 from fixgw._fix.splitting import SOH, scan
@@ -25,7 +26,7 @@ class Message:
 
     @cached_property
     def _fields(self) -> list[Field]:
-        return nest(scan(self._text, 0, SOH if SOH in self._text else "|").pairs)
+        return nest(scan(self._text, 0, SOH if SOH in self._text else "|").pairs, MESSAGES)
 
     @property
     def type(self) -> str:

@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from ssl import SSLContext, SSLWantReadError
 from time import monotonic
 
-from fixgw._fix.requests import SESSION_TYPES
+from fixgw._fix.message import SESSION_TYPES
 from fixgw._fix.splitting import SOH, Pairs
 from fixgw._fix.versions import Version
 

@@ -52,10 +52,11 @@ class Kept:
 
     def __init__(self, folder, table):
         self.config = config = fixgw_config.load(table)
-        self.gateway, self.port = Gateway(config), None
+        self.persistence = Persistence(folder, config, lambda: None)
+        self.gateway, self.port = Gateway(config, self.persistence), None
         self.engine, self.listener = self.gateway.engine, self.gateway.listener
         try:
-            self.persistence = Persistence(folder, self.gateway, config)
+            self.persistence.start(self.gateway)
         except StateError:
             self.listener.forget(None)
             raise
@@ -223,7 +224,7 @@ async def test_heartbeats_leave_during_a_long_command_and_its_commit(tmp_path, m
 
         def note_and_write():
             committing = database.connection.in_transaction
-            seen.append((idle_session.layer.next_out, stored_numbers(folder)["IDLE"], committing))
+            seen.append((idle_session.sender.next_out, stored_numbers(folder)["IDLE"], committing))
             write()
 
         def later():
@@ -256,7 +257,9 @@ async def test_a_changed_byte_is_refused_or_changes_nothing(tmp_path):
         with Kept(folder, table) as kept:
             exchange, sessions = kept.engine.exchange, kept.listener.sessions
             named = [exchange.order(o.owner, o.cl_ord_id).id for o in exchange.orders()]
-            sent = {owner: list(s.journal.between(1, 99)[0]) for owner, s in sessions.items()}
+            sent = {
+                owner: list(s.sender.journal.between(1, 99)[0]) for owner, s in sessions.items()
+            }
             return kept.everything(), named, sent
 
     right, refusals = opened(whole), []

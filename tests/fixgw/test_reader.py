@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix.dictionary import dictionary
 from fixgw._fix.framing import Garbled
 from fixgw._fix.message import Entry, Fault
@@ -15,7 +16,9 @@ HEADER = "49=A|56=B|34=1|52=20270104-13:00:00"
 
 
 def read(kind, body, strict=False):
-    return reader(dictionary(FIX44, strict)).read(wrap("FIX.4.4", f"35={kind}|{HEADER}|{body}|"))
+    return reader(dictionary(FIX44, MESSAGES, strict)).read(
+        wrap("FIX.4.4", f"35={kind}|{HEADER}|{body}|")
+    )
 
 
 @pytest.mark.parametrize("strict", [False, True])
@@ -66,7 +69,7 @@ def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize("version", VERSIONS)
 def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
-    chance, its_reader, quick = random.Random(7), reader(dictionary(version, strict)), 0
+    chance, its_reader, quick = random.Random(7), reader(dictionary(version, MESSAGES, strict)), 0
     layouts = its_reader.dictionary.messages
     odd_tags = ["034", "0", "34", "35", "50", "115", "1128", "9999", "x", ""]
     odd_values = ["", "a=b", "=", "\xe9", "\xc3\xa9", " ", "\x00", "1|2"]
@@ -99,7 +102,7 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
 @pytest.mark.parametrize("seed", range(10))
 def test_what_was_read_before_changes_nothing(seed):
     """Messages of one size, which differ in a value, a tag, the order of two, or the type."""
-    chance, lenient = random.Random(seed), dictionary(FIX44, False)
+    chance, lenient = random.Random(seed), dictionary(FIX44, MESSAGES, False)
     seasoned = Reader(lenient)
     for _ in range(300):
         parts = ["11=a", "55=X", "54=1", "38=5"]

@@ -1,76 +1,103 @@
-"""Market data and status messages. Each function gives a message's body."""
+"""Market data requests, snapshots and incremental refreshes."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from fixgw._fix.message import Fault, Malformed, Message
+from fixgw._fix.text import field, parse_count, timestamp
+from fixgw_core import Code
+from fixgw_core.internal import dollars
 
-from fixgw._fix.text import field, timestamp
-from fixgw._fix.versions import FIX42, FIX50SP2, Version
-from fixgw_core import Phase, Reason
-from fixgw_core.internal import Imbalance, dollars
+from ..dialect import Counterparty, Orders, Outbound
+from ..replies import BookEntry, BookSnapshot, BookUpdate, MarketDataReject, UpdateAction
+from ..requests import Action, EntryType, MarketDataRequest, Request
+from . import values
+from .routing import reply_route
+from .symbols import read_instrument, written_instrument
 
-from . import codes
-
-BID, OFFER, TRADE = "0", "1", "2"
-NEW, CHANGE, DELETE = "0", "1", "2"
-
-# TradingSessionID(336), which FIX 5.0 limits to its own values.
-DAY_SESSION = "1"
-
-
-def level(price: int, size: int, *, firm: bool) -> str:
-    return f"270={dollars(price)}\x01271={size}\x01" + ("" if firm else "276=I\x01")
-
-
-def trade(price: int, quantity: int, time: int) -> str:
-    day, _, time_of_day = timestamp(time).partition("-")
-    return f"270={dollars(price)}\x01271={quantity}\x01272={day}\x01273={time_of_day}\x01"
+# SubscriptionRequestType(263).
+ACTIONS = {"0": Action.SNAPSHOT, "1": Action.SUBSCRIBE, "2": Action.UNSUBSCRIBE}
+_TYPES = {EntryType.BID: "0", EntryType.OFFER: "1", EntryType.TRADE: "2"}
+_UPDATES = {UpdateAction.NEW: "0", UpdateAction.CHANGE: "1", UpdateAction.DELETE: "2"}
+# MDReqRejReason(281). An unknown request has none, and any other reason is about the symbol.
+_REJECTS: dict[str, int | None] = {
+    Code.UNKNOWN_REQUEST: None,
+    Code.DUPLICATE_REQUEST: 1,
+    Code.OVER_LIMIT: 2,
+}
 
 
-def snapshot(
-    heading: str, named: str, entries: Sequence[tuple[str, str]], version: Version, now: int
-) -> str:
-    """Each entry is its type, and its `level` or `trade`."""
-    updated = field(779, timestamp(now) if version is FIX50SP2 else None)
-    listed = "".join([f"269={kind}\x01{text}" for kind, text in entries])
-    return f"{heading}{named}{updated}268={len(entries)}\x01{listed}"
+def read_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+    fields = message.fields
+    request = MarketDataRequest(message, client.owner, fields["262"], "MDReqID(262)", [])
+    request.action = ACTIONS.get(fields["263"], Action.SNAPSHOT)
+    with values.noting_problem(request):
+        if unserved := _unserved(message):
+            raise unserved[1]
+        request.types, request.incremental = _types(message), values.number(fields, "265") == "1"
+        # A depth too large to count, such as the largest integer, is the whole book too.
+        request.depth = parse_count(fields.get("264")) or None
+        if not message.groups.get("146"):
+            raise Malformed(Fault.MISSING_TAG, "146")
+        for entry in message.groups["146"]:
+            request.instruments.append(read_instrument(entry.fields))
+    return request
 
 
-def increment(heading: str, named: str, entries: Sequence[tuple[str, str, str]]) -> str:
-    """Each entry is its action, its type, and its `level` or `trade`."""
-    listed = "".join([f"279={act}\x01269={kind}\x01{named}{text}" for act, kind, text in entries])
-    return f"{heading}268={len(entries)}\x01{listed}"
+def _types(message: Message) -> frozenset[EntryType]:
+    asked = {entry.fields["269"] for entry in message.groups.get("267", ())}
+    return frozenset(kind for kind, code in _TYPES.items() if code in asked or not asked)
 
 
-class Standing(NamedTuple):
-    """What a SecurityStatus says. No phase is an unknown instrument."""
-
-    phase: Phase | None
-    imbalance: Imbalance | None = None
-
-
-def security_status(
-    heading: str, standing: Standing, why: Reason | None, version: Version, now: int, asked: bool
-) -> str:
-    phase, imbalance = standing
-    status, volumes = 20 if phase is None else codes.security_status(phase, version), ""
-    if imbalance:
-        why, demand, supply = imbalance.reason, imbalance.demand, imbalance.supply
-        volumes = f"31={dollars(imbalance.price)}\x01330={demand}\x01331={supply}\x01"
-        # A halt matters more than the imbalance behind it.
-        if demand != supply and phase is not Phase.HALTED:
-            status = 7 if demand > supply else 8
-    # FIX 4.2 has no Text here.
-    text = field(58, None if version is FIX42 else why)
-    solicited = f"325={'N' if asked else 'Y'}\x01"
-    return f"{heading}{solicited}326={status}\x01{volumes}60={timestamp(now)}\x01{text}"
+def _unserved(message: Message) -> tuple[int, values.Unacceptable] | None:
+    """The first thing that it asks for and cannot have, with its MDReqRejReason(281)."""
+    fields, refuse = message.fields, values.unsupported
+    levels, update = fields.get("264", "0"), values.number(fields, "265") or "0"
+    if fields["263"] not in ACTIONS:
+        template = "SubscriptionRequestType(263) is {value}; use 0, 1 or 2"
+        return 4, refuse(template, value=fields["263"])
+    if not (levels.isascii() and levels.isdigit()):
+        template = "MarketDepth(264) is {value}; use 0 for all levels, or their number"
+        return 5, refuse(template, value=levels)
+    if update not in ("0", "1"):
+        return 6, refuse("MDUpdateType(265) is {value}; use 0 or 1", value=update)
+    if fields.get("266") == "N":
+        return 7, refuse("the book is served summed by price; send AggregatedBook(266)=Y")
+    if not _types(message):
+        return 8, refuse("MDEntryType(269) needs one of 0 (bid), 1 (offer) and 2 (trade)")
+    return None
 
 
-def session_status(heading: str, phase: Phase, asked: bool) -> str:
-    return f"{heading}325={'N' if asked else 'Y'}\x01340={codes.SESSION_STATUS[phase]}\x01"
+def write_reject(
+    to: Counterparty, reject: MarketDataReject, asked: Message, now: int
+) -> list[Outbound]:
+    unserved = _unserved(asked) if reject.reason.code == Code.UNSUPPORTED else None
+    number = unserved[0] if unserved else _REJECTS.get(reject.reason.code, 0)
+    return [("Y", _heading(asked) + field(281, number) + to.text(reject.reason))]
 
 
-def overall(phases: Iterable[Phase]) -> Phase:
-    """The market as a whole is in the liveliest of its instruments' phases."""
-    present = set(phases)
-    ranking = (Phase.OPEN, Phase.QUEUING, Phase.HALTED, Phase.CLOSED)
-    return next((phase for phase in ranking if phase in present), Phase.OPEN)
+def write_snapshot(
+    to: Counterparty, book: BookSnapshot, asked: Message, now: int
+) -> list[Outbound]:
+    named, updated = written_instrument(book.instrument, to.stock), timestamp(now)
+    entries = "".join([f"269={_TYPES[entry.type]}\x01{_entry(entry)}" for entry in book.entries])
+    heading = _heading(asked) + named + to.optional("W", "779", updated)
+    return [("W", f"{heading}268={len(book.entries)}\x01{entries}")]
+
+
+def write_update(to: Counterparty, book: BookUpdate, asked: Message, now: int) -> list[Outbound]:
+    named = written_instrument(book.instrument, to.stock)
+    entries = [
+        f"279={_UPDATES[entry.action]}\x01269={_TYPES[entry.type]}\x01{named}{_entry(entry)}"
+        for entry in book.entries
+    ]
+    return [("X", f"{_heading(asked)}268={len(entries)}\x01{''.join(entries)}")]
+
+
+def _heading(asked: Message) -> str:
+    return reply_route(asked.fields) + field(262, asked.fields["262"])
+
+
+def _entry(entry: BookEntry) -> str:
+    text = f"270={dollars(entry.price)}\x01271={entry.size}\x01"
+    if entry.time is not None:
+        day, _, time_of_day = timestamp(entry.time).partition("-")
+        return f"{text}272={day}\x01273={time_of_day}\x01"
+    return text if entry.firm else f"{text}276=I\x01"

@@ -1,28 +1,37 @@
-"""Quotes and mass quotes as commands, and their acknowledgements."""
+"""Quotes and mass quotes, and their acknowledgements."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
 from fixgw._fix.message import Fields, Message
-from fixgw._fix.routing import reply_route
 from fixgw._fix.text import field
-from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Capacity, Code, Reason, Terms
 from fixgw_core.commands import EnterQuotes, Quote
+from fixgw_core.events import QuotesAnswered
 from fixgw_core.internal import because
 
+from ..dialect import Counterparty, Orders, Outbound
+from ..replies import QuoteCancelAck
+from ..requests import NamedInstrument, Request, TradingRequest
 from . import codes, values
-from .symbols import Named, instrument
+from .routing import reply_route
+from .symbols import as_asked, read_instrument, write_instrument
 from .terms import read_terms
 
 # Side(54), then the tags of the price, the size, and a mass quote's default size.
 _SIDES = {"bid": ("1", "132", "134", "293"), "offer": ("2", "133", "135", "294")}
 
+Rejections = Sequence[Reason | None]
 
-def quotes(message: Message, owner: str, version: Version, capacity: Capacity) -> EnterQuotes:
+
+def read_quotes(client: Counterparty, message: Message, orders: Orders) -> Request:
+    command = EnterQuotes(client.owner, message.fields["117"], each_quote(message, client.capacity))
+    return TradingRequest(message, client.owner, command)
+
+
+def each_quote(message: Message, capacity: Capacity) -> tuple[Quote, ...]:
     entries = _entries(message) if message.type == "i" else [message.fields]
-    read = tuple(_quote(fields, version, capacity) for fields in entries)
-    return EnterQuotes(owner, message.fields["117"], read)
+    return tuple(_quote(fields, capacity) for fields in entries)
 
 
 def _entries(message: Message) -> list[Fields]:
@@ -34,24 +43,22 @@ def _entries(message: Message) -> list[Fields]:
     ]
 
 
-def _named(fields: Fields, version: Version) -> Named:
+def _named(fields: Fields) -> NamedInstrument:
     # An entry may leave the root to its set's UnderlyingSymbol.
     root = fields.get("55") or values.required(fields, "311" if "311" in fields else "55")
-    return instrument(fields | {"55": root}, version)
+    return read_instrument(fields | {"55": root})
 
 
-def _quote(fields: Fields, version: Version, capacity: Capacity) -> Quote:
-    named = _named(fields, version)
+def _quote(fields: Fields, capacity: Capacity) -> Quote:
+    named = _named(fields)
     try:
-        bid, ask = (_side(fields, name, named, version, capacity) for name in _SIDES)
-    except values.Flawed as flawed:
-        return Quote(named.symbol, None, None, rejection=flawed.reason)
-    return Quote(named.symbol, bid, ask, equote="59" in fields, rejection=named.flaw)
+        bid, ask = (_side(fields, name, named, capacity) for name in _SIDES)
+    except values.Unacceptable as error:
+        return Quote(named.symbol, None, None, rejection=error.reason)
+    return Quote(named.symbol, bid, ask, equote="59" in fields, rejection=named.rejection)
 
 
-def _side(
-    fields: Fields, name: str, named: Named, version: Version, capacity: Capacity
-) -> Terms | None:
+def _side(fields: Fields, name: str, named: NamedInstrument, capacity: Capacity) -> Terms | None:
     side, price_tag, size_tag, default_tag = _SIDES[name]
     size_tag = default_tag if size_tag not in fields and price_tag in fields else size_tag
     price = values.price(fields, price_tag, name)
@@ -61,50 +68,56 @@ def _side(
         return None
     if price is None or size is None:
         template = "the {side} needs both a price and a size"
-        raise values.Flawed(because(Code.BAD_QUOTE, template, side=name))
+        raise values.Unacceptable(because(Code.BAD_QUOTE, template, side=name))
     order = fields | {"54": side, "40": "2", "44": fields[price_tag], "38": fields[size_tag]}
     valid_until = fields.get("62") or fields.get("367")
     if valid_until and fields.get("59", "6") == "6":
         order |= {"59": "6", "126": valid_until}
-    terms, flaw = read_terms(order, named, version, capacity)
-    if flaw:
-        raise values.Flawed(flaw)
-    terms.memo = (*terms.memo[:-1], terms.memo[-1] + field(198, fields.get("299")))
+    terms, rejection = read_terms(order, named, capacity)
+    if rejection:
+        raise values.Unacceptable(rejection)
+    if "299" in fields:
+        terms.echo += (("198", fields["299"]),)
     return terms
 
 
-def acknowledgement(
-    message: Message, version: Version, rejections: Sequence[Reason | None]
-) -> tuple[str, str] | None:
-    """The MsgType and body. QuoteResponseLevel(301) of 0 or 1 does without good news."""
-    fields = message.fields
-    first = next(filter(None, rejections), None)
+def write_ack(to: Counterparty, event: QuotesAnswered, asked: Message, now: int) -> list[Outbound]:
+    return _ack(to, asked, event.rejections)
+
+
+def write_cancel_ack(
+    to: Counterparty, ack: QuoteCancelAck, asked: Message, now: int
+) -> list[Outbound]:
+    return _ack(to, asked, [ack.rejection])
+
+
+def _ack(to: Counterparty, asked: Message, rejections: Rejections) -> list[Outbound]:
+    fields, first = asked.fields, next(filter(None, rejections), None)
+    # QuoteResponseLevel(301) of 0 or 1 asks to hear only of rejections.
     if first is None and values.number(fields, "301") in ("0", "1"):
-        return None
-    rejected = first is not None and all(rejections)
+        return []
+    kind = "AI" if asked.type == "S" and to.stock.message("AI") else "b"
     body = reply_route(fields) + field(131, fields.get("131")) + field(117, fields.get("117"))
-    body += field(297, 5 if rejected else 0)
-    single = message.type == "S" and version is not FIX42
-    if first and rejected and (version is FIX50SP2 or not single):
-        body += field(300, codes.quote_reject(first, version))
-    if single:
-        return "AI", body + instrument(fields, version).echo + field(58, first)
-    body += field(58, first)
-    if first and message.type == "i":
-        body += _rejected_entries(message, version, rejections)
-    return "b", body
+    if first and all(rejections):
+        body += field(297, 5) + to.optional(kind, "300", codes.quote_reject(first, to.stock))
+    else:
+        body += field(297, 0)
+    if kind == "AI":
+        body += as_asked(fields, to.stock)
+    body += to.text(first)
+    if first and asked.type == "i":
+        body += _rejected_entries(to, asked, rejections)
+    return [(kind, body)]
 
 
-def _rejected_entries(
-    message: Message, version: Version, rejections: Sequence[Reason | None]
-) -> str:
-    failed = [(f, why) for f, why in zip(_entries(message), rejections, strict=True) if why]
+def _rejected_entries(to: Counterparty, asked: Message, rejections: Rejections) -> str:
+    failed = [(f, why) for f, why in zip(_entries(asked), rejections, strict=True) if why]
     sets = []
     for set_id, group in groupby(failed, key=lambda pair: pair[0]["302"]):
         entries = [
             field(299, fields["299"])
-            + _named(fields, version).echo
-            + field(368, codes.quote_reject(why, version))
+            + write_instrument(_named(fields).echo, to.stock)
+            + field(368, codes.quote_reject(why, to.stock))
             for fields, why in group
         ]
         sets.append(field(302, set_id) + field(295, len(entries)) + "".join(entries))

@@ -1,38 +1,34 @@
 """The forms in which a request names an instrument, and a reply names it back."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
+from functools import cache, lru_cache
+from typing import Final
 
 from fixgw._fix.message import Fields, has_any
+from fixgw._fix.stock import Stock
 from fixgw._fix.text import field
-from fixgw._fix.versions import FIX42, FIX50SP2, Version
 from fixgw_core import Code, Kind, Reason
 from fixgw_core.internal import Instrument, OptionSymbol, because, canonical, dollars, parse_price
 
+from ..requests import Echo, NamedInstrument
 from . import values
 
-_PARTS = ("167", "202", "461")
-_SERIES = frozenset({"200", "205", "541", "201", "202"})
-_DAY = re.compile(r"20[0-9]{6}")
-_CALL = {"1": True, "0": False, "OC": True, "OP": False}
+INSTRUMENT_TAGS: Final = ("55", "461", "167", "200", "541", "201", "202", "969")
+
+_PARTS: Final = ("167", "202", "461")
+_SERIES: Final = frozenset({"200", "205", "541", "201", "202"})
+_DAY: Final = re.compile(r"20[0-9]{6}")
+_CALL: Final = {"1": True, "0": False, "OC": True, "OP": False}
 
 
-@dataclass(slots=True)
-class Named:
-    symbol: str
-    # The fields that replies use, in the order that a group needs.
-    echo: str
-    flaw: Reason | None = None
-
-
-def instrument(fields: Fields, version: Version) -> Named:
-    given = fields["55"]
-    echo = f"55={given}\x01"
+def read_instrument(fields: Fields) -> NamedInstrument:
+    given = values.required(fields, "55")
+    echo: Echo = (("55", given),)
     if not (has_any(fields, _PARTS) and _in_parts(fields)):
-        return Named(canonical(given), echo)
+        return NamedInstrument(canonical(given), echo)
     if whole := OptionSymbol.parse(given.upper()):
-        return Named(canonical(given), echo, _contradiction(fields, whole))
+        return NamedInstrument(canonical(given), echo, _contradiction(fields, whole))
     option = _option(fields, given)
     if option is None:
         template = (
@@ -40,34 +36,62 @@ def instrument(fields: Fields, version: Version) -> Named:
             "its expiry (200 and 205, or 541), "
             "PutOrCall(201) and a StrikePrice(202) of at most three places"
         )
-        return Named(given, echo, because(Code.UNKNOWN_SYMBOL, template, root=given))
-    cfi = field(461, None if version is FIX42 else fields.get("461"))
-    with_month = "200" in fields
-    return Named(str(option), echo + cfi + _parts(option, version, with_month, fields["202"]))
+        return NamedInstrument(given, echo, because(Code.UNKNOWN_SYMBOL, template, root=given))
+    if "461" in fields:
+        echo += (("461", fields["461"]),)
+    return NamedInstrument(str(option), echo + _parts(option, "200" in fields, fields["202"]))
 
 
-def is_root_only(fields: Fields, named: Named) -> bool:
+def write_instrument(echo: Echo, stock: Stock) -> str:
+    """In the version's own tags and order, which a repeating group needs."""
+    fields = dict(echo)
+    if (day := fields.get("541")) and not stock.has("8", "541"):
+        fields |= {"200": day[:6], "205": day[6:].lstrip("0")}
+    return "".join([field(tag, fields[tag]) for tag in _order(stock) if tag in fields])
+
+
+# For market data, which names the same few instruments all day.
+written_instrument: Final = lru_cache(maxsize=4_096)(write_instrument)
+
+
+def as_asked(fields: Fields, stock: Stock) -> str:
+    """The instrument of a request, if it names one, for the reply."""
+    return write_instrument(read_instrument(fields).echo, stock) if "55" in fields else ""
+
+
+def is_root_only(fields: Fields, old: Echo) -> bool:
     """Whether a request repeats only the root of an option named in parts, as many replaces do."""
     return (
-        "\x01167=OPT\x01" in named.echo
-        and named.echo.startswith(field(55, fields["55"]))
+        ("167", "OPT") in old
+        and ("55", fields["55"]) in old
         and fields.get("167", "OPT") == "OPT"
         and _SERIES.isdisjoint(fields)
     )
 
 
-def definition(listed: Instrument, version: Version) -> str:
+def definition(listed: Instrument, stock: Stock) -> str:
     """An instrument in full, under its listed symbol."""
     symbol = listed.listing.symbol
-    option = OptionSymbol.parse(symbol)
-    tick = field(969, dollars(listed.listing.tick) if version is FIX50SP2 else None)
-    if listed.kind is Kind.EQUITY or option is None:
-        return field(55, symbol) + field(167, security_type(listed)) + tick
-    return field(55, symbol) + _parts(option, version, True, dollars(option.strike), tick)
+    echo: Echo = (("55", symbol), ("969", dollars(listed.listing.tick)))
+    option = None if listed.kind is Kind.EQUITY else OptionSymbol.parse(symbol)
+    if option is None:
+        return write_instrument((*echo, ("167", _security_type(listed.kind))), stock)
+    return write_instrument(echo + _parts(option, True, dollars(option.strike)), stock)
 
 
-def security_type(listed: Instrument) -> str:
-    return "CS" if listed.kind is Kind.EQUITY else "OPT"
+def kinds_of(security_type: str) -> frozenset[Kind]:
+    return frozenset([kind for kind in Kind if _security_type(kind) == security_type])
+
+
+def _security_type(kind: Kind) -> str:
+    return "CS" if kind is Kind.EQUITY else "OPT"
+
+
+@cache
+def _order(stock: Stock) -> list[str]:
+    report = stock.message("8")
+    assert report
+    return [tag for tag in report.tags if tag in INSTRUMENT_TAGS or tag == "205"]
 
 
 def _in_parts(fields: Fields) -> bool:
@@ -99,20 +123,11 @@ def _option(fields: Fields, root: str) -> OptionSymbol | None:
         return None
     option = OptionSymbol(root, expiry, call, strike)
     # An OSI symbol cannot hold everything: a strike in hundredths of a cent, for one.
-    return option if OptionSymbol.parse(str(option).upper()) == _upper(option) else None
+    upper = OptionSymbol(root.upper(), expiry, call, strike)
+    return option if OptionSymbol.parse(str(option).upper()) == upper else None
 
 
-def _upper(option: OptionSymbol) -> OptionSymbol:
-    return OptionSymbol(option.root.upper(), option.expiry, option.call, option.strike)
-
-
-def _parts(
-    option: OptionSymbol, version: Version, with_month: bool, strike: str, tick: str = ""
-) -> str:
-    month = field(200, f"{option.expiry:%Y%m}")
-    if version is FIX42:
-        expiry = month + field(205, option.expiry.day)
-    else:
-        expiry = (month if with_month else "") + field(541, f"{option.expiry:%Y%m%d}")
-    right, price = field(201, int(option.call)), field(202, strike)
-    return "167=OPT\x01" + expiry + (price + tick + right if version is FIX50SP2 else right + price)
+def _parts(option: OptionSymbol, with_month: bool, strike: str) -> Echo:
+    day = f"{option.expiry:%Y%m%d}"
+    month: Echo = (("200", day[:6]),) if with_month else ()
+    return (("167", "OPT"), *month, ("541", day), ("201", str(int(option.call))), ("202", strike))

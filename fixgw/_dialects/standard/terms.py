@@ -1,12 +1,11 @@
-"""An order's terms, from a request's fields."""
+"""An order's terms: read from a request, and repeated on each report."""
 
 from dataclasses import replace
 from datetime import date
 
 from fixgw._fix.message import Fields, has_any
-from fixgw._fix.routing import reply_route
+from fixgw._fix.stock import Stock
 from fixgw._fix.text import field, parse_timestamp, timestamp
-from fixgw._fix.versions import FIX42, FIX44, FIX50SP2, Version
 from fixgw_core import (
     Capacity,
     Code,
@@ -21,12 +20,10 @@ from fixgw_core import (
 )
 from fixgw_core.internal import PRICED, SECOND, STOPS, Hours, because, dollars, on_day, to_local
 
+from ..requests import NamedInstrument
 from . import values
-from .symbols import Named
-from .values import Flawed, choice
-
-# A memo's parts: header fields, the Account, the instrument, and the order's other fixed fields.
-ROUTE, ACCOUNT, INSTRUMENT, FIXED = range(4)
+from .echo import Written, pick, sender_of, shared
+from .values import Unacceptable, choice, unsupported
 
 SIDES = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
 _TYPES = {
@@ -80,35 +77,26 @@ SIDE_CODES = {side: code for code, side in SIDES.items()}
 _TYPE_CODES = {kind: code for code, kind in reversed(_TYPES.items())}
 _TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
 
-_MOST_MEMOS = 1_024
-_memos: dict[tuple[str, ...], tuple[str, ...]] = {}
-
 
 def read_terms(
-    fields: Fields, named: Named, version: Version, capacity: Capacity, old: Terms | None = None
+    fields: Fields, named: NamedInstrument, capacity: Capacity, old: Terms | None = None
 ) -> tuple[Terms, Reason | None]:
     """A replace keeps whatever of the `old` terms' handling it does not mention."""
-    route, account = reply_route(fields), f"1={fields['1']}\x01" if "1" in fields else ""
-    if old:
-        route, account = route or old.memo[ROUTE], account or old.memo[ACCOUNT]
+    echo = sender_of(fields, old.echo if old else ()) + named.echo
     try:
-        if named.flaw:
-            raise Flawed(named.flaw)
+        if named.rejection:
+            raise Unacceptable(named.rejection)
         terms = _terms(fields, named.symbol, capacity, old)
-    except Flawed as flawed:
-        memo = (route, account, named.echo, _as_sent(fields))
-        return Terms(named.symbol, SIDES.get(fields["54"], Side.BUY), 0, memo=memo), flawed.reason
-    terms.memo = _shared((route, account, named.echo, _fixed(fields, terms, version, old)))
+    except Unacceptable as error:
+        numbers = [tag for tag in ("38", "44") if values.is_decimal(fields.get(tag, ""))]
+        echo += pick(fields, ("54", *numbers))
+        return Terms(named.symbol, SIDES.get(fields["54"], Side.BUY), 0, echo=echo), error.reason
+    if fields["40"] in ("5", "B"):
+        echo += (("40", fields["40"]),)
+    if terms.expires is not None and _expires_by_date(fields, old):
+        echo += (("432", f"{to_local(terms.expires):%Y%m%d}"),)
+    terms.echo = shared(echo)
     return terms, None
-
-
-def _shared(memo: tuple[str, ...]) -> tuple[str, ...]:
-    """Most of a client's orders have the same few, and a long book need hold each only once."""
-    if (known := _memos.get(memo)) is None:
-        if len(_memos) >= _MOST_MEMOS:
-            _memos.clear()
-        known = _memos[memo] = memo
-    return known
 
 
 def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -> Terms:
@@ -119,7 +107,9 @@ def _terms(fields: Fields, symbol: str, capacity: Capacity, old: Terms | None) -
     quantity = values.quantity(fields, "38", "quantity")
     if not quantity:
         template = "OrderQty(38) is {quantity}, and must be at least 1"
-        raise Flawed(because(Code.BAD_QUANTITY, template, quantity=fields.get("38", "missing")))
+        raise Unacceptable(
+            because(Code.BAD_QUANTITY, template, quantity=fields.get("38", "missing"))
+        )
     time_in_force = _time_in_force(fields, old.time_in_force if old else TimeInForce.DAY)
     if old is None:
         terms = Terms(symbol, side, quantity, price, order_type, time_in_force, capacity)
@@ -145,7 +135,7 @@ def _time_in_force(fields: Fields, unstated: TimeInForce) -> TimeInForce:
         return unstated if stated is None else choice(stated, "TimeInForce(59)", _TIMES_IN_FORCE)
     if stated not in (None, "0", "7"):
         template = "an on-close OrdType(40) cannot have TimeInForce(59)={value}"
-        raise Flawed(because(Code.UNSUPPORTED, template, value=stated))
+        raise unsupported(template, value=stated)
     return TimeInForce.CLOSE
 
 
@@ -156,7 +146,7 @@ def _expiry(fields: Fields, unstated: int | None) -> int | None:
     expires = parse_timestamp(text) if "126" in fields else _close_on(text)
     if expires is None or not 0 < expires < _END_OF_TIME:
         template = "the expiry {text} is not a real UTC time (126) or YYYYMMDD date (432)"
-        raise Flawed(because(Code.BAD_EXPIRY, template, text=text))
+        raise Unacceptable(because(Code.BAD_EXPIRY, template, text=text))
     return expires
 
 
@@ -199,46 +189,28 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
         terms.protection_ticks = ticks = values.quantity(fields, "1090", "price protection")
         if ticks and ticks < 0:
             template = "the price protection (1090) of {ticks} ticks is below zero"
-            raise Flawed(because(Code.UNSUPPORTED, template, ticks=ticks))
+            raise unsupported(template, ticks=ticks)
 
 
-def _fixed(fields: Fields, terms: Terms, version: Version, old: Terms | None) -> str:
+def _expires_by_date(fields: Fields, old: Terms | None) -> bool:
+    return "126" not in fields and "432" in (fields | dict(old.echo if old else ()))
+
+
+def write_terms(terms: Terms, echo: Written, stock: Stock) -> str:
     """What every report repeats, in values that the version has."""
-    kind, time_code = fields["40"], _TIME_CODES[terms.time_in_force]
-    if time_code == "7":
-        if version is FIX42:
-            kind, time_code = _ON_CLOSE.get(terms.type, kind), "0"
-        elif version is FIX44:
-            kind = {"5": "1", "B": "2"}.get(kind, kind)
-    text = f"54={fields['54']}\x0140={kind}\x0159={time_code}\x01"
+    kind, time_code = _TYPE_CODES[terms.type], _TIME_CODES[terms.time_in_force]
+    if time_code == "7" and not stock.allows("59", "7"):
+        kind, time_code = _ON_CLOSE.get(terms.type, kind), "0"
+    elif echo.ord_type and stock.allows("40", echo.ord_type):
+        kind = echo.ord_type
+    text = f"54={SIDE_CODES[terms.side]}\x0140={kind}\x0159={time_code}\x01"
     if terms.stop_price is not None:
         text += field(99, dollars(terms.stop_price))
     if terms.expires is not None:
-        text += _expiry_as_stated(fields, terms.expires, old)
+        text += echo.expire_date or field(126, timestamp(terms.expires))
     if terms.minimum or terms.display:
         text += field(110, terms.minimum) + field(111, terms.display)
     if terms.post_only or terms.sweep:
-        codes = "6" * terms.post_only + "f" * (terms.sweep and version is FIX50SP2)
+        codes = "6" * terms.post_only + "f" * (terms.sweep and stock.allows("18", "f"))
         text += field(18, " ".join(codes))
     return text
-
-
-def copy_of(terms: Terms, comp_id: str, version: Version) -> Terms:
-    """For another session's reports, whose version may lack what the owner's has."""
-    fields = {"54": SIDE_CODES[terms.side], "40": _TYPE_CODES[terms.type]}
-    marks = field(109, comp_id) if version is FIX42 else "797=Y\x01"
-    fixed = _fixed(fields, terms, version, None) + marks
-    account = terms.memo[ACCOUNT]
-    return replace(terms, memo=(field(115, comp_id), account, field(55, terms.symbol), fixed))
-
-
-def _expiry_as_stated(fields: Fields, expires: int, old: Terms | None) -> str:
-    if "126" not in fields and ("432" in fields or (old and "\x01432=" in old.memo[FIXED])):
-        return field(432, f"{to_local(expires):%Y%m%d}")
-    return field(126, timestamp(expires))
-
-
-def _as_sent(fields: Fields) -> str:
-    """For the reject of terms that could not be read."""
-    numbers = [tag for tag in ("38", "44") if values.is_decimal(fields.get(tag, ""))]
-    return "".join(field(tag, fields[tag]) for tag in ("54", *numbers))

@@ -1,13 +1,16 @@
-"""Reads a request's values. What is well-formed FIX but cannot be an order's is `Flawed`."""
+"""Reads a request's values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import TypeVar
 
 from fixgw._fix.message import Fault, Fields, Malformed
 from fixgw_core import Code, Reason
 from fixgw_core.internal import because, parse_price
+
+from ..requests import InstrumentRequest
 
 T = TypeVar("T")
 
@@ -17,9 +20,25 @@ _parse_price = lru_cache(maxsize=8192)(parse_price)
 _LONGEST_CACHED = 20
 
 
-class Flawed(Exception):
+class Unacceptable(Exception):
+    """The value is well-formed FIX, so the request is refused and the message is not rejected."""
+
     def __init__(self, reason: Reason) -> None:
         self.reason = reason
+
+
+def unsupported(template: str, **facts: object) -> Unacceptable:
+    return Unacceptable(because(Code.UNSUPPORTED, template, rule=None, **facts))
+
+
+@contextmanager
+def noting_problem(request: InstrumentRequest) -> Iterator[None]:
+    try:
+        yield
+    except Unacceptable as error:
+        request.problem = error.reason
+    except Malformed as malformed:
+        request.problem = malformed
 
 
 def is_decimal(text: str) -> bool:
@@ -36,7 +55,7 @@ def price(fields: Fields, tag: str, name: str) -> int | None:
         if not is_decimal(text):
             raise Malformed(Fault.BAD_FORMAT, tag, text) from None
         code = Code.OFF_TICK if "places" in str(error) else Code.BAD_PRICE
-        raise Flawed(because(code, f"the {name} {{price}} {error}", price=text)) from None
+        raise Unacceptable(because(code, f"the {name} {{price}} {error}", price=text)) from None
 
 
 def quantity(fields: Fields, tag: str, name: str) -> int | None:
@@ -55,7 +74,7 @@ def quantity(fields: Fields, tag: str, name: str) -> int | None:
         template = f"the {name} {{quantity}} is too large"
     else:
         return int(sign + (whole or "0"))
-    raise Flawed(because(Code.BAD_QUANTITY, template, quantity=text))
+    raise Unacceptable(because(Code.BAD_QUANTITY, template, quantity=text))
 
 
 def number(fields: Fields, tag: str) -> str | None:
@@ -69,10 +88,7 @@ def choice(text: str, name: str, choices: Mapping[str, T]) -> T:
         return choices[text]
     except KeyError:
         template = "{field}={value} is not supported; use one of {choices}"
-        reason = because(
-            Code.UNSUPPORTED, template, field=name, value=text, choices=" ".join(choices)
-        )
-        raise Flawed(reason) from None
+        raise unsupported(template, field=name, value=text, choices=" ".join(choices)) from None
 
 
 def required(fields: Fields, tag: str) -> str:

@@ -11,7 +11,7 @@ from fixgw_core import Capacity, OrderType, Refused, Role, Terms
 from fixgw_core.internal import Order, capacity_of, unknown_exec_id, unknown_order_id
 
 from ..services.gateway import Gateway
-from ..session.session import comp_id_of
+from ..session.ids import comp_id_of
 from . import models as m
 from . import rows
 from .action_routes import handles

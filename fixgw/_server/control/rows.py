@@ -19,9 +19,10 @@ from fixgw_core.internal import (
 
 from ..services.engine import Engine
 from ..session.findings import Finding
-from ..session.listener import Refusal
+from ..session.ids import comp_id_of
+from ..session.logon import Refusal
 from ..session.message_log import Record, as_text
-from ..session.session import Session, comp_id_of
+from ..session.session import Session
 from . import models as m
 
 _TYPE = re.compile(rb"\x0135=([^\x01]*)")
@@ -131,16 +132,16 @@ def order(order: Order) -> m.OrderRow:
 def session(found: Session, purged: list[str]) -> m.SessionRow:
     return m.SessionRow(
         comp_id=legible(found.comp_id),
-        target_comp_id=legible(found.ours),
-        begin_string=found.version.begin_string,
+        target_comp_id=legible(found.id.ours),
+        begin_string=found.id.begin_string,
         state="logged_on" if found.logged_on else "disconnected",
         address=found.connection.address if found.connection else None,
         role=found.profile.role,
         heartbeat=found.heartbeat,
-        next_in=found.layer.next_in,
-        next_out=found.layer.next_out,
+        next_in=found.next_in,
+        next_out=found.sender.next_out,
         purged=purged,
-        faults={kind: armed.count for kind, armed in found.faults.items()},
+        faults={kind: armed.count for kind, armed in found.sender.faults.items()},
         time=None,
         reason=why(found.ended),
     )

@@ -11,7 +11,7 @@ from fixgw_core.internal import because
 
 from ..services.gateway import Gateway
 from ..session.faults import IMMEDIATE, Kind
-from ..session.listener import Refusal
+from ..session.logon import Refusal
 from ..session.session import Session
 from . import models as m
 from . import rows
@@ -63,7 +63,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @handles(app, Actions.fault, count="How many messages it applies to; 0 disarms it")
     async def inject(comp_id: str, kind: Kind, count: int, seconds: float) -> list[m.SessionRow]:
         """Has something go wrong for this client: now, or to its next `count` messages."""
-        early = listener.early_faults.get(comp_id)
+        early = listener.sessions.faults_in_advance.get(comp_id)
         known = any(session.comp_id == comp_id for session in listener.sessions.values())
         if early is not None and not known and kind not in IMMEDIATE:
             early.arm(kind, count, seconds)

@@ -17,7 +17,7 @@ from fixgw_core.internal import (
 )
 
 from ..control import rows
-from ..session.session import is_client
+from ..session.ids import is_client
 from .values import View, text
 
 _PAGE = 50

@@ -8,7 +8,7 @@ from fixgw_core.internal import Order, Summaries, dollars_or_none
 
 from ..control import rows
 from ..services.gateway import Gateway
-from ..session.session import comp_id_of, is_client
+from ..session.ids import comp_id_of, is_client
 from .values import View, text
 
 _SESSIONS = 50

@@ -9,9 +9,9 @@ from fixgw_core import Exchange
 from fixgw_core.internal import Order
 
 from ..control import rows
+from ..session.ids import SessionId
 from ..session.limits import TAP_MESSAGE_BYTES
 from ..session.message_log import Record, as_text
-from ..session.session import owner_of
 from .values import View, text
 
 _MOST_FIELDS = 500
@@ -66,7 +66,7 @@ def _asked_about(first: dict[str, str], exchange: Exchange) -> str:
     """The OrderID that a request made or names, if any."""
     if first.get("35") not in _ABOUT_AN_ORDER:
         return ""
-    owner = owner_of(first.get("8", ""), first.get("56", ""), first.get("49", ""))
+    owner = SessionId(first.get("8", ""), first.get("56", ""), first.get("49", "")).owner
     order = exchange.order(owner, first.get("41") or first.get("11", ""))
     return str(order.id) if isinstance(order, Order) else ""
 

@@ -3,11 +3,12 @@
 from collections import deque
 from dataclasses import dataclass
 
+from fixgw._dialects.requests import Request
 from fixgw_core import Phase, Reason, TimeInForce
 from fixgw_core.events import Accepted, Event, StatusChanged, Traded
 from fixgw_core.internal import WAIT, Order, Summaries, dollars
 
-from ..services.engine import Engine, Request
+from ..services.engine import Engine
 from ..simulation.participants import OWNERS as SIMULATED
 
 EVENTS = 30_000

@@ -11,8 +11,8 @@ from fixgw._fix.versions import VERSIONS
 from fixgw_core import Exchange
 from fixgw_core.internal import Order
 
+from ..session.ids import comp_id_of
 from ..session.message_log import MessageLog, Record
-from ..session.session import comp_id_of
 from . import decoding
 from .values import View
 

@@ -13,7 +13,7 @@ from fixgw_core.internal import BookView, Order, Origin, Party, dollars, market_
 
 from ..control import models as m
 from ..control import rows
-from ..session.session import comp_id_of
+from ..session.ids import comp_id_of
 from ..simulation.participants import OWNERS as SIMULATED
 from .history import History, Note, why_held
 

@@ -3,27 +3,18 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Protocol
 
-from fixgw._fix.message import Message
+from fixgw._dialects.requests import Request, Selection
 from fixgw_config import Config
 from fixgw_core import Reason, Refused
 from fixgw_core.commands import Command, Mention, Tick
 from fixgw_core.events import CommandRefused, Event
 from fixgw_core.internal import SECOND, HostedExchange, MarketView
 
-from ..session.session import Session
 from .clock import Clock
 
 _LONGEST_SLEEP = 3600
-
-
-@dataclass(slots=True)
-class Request:
-    session: Session
-    message: Message
-
 
 # Hears each command's events while the core is still as that command left it.
 Observer = Callable[[list[Event], Request | None], None]
@@ -34,7 +25,7 @@ class Actor(Protocol):
 
     @property
     def next_due(self) -> int | None:
-        """Call the venue's `set_alarm` when this changes other than in `act` or `reset`."""
+        """Call the engine's `set_alarm` when this changes other than in `act` or `reset`."""
 
     def act(self, now: int, until: int) -> None:
         """It must move `next_due` past `now`. `until` is where the clock is heading."""
@@ -45,9 +36,9 @@ class Actor(Protocol):
 
 class Engine:
     def __init__(
-        self, config: Config, flush: Callable[[], object], pulse: Callable[[], None]
+        self, config: Config, flush: Callable[[], object], keep_alive: Callable[[], None]
     ) -> None:
-        self.pulse = pulse
+        self.keep_alive = keep_alive
         self.clock = Clock(config.clock)
         self.observers: list[Observer] = []
         self.actor: Actor | None = None
@@ -68,7 +59,7 @@ class Engine:
 
     def take_up(self, exchange: HostedExchange) -> None:
         self.exchange = exchange
-        exchange.set_keep_alive(self.pulse)
+        exchange.set_keep_alive(self.keep_alive)
 
     def submit(self, command: Command, request: Request | None = None) -> list[Event]:
         if self.acting is not None:
@@ -102,6 +93,14 @@ class Engine:
         if isinstance(self.exchange.market(symbol), Reason):
             self.submit(Mention(symbol))
         return self.exchange.market(symbol)
+
+    def select(self, selection: Selection) -> list[MarketView] | Reason:
+        """It lists nothing. Only a symbol that is not listed gives a reason."""
+        if selection.symbol is not None:
+            market = self.exchange.market(selection.symbol)
+            return market if isinstance(market, Reason) else [market]
+        markets, kinds = self.exchange.markets(selection.underlying), selection.kinds
+        return [market for market in markets if kinds is None or market.instrument.kind in kinds]
 
     def move_clock(self, instant: int) -> None:
         self.clock.set(instant)

@@ -4,14 +4,14 @@ import logging
 
 import structlog
 
+from fixgw._dialects.requests import Request
 from fixgw_core import Phase, Reason
 from fixgw_core import events as e
 from fixgw_core.internal import dollars
 
 from ..logs import routine
-from ..session.chores import Chore, Chores
-from ..session.session import comp_id_of, is_client
-from .engine import Engine, Request
+from ..session.ids import comp_id_of, is_client
+from .engine import Engine
 
 _log = structlog.get_logger()
 
@@ -21,8 +21,8 @@ _QUIET = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
 
 
 class EventLog:
-    def __init__(self, engine: Engine, chores: Chores) -> None:
-        self._engine, self._chores = engine, chores
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         self._wanted = _log.is_enabled_for(logging.INFO)
 
     def on_events(self, events: list[e.Event], request: Request | None) -> None:
@@ -31,17 +31,9 @@ class EventLog:
                 continue
             if self._engine.acting is not None and not _concerns_clients(event):
                 continue
-            self._chores.add(_Line(event))
+            _log_event(event)
             if len(events) > _MANY:
-                self._engine.pulse()
-
-
-class _Line(Chore):
-    def __init__(self, event: e.Event) -> None:
-        self._event = event
-
-    def do(self) -> None:
-        _log_event(self._event)
+                self._engine.keep_alive()
 
 
 def _concerns_clients(event: e.Event) -> bool:
@@ -93,5 +85,5 @@ def _decision(what: str, owner: str, cl_ord_id: str, reason: Reason | None) -> N
 
 def log_refusal(request: Request, reason: Reason) -> None:
     """For a request that never reaches the core."""
-    facts = {"session": request.session.comp_id, "type": request.message.type}
+    facts = {"session": comp_id_of(request.owner), "type": request.message.type}
     _log.info("request refused", **facts, reason=str(reason))

@@ -1,11 +1,13 @@
-"""Hands each application message to whoever serves it."""
+"""Has each application message read by its session's dialect, and hands it to its service."""
 
 import asyncio
 from collections.abc import Callable
+from typing import Any
 
 import structlog
 
-from fixgw._dialects.standard import reports
+from fixgw._dialects import requests as r
+from fixgw._dialects.replies import BusinessReject
 from fixgw._fix.message import Message
 from fixgw_config import Config
 from fixgw_config._schema import DROP_COPY
@@ -14,89 +16,89 @@ from fixgw_core.commands import Admit, MassCancel
 from fixgw_core.internal import because
 
 from .. import tuning
-from ..session import rejects
 from ..session.faults import IMMEDIATE, Kind
 from ..session.findings import FindingCode
 from ..session.listener import Listener
+from ..session.send_buffer import Flusher
 from ..session.session import Session
-from . import reference_data
-from .drop_copy import TRADING, DropCopy, refuse_trading
-from .engine import Engine, Request
+from .drop_copy import DropCopies
+from .engine import Engine
 from .event_log import EventLog, log_refusal
 from .house import House
 from .market_data import MarketData
 from .order_entry import OrderEntry
 from .order_findings import OrderFindings
+from .reference_data import ReferenceData
 from .reporter import Reporter
 from .status import StatusService
+from .storage import InMemory, Storage
 from .throttle import Throttle
 
 _log = structlog.get_logger()
 
 
 class Gateway:
-    def __init__(self, config: Config) -> None:
-        # Told whether the sessions went too.
-        self.on_reset: Callable[[bool], None] = lambda sessions: None
-        self.listener = Listener(config, self)
-        self.engine = engine = Engine(config, self.listener.flush, self.listener.pulse)
-        self._throttle, self._drop_copy = Throttle(engine, config.limits), DropCopy()
+    def __init__(self, config: Config, storage: Storage | None = None) -> None:
+        self._storage = storage = storage or InMemory(config.limits.resend_messages)
+        flusher = Flusher(storage.commit, storage.gathering)
+        self.listener = listener = Listener(config, self, flusher, storage.journal_for)
+        self.engine = engine = Engine(config, listener.flush, listener.keep_alive)
+        self.house, self.findings = House(engine), listener.findings
+        self._throttle, self._drop_copies = Throttle(engine, config.limits), DropCopies(engine)
         order_entry, self._market_data = OrderEntry(engine, self._throttle), MarketData(engine)
-        self.house, self.findings = House(engine), self.listener.findings
-        self._order_findings = OrderFindings(engine, self.listener.sessions)
+        self._order_findings = OrderFindings(engine, listener.sessions)
         self._status = StatusService(engine, self._market_data, self._order_findings)
-        reporter = Reporter(engine, self.listener.sessions)
-        observers = (
-            reporter,
-            self._market_data,
-            self._status,
-            self._order_findings,
-            EventLog(engine, self.listener.chores),
-        )
-        engine.observers += [observer.on_events for observer in observers]
-        if any(session.role == DROP_COPY for session in config.sessions):
-            engine.observers.append(self._drop_copy.on_events)
-        self._handlers: dict[str, Callable[[Request], None]] = {
-            "D": order_entry.order,
-            "F": order_entry.cancel,
-            "G": order_entry.replace,
-            "H": order_entry.status,
-            "AF": order_entry.mass_status,
-            "q": order_entry.mass_cancel,
-            "s": order_entry.cross,
-            "S": order_entry.quote,
-            "i": order_entry.quote,
-            "Z": order_entry.cancel_quotes,
-            "V": self._market_data.request,
-            "e": self._status.security,
-            "g": self._status.trading_session,
-            "c": lambda request: reference_data.send_definitions(engine.exchange, request),
-            "x": lambda request: reference_data.send_list(engine.exchange, request),
-            "Q": _dont_know_trade,
-            "j": _business_reject,
+        engine.observers += [
+            # First, so that a fault in another cannot keep a change from the disk.
+            storage.on_events,
+            Reporter(engine, listener.sessions).on_events,
+            self._market_data.on_events,
+            self._status.on_events,
+            self._order_findings.on_events,
+            EventLog(engine).on_events,
+            self._drop_copies.on_events,
+        ]
+        self._services: dict[type, Callable[[Session, Any], None]] = {
+            r.TradingRequest: order_entry.trade,
+            r.OrderStatusRequest: order_entry.status,
+            r.MassStatusRequest: order_entry.mass_status,
+            r.MassCancelRequest: order_entry.mass_cancel,
+            r.QuoteCancelRequest: order_entry.cancel_quotes,
+            r.MarketDataRequest: self._market_data.request,
+            r.SecurityStatusRequest: self._status.security,
+            r.TradingSessionStatusRequest: self._status.trading_session,
+            r.SecurityListRequest: ReferenceData(engine).request,
+            r.DontKnowTrade: _dont_know_trade,
+            r.ClientReject: _client_reject,
+            r.RefusedRequest: _refuse,
         }
 
     def on_logon(self, session: Session) -> None:
         self.engine.submit(Admit(session.owner, session.profile._member()))
-        if session.read_only:
-            self._drop_copy.readers[session.owner] = session
+        if session.profile.role == DROP_COPY:
+            self._drop_copies.readers[session.owner] = session
 
     def on_message(self, session: Session, message: Message) -> None:
-        if session.read_only and message.type in TRADING:
-            refuse_trading(Request(session, message))
+        client = session.client
+        request: r.Request | None
+        if client.owner in self._drop_copies.readers and message.type in client.dialect.trading:
+            template = "a drop copy session cannot trade; use a session of its own"
+            request = r.RefusedRequest(message, client.owner, because(Code.READ_ONLY, template))
         else:
-            self._handlers.get(message.type, _unsupported)(Request(session, message))
+            request = client.read(message, self.engine.exchange)
+        if request is not None:
+            self._services[type(request)](session, request)
 
     def on_disconnect(self, session: Session) -> None:
         self._unsubscribe(session)
-        if session.profile.cancel_on_disconnect:
+        if session.cancel_on_disconnect:
             reason = because(Code.DISCONNECTED, "the session has cancel_on_disconnect")
             self.engine.submit(MassCancel(session.owner, reason, quotes_too=True))
 
     def inject(self, session: Session, kind: Kind, count: int = 1, seconds: float = 1) -> None:
         _log.info("fault", session=session.comp_id, kind=str(kind), count=count, seconds=seconds)
         if kind not in IMMEDIATE:
-            session.faults.arm(kind, count, seconds)
+            session.sender.faults.arm(kind, count, seconds)
             return
         if not (session.connection and session.logged_on):
             template = "{comp_id} is not connected, and a {kind} fault happens at once"
@@ -114,26 +116,26 @@ class Gateway:
         listener = self.listener
         for session in listener.sessions.values():
             self._unsubscribe(session)
-            session.faults.clear()
+            session.sender.faults.clear()
             if session.connection:
                 session.connection.send_buffer.release()
-        for faults in listener.early_faults.values():
+        for faults in listener.sessions.faults_in_advance.values():
             faults.clear()
         # Before the sessions end, so that they have no orders left to report on.
         self.engine.reset()
         self._throttle.reset()
-        self._drop_copy.readers.clear()
+        self._drop_copies.readers.clear()
         if sessions:
             reason = because(Code.RESET, "the operator reset the exchange and its sessions")
             listener.forget(reason)
-        self.on_reset(sessions)
+        self._storage.on_reset(sessions=sessions)
         for session in listener.sessions.values():
             self.on_logon(session)
         listener.message_log.clear()
         listener.refusals.clear()
         listener.findings.clear()
         # Once this call's own references have gone.
-        asyncio.get_running_loop().call_soon(tuning.sweep)
+        asyncio.get_running_loop().call_soon(tuning.collect_after_reset)
         _log.info("reset", sessions=sessions)
 
     def _unsubscribe(self, session: Session) -> None:
@@ -142,25 +144,18 @@ class Gateway:
         self._order_findings.drop(session)
 
 
-def _unsupported(request: Request) -> None:
-    session, message = request.session, request.message
-    reason = because(
-        Code.UNSUPPORTED_MESSAGE, "MsgType(35)={type} is not served", type=message.type
-    )
-    log_refusal(request, reason)
-    session.send("j", reports.business_reject(message.fields, 3, reason))
+def _refuse(session: Session, request: r.RefusedRequest) -> None:
+    log_refusal(request, request.reason)
+    session.sender.send(BusinessReject(request.reason), request.message)
 
 
-def _dont_know_trade(request: Request) -> None:
-    session, message = request.session, request.message
-    names = {"37": "order_id", "17": "exec_id", "127": "dk_reason", "58": "text"}
-    facts = {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}
-    _log.warning("the client does not know a trade", session=session.comp_id, **facts)
-    told = ", ".join(f"{name} {value[:80]}" for name, value in facts.items())
-    session.note(FindingCode.DONT_KNOW_TRADE, f"it sent a DontKnowTrade: {told}", message.data)
+def _dont_know_trade(session: Session, request: r.DontKnowTrade) -> None:
+    _log.warning("the client does not know a trade", session=session.comp_id, **request.facts)
+    told = ", ".join([f"{name} {value[:80]}" for name, value in request.facts.items()])
+    text = f"it sent a DontKnowTrade: {told}"
+    session.note(FindingCode.DONT_KNOW_TRADE, text, request.message.data)
 
 
-def _business_reject(request: Request) -> None:
+def _client_reject(session: Session, request: r.ClientReject) -> None:
     # It gets no answer, or two engines could reject each other's rejects for ever.
-    session, message = request.session, request.message
-    _log.warning("the client rejected a message", session=session.comp_id, **rejects.facts(message))
+    _log.warning("the client rejected a message", session=session.comp_id, **request.facts)

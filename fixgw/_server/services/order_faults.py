@@ -1,17 +1,19 @@
 """The faults that are done to a session's orders, rather than to its bytes."""
 
+from fixgw._dialects.requests import Request
 from fixgw_core import Code
 from fixgw_core.commands import Cancel, Defer, Enter, HouseFill, Replace
 from fixgw_core.events import Deferred, Filled
 from fixgw_core.internal import SECOND, Order, because
 
-from ..session.faults import Kind
-from .engine import Engine, Request
+from ..session.faults import Faults, Kind
+from .engine import Engine
 
 
-def submit_with_faults(engine: Engine, command: Enter | Cancel | Replace, request: Request) -> None:
+def submit_with_faults(
+    engine: Engine, faults: Faults, command: Enter | Cancel | Replace, request: Request
+) -> None:
     """A fault is spent only on a request that it can act on."""
-    faults = request.session.faults
     if isinstance(command, Enter):
         if faults.spend(Kind.REJECT):
             command.rejection = because(Code.FAULT, "the operator injected a reject")

@@ -2,14 +2,14 @@
 
 from time import time_ns
 
-from fixgw._fix.text import parse_timestamp
+from fixgw._dialects.requests import Request
 from fixgw_core import Code, Phase, Reason, TimeInForce
 from fixgw_core import events as e
 from fixgw_core.internal import MarketView
 
 from ..session.findings import FindingCode
 from ..session.session import Session
-from .engine import Engine, Request
+from .engine import Engine
 
 _BY_REASON: dict[str, FindingCode] = {
     Code.DUPLICATE_ORDER: FindingCode.REUSED_CL_ORD_ID,
@@ -37,7 +37,7 @@ class OrderFindings:
     def tell_of_halt(self, session: Session, symbol: str) -> None:
         """News that a fault may have kept from the client does not count."""
         if session.connection and not (
-            session.connection.send_buffer.behind or session.faults.lost_lately
+            session.connection.send_buffer.behind or session.sender.faults.lost_lately
         ):
             self._told.setdefault(symbol, {}).setdefault(session, time_ns())
 
@@ -56,21 +56,20 @@ class OrderFindings:
         elif request and isinstance(event, e.QuotesAnswered):
             for reason in filter(_is_halt, event.rejections):
                 assert reason
-                self.tell_of_halt(request.session, reason.facts.get("symbol", ""))
+                self.tell_of_halt(self._sessions[request.owner], reason.facts.get("symbol", ""))
         elif request and isinstance(event, e.Rejected | e.CancelRefused):
-            mistake = _BY_REASON.get(event.reason.code)
-            if mistake:
-                request.session.note(mistake, event.reason.explanation, request.message.data)
+            code, session = _BY_REASON.get(event.reason.code), self._sessions[request.owner]
+            if code:
+                session.note(code, event.reason.explanation, request.message.data)
 
     def _check_halts(self, events: list[e.Event], request: Request) -> None:
-        session, message = request.session, request.message
+        session, message = self._sessions[request.owner], request.message
         for symbol in _entered(events, session.owner):
             told = self._told.get(symbol, {}).get(session)
             market = self._engine.exchange.market(symbol)
             if told and isinstance(market, MarketView) and market.instrument.phase is Phase.HALTED:
-                fields = message.fields
-                sent = parse_timestamp(fields.get("122") or fields["52"]) or 0
-                late = "43" not in fields and time_ns() - told > _IN_FLIGHT
+                sent = message.first_sent
+                late = not message.possible_duplicate and time_ns() - told > _IN_FLIGHT
                 # SendingTime may be cut to the second, and may come from another machine's clock.
                 if told < sent <= time_ns() or (late and sent > told - _IN_FLIGHT):
                     self._told[symbol][session] = None

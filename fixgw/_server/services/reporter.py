@@ -1,17 +1,21 @@
 """Sends each event to the session that it concerns."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Final
 
-from fixgw._dialects.standard import quotes, reports
-from fixgw._dialects.standard.reports import EXECUTION_REPORTS
-from fixgw._fix.versions import FIX42
-from fixgw_core.events import CancelRefused, Event, MassCancelled, QuotesAnswered, Traded
+from fixgw._dialects.replies import EXECUTION_EVENTS
+from fixgw._dialects.requests import Request
+from fixgw._fix.message import UNSOLICITED
+from fixgw_core import events as e
 
 from ..session.session import Session
-from .engine import Engine, Request
+from .engine import Engine
 
-_SLICE = 1_024
+_OF_AN_ORDER: Final = EXECUTION_EVENTS | {e.Delayed}
+_OF_AN_OWNER: Final = frozenset({e.CancelRefused, e.QuotesPurged})
+# The exchange's own mass cancels, as on a disconnect, answer nobody.
+_ANSWERS: Final = frozenset({e.MassCancelled, e.QuotesAnswered})
+_MANY: Final = 1_024
 
 
 class Reporter:
@@ -19,30 +23,20 @@ class Reporter:
         self._engine = engine
         self._sessions = sessions
 
-    def on_events(self, events: list[Event], request: Request | None) -> None:
-        if len(events) > _SLICE:
-            for start in range(0, len(events), _SLICE):
-                self.on_events(events[start : start + _SLICE], request)
-                self._engine.pulse()
-            return
-        route = request.message.route if request else ""
+    def on_events(self, events: list[e.Event], request: Request | None) -> None:
+        now = self._engine.exchange.now
         event: Any
-        for event in events:
-            if write := EXECUTION_REPORTS.get(type(event)):
-                # The house has no session.
-                if session := self._sessions.get(event.order.owner):
-                    session.report(write, event, route)
-            elif isinstance(event, CancelRefused):
-                if session := self._sessions.get(event.owner):
-                    now = self._engine.exchange.now
-                    session.send("9", reports.cancel_reject(session, event, route, now))
-            elif request and type(event) is not Traded:
-                self._answer(event, request, route)
+        for count, event in enumerate(events, 1):
+            kind = type(event)
+            if kind in _OF_AN_ORDER:
+                self._send(event, event.order.owner, request, now)
+            elif kind in _OF_AN_OWNER or (request and kind in _ANSWERS):
+                self._send(event, event.owner, request, now)
+            if count % _MANY == 0:
+                self._engine.keep_alive()
 
-    def _answer(self, event: Event, request: Request, route: str) -> None:
-        session, message, now = request.session, request.message, self._engine.exchange.now
-        if isinstance(event, QuotesAnswered):
-            if reply := quotes.acknowledgement(message, session.version, event.rejections):
-                session.send(*reply)
-        elif isinstance(event, MassCancelled) and session.version is not FIX42:
-            session.send("r", reports.mass_cancel_report(session, message.fields, event, now))
+    def _send(self, event: object, owner: str, request: Request | None, now: int) -> None:
+        # The house has no session.
+        if session := self._sessions.get(owner):
+            asked = request.message if request and request.owner == owner else UNSOLICITED
+            session.sender.send(event, asked, now)

@@ -1,71 +1,84 @@
 """One client's socket."""
 
 import asyncio
-from collections import deque
 from time import monotonic
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import structlog
 
 from fixgw._fix.framing import Framer, Garbled, TooLong
-from fixgw._fix.message import Message
-from fixgw_core import Code
+from fixgw_config._schema import Limits
+from fixgw_core import Code, Reason
 from fixgw_core.internal import because
 
 from .. import logs
-from . import limits
+from . import limits, reasons
+from .busy_poll import BusyPoll
 from .findings import FindingCode
-from .send_buffer import SendBuffer
+from .logon import Logons
+from .receiver import Receiver
+from .send_buffer import Flusher, SendBuffer
 from .session import Session
-
-if TYPE_CHECKING:
-    from .listener import Listener
 
 _log = structlog.get_logger()
 
-# How long one client keeps the loop before the others have a turn; its chores make that 5 ms.
-_TURN, _LONG_TURN, _LONGEST_REST = 0.003, 0.1, 1.0
+# How long one client keeps the loop before the others have a turn.
+_TURN, _LONG_TURN, _LONGEST_REST = 0.005, 0.1, 1.0
 # How long a client has to read our last words.
 _LINGER = 2.0
 # A client that reconnects at once can arrive before its old connection's end has been read.
 _HANDOVER, _HANDOVER_STEP = 0.3, 0.02
 _GARBLED_LOGGED = 100
-_READ_AHEAD = 4_096
-# A client whose messages take longer than this, on average, has them handled one by one.
-_QUICK = 0.000_25
 
 
 class Connection(asyncio.Protocol):
-    def __init__(self, listener: "Listener") -> None:
-        self.session: Session | None = None
+    def __init__(
+        self,
+        connections: set["Connection"],
+        logons: Logons,
+        flusher: Flusher,
+        busy_poll: BusyPoll,
+        configured: Limits,
+    ) -> None:
+        """It is one of `connections` for as long as its socket is open."""
         self.address = ""
-        self._listener = listener
+        self._connections, self._logons = connections, logons
+        self._flusher, self._busy_poll, self._limits = flusher, busy_poll, configured
         self._loop = asyncio.get_running_loop()
-        self._limits = listener.limits
+        self._receiver: Receiver | None = None
         self._framer = Framer(min(limits.LOGON_BYTES, self._limits.message_bytes))
-        self._read: deque[Message | Garbled] = deque()
         self._logon: bytes | None = None
         # A message that came by itself, and so need not be cut out of the buffer.
         self._alone: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
-        self._paused = self._closing = self._quick = False
-        self._received = 0
+        self._paused = self._closing = False
+
+    @property
+    def session(self) -> Session | None:
+        """From its Logon, until the session parts from it."""
+        session = self._receiver.session if self._receiver else None
+        return session if session and session.connection is self else None
+
+    def run_timers(self) -> None:
+        if self._receiver and self.session:
+            self._receiver.run_timers()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         host, port, *_ = transport.get_extra_info("peername") or ("unknown", 0)
         self.address = f"{host}:{port}"
-        flusher, most = self._listener.flusher, self._limits.unsent_bytes
-        self.send_buffer = SendBuffer(self._transport, flusher, most, self._not_reading)
+        most = self._limits.unsent_bytes
+        self.send_buffer = SendBuffer(self._transport, self._flusher, most, self._not_reading)
         self._deadline = self._loop.call_later(self._limits.logon_seconds, self._no_logon)
-        self._listener.welcome(self)
+        self._connections.add(self)
+        self._logons.await_logon(self)
 
     def data_received(self, data: bytes) -> None:
         if self._closing:
             return
         framer = self._framer
-        if self.session and not (self._paused or framer.buffer) and framer.is_whole(data):
+        if self._receiver and not (self._paused or framer.buffer) and framer.is_whole(data):
             self._alone = data
         else:
             framer.buffer += data
@@ -74,19 +87,20 @@ class Connection(asyncio.Protocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self.send_buffer.discard()
-        if self._framer.buffer and not (self.session or self._logon or self._closing):
+        if self._framer.buffer and not (self._receiver or self._logon or self._closing):
             template = (
                 "the client left after {count} bytes, short of a whole Logon; "
                 "check BodyLength(9), and that SOH (byte 1) follows CheckSum(10)"
             )
             unread = bytes(self._framer.buffer)
-            self._listener.refuse(self, because(Code.GARBLED, template, count=len(unread)), unread)
+            self._logons.refuse(self, because(Code.GARBLED, template, count=len(unread)), unread)
         self._closing = True
         self._deadline.cancel()
-        self._listener.part_from(self)
-        if self.session and self.session.connection is self:
-            self.session.drop()
-            self._listener.flush()
+        self._connections.discard(self)
+        self._logons.forget(self)
+        if session := self.session:
+            session.drop()
+            self._flusher.flush()
 
     def pause_writing(self) -> None:
         self.send_buffer.pause()
@@ -98,7 +112,7 @@ class Connection(asyncio.Protocol):
         """Closing with input unread would reset the connection, and could lose our Logout."""
         if not self._closing:
             self._closing = True
-            self._listener.free_slot(self)
+            self._logons.free_slot(self)
             self._deadline.cancel()
             self._deadline = self._loop.call_later(_LINGER + self.send_buffer.held_for, self.abort)
             self.send_buffer.end()
@@ -110,39 +124,30 @@ class Connection(asyncio.Protocol):
 
     def _take_turn(self) -> None:
         started = monotonic()
-        chores = self._listener.chores
-        chores.open = not self._listener.message_log.watched
         logs.start_batch()
         try:
             delay = self._work(started + _TURN)
         except Exception:
             _log.exception("a connection failed", address=self.address)
-            reason = because(Code.INTERNAL_ERROR, "fixgw has a fault; its log has the details")
             delay = None
-            if self.session and self.session.connection is self:
-                self.session.end(reason)
+            if session := self.session:
+                session.end(reasons.internal_error())
             self.hang_up()
-        chores.run()
-        chores.open = False
-        if self._received:
-            self._quick, self._received = monotonic() - started < self._received * _QUICK, 0
         # First, so that a client which has its answer can find the reason in the log.
         logs.end_batch()
-        if self.session:
-            self.session.journal.mark()
+        if self._receiver:
+            self._receiver.session.sender.journal.mark()
         if delay == 0 and not self._closing:
-            self._listener.flusher.flush_if_due()
+            self._flusher.flush_if_due()
         else:
-            self._listener.flush()
+            self._flusher.flush()
         if delay is not None and (took := monotonic() - started) > _LONG_TURN:
             # One huge message cannot be split over turns, so the others get as long after it.
             delay = min(took, _LONGEST_REST)
         if delay is None or self._closing:
             if self._paused:
                 self._resume()
-            if self.session and not self._closing:
-                self.session.layer.get_ready()
-            self._listener.busy_poll.answered(started)
+            self._busy_poll.answered(started)
             return
         if not self._paused:
             self._paused = True
@@ -157,17 +162,14 @@ class Connection(asyncio.Protocol):
     def _work(self, until: float) -> float | None:
         """Handles whole messages for one turn. If there is more to do, it says after how long."""
         framer = self._framer
-        while not self._closing and (self._alone or framer.buffer or self._logon or self._read):
+        while not self._closing and (self._alone or framer.buffer or self._logon):
             try:
-                if session := self.session:
-                    if (message := self._next_message(session)) is None:
-                        break
-                    session.receive(message)
-                    self._received += 1
-                    if not (self._read and self._quick):
-                        self._listener.chores.handle()
-                elif (data := self._logon or framer.next()) is None:
+                data = self._alone or self._logon or framer.next()
+                self._alone = self._logon = None
+                if data is None:
                     break
+                if self._receiver:
+                    self._receiver.receive(data)
                 elif not self._log_on(data):
                     return _HANDOVER_STEP
             except Garbled as garbled:
@@ -176,45 +178,32 @@ class Connection(asyncio.Protocol):
                 return 0
         return None
 
-    def _next_message(self, session: Session) -> Message | None:
-        if data := self._alone:
-            self._alone = None
-            return session.reader.read(data)
-        if not (self._read or self._read_ahead(session)):
-            return None
-        message = self._read.popleft()
-        if isinstance(message, Garbled):
-            raise message
-        return message
-
-    def _read_ahead(self, session: Session) -> bool:
-        """A run of messages at once, for the same reason as chores. False if none is whole."""
-        framer, read, room = self._framer, session.reader.read, _READ_AHEAD
-        try:
-            while room > 0 and framer.buffer and (data := framer.next()):
-                self._read.append(read(data))
-                room -= len(data)
-        except Garbled as garbled:
-            self._read.append(garbled)
-        return bool(self._read)
-
     def _log_on(self, data: bytes) -> bool:
-        self._logon = None
-        if not self._listener.log_on(self, data, can_wait=self._patience > 0):
+        """False keeps the Logon, to try it again once its session is free."""
+        found = self._logons.session_for(data)
+        if isinstance(found, Reason):
+            self._logons.refuse(self, found, data)
+        elif found.connection and self._patience > 0:
             self._logon, self._patience = data, self._patience - _HANDOVER_STEP
             return False
+        elif found.connection:
+            self._logons.refuse(self, reasons.in_use(found.comp_id, found.connection.address), data)
+        else:
+            self._receiver = self._logons.admit(self, found, data)
+            self._receiver.receive(data)
+            if found.ended and not found.logged_on:
+                self._logons.note_refusal(self.address, found.ended, data)
         if not self._closing:
             self._deadline.cancel()
             self._framer.longest = self._limits.message_bytes
         return True
 
     def _on_garbled(self, garbled: Garbled) -> None:
-        self._listener.chores.run()
-        session = self.session
-        if session is None:
-            self._listener.refuse(self, garbled.reason, garbled.data)
+        if self._receiver is None:
+            self._logons.refuse(self, garbled.reason, garbled.data)
             return
-        self._listener.message_log.record_in(session.comp_id, garbled.data)
+        session = self._receiver.session
+        self._logons.message_log.record_in(session.comp_id, garbled.data)
         self._garbled += 1
         if isinstance(garbled, TooLong):
             session.end(garbled.reason)
@@ -228,12 +217,12 @@ class Connection(asyncio.Protocol):
         if unread:
             template += "; the bytes that did are fewer than their BodyLength(9) promises"
         reason = because(Code.TIMED_OUT, template, seconds=f"{self._limits.logon_seconds:g}")
-        self._listener.refuse(self, reason, unread)
+        self._logons.refuse(self, reason, unread)
 
     def _not_reading(self) -> None:
-        if self.session and self.session.connection is self:
+        if session := self.session:
             template = "the client is not reading: {limit} bytes or {resent} resent messages wait"
             limit, resent = self._limits.unsent_bytes, limits.UNSENT_RESENT
-            self.session.end(because(Code.OVER_LIMIT, template, limit=limit, resent=resent))
-            self._listener.flush()
+            session.end(because(Code.OVER_LIMIT, template, limit=limit, resent=resent))
+            self._flusher.flush()
         self.abort()

@@ -2,11 +2,11 @@
 
 COMP_ID_LENGTH = 64
 # Connections that have yet to log on, and the first message of each.
-STRANGERS = 1_000
+AWAITING_LOGON = 1_000
 LOGON_BYTES = 64 * 1024
 # Beyond a sequence gap. QuickFIX takes them all in one turn, and session messages recursively.
-EARLY_MESSAGES = 1_000
-EARLY_BYTES = 64 * 1024 * 1024
+QUEUED_MESSAGES = 1_000
+QUEUED_BYTES = 64 * 1024 * 1024
 # Messages that resends have been asked for, and that the client has yet to read.
 UNSENT_RESENT = 2_500_000
 JOURNAL_BYTES = 256 * 1024 * 1024

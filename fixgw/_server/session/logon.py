@@ -1,107 +1,149 @@
-"""Whether a Logon may have its session.
+"""A connection's first message: finds its session, or refuses it and says why."""
 
-It is all checked before QuickFIX sees the Logon, since QuickFIX resets sequence numbers first and
-asks afterwards.
-"""
+import re
+from collections import deque
+from dataclasses import dataclass
+from time import time_ns
 
-from collections.abc import Mapping
-from hmac import compare_digest
+import structlog
 
-from fixgw._fix.dictionary import Dictionary
-from fixgw._fix.message import Fault, Fields, Malformed, Message
-from fixgw._fix.text import encode, parse_count
+from fixgw._dialects.registry import DIALECTS
+from fixgw._dialects.replies import Logout
+from fixgw._fix.message import Fields
+from fixgw._fix.text import decode
+from fixgw._fix.versions import VERSIONS, find_version
 from fixgw_config import Config
-from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
 from fixgw_core.internal import because
 
-from . import limits, reasons
-from .acceptor import logon_fault
-from .acceptor.factory import MAX_LATENCY
+from . import limits, logon_checks, reasons
+from .findings import FindingCode, Findings
+from .ids import SessionId
+from .journal import MemoryJournal
+from .message_log import MessageLog
+from .receiver import Receiver
+from .sender import Sender
+from .session import Link, Session
+from .sessions import Sessions
+
+_log = structlog.get_logger()
+
+_IDENTITY = re.compile(r"(?:^|\x01)(8|49|56)=([^\x01]{1,64})(?=\x01)")
+_BEGIN_STRING = re.compile(r"FIXT?\.[0-9]\.[0-9]")
 
 
-def identity_refusal(
-    config: Config, profiles: Mapping[str, Profile], fields: Fields
-) -> Reason | None:
-    if fields["35"] != "A":
-        template = "the first message must be a Logon (35=A), and this is 35={type}"
-        return because(Code.NOT_LOGON, template, type=fields["35"])
-    theirs, ours = fields.get("49", ""), fields.get("56", "")
-    for name, comp_id in (("SenderCompID(49)", theirs), ("TargetCompID(56)", ours)):
-        if not comp_id.strip() or len(comp_id) > limits.COMP_ID_LENGTH:
-            template = "{field} needs 1 to {limit} characters"
-            return because(Code.WRONG_COMP_ID, template, field=name, limit=limits.COMP_ID_LENGTH)
-    profile = profiles.get(theirs)
-    if not config.fix.accept_any:
-        if ours != config.fix.comp_id:
-            template = "TargetCompID(56) is {given}; send {expected}"
-            return because(Code.WRONG_COMP_ID, template, given=ours, expected=config.fix.comp_id)
-        if profile is None:
-            template = (
-                "SenderCompID(49) {given} is not configured, and case matters; "
-                "add it to [[sessions]], or set accept_any = true"
-            )
-            return because(Code.WRONG_COMP_ID, template, given=theirs)
-    if profile and profile.password:
-        given = encode(fields.get("554") or fields.get("96", ""))
-        if not compare_digest(given, encode(profile.password.get_secret_value())):
-            template = (
-                "the password is {state}; send it in Password(554), or RawData(96) on FIX 4.2"
-            )
-            return because(Code.WRONG_PASSWORD, template, state="wrong" if given else "missing")
-    return None
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    time: int
+    address: str
+    # BeginString and the CompIDs, as far as they could be read.
+    identity: Fields
+    reason: Reason
 
 
-def logon_refusal(dictionary: Dictionary, logon: Message) -> Reason | None:
-    fields = logon.fields
-    if problem := logon.malformed or logon_fault(dictionary, logon.text) or _bad_value(fields):
-        return reasons.malformed(dictionary, problem, fields)
-    if (served_id := dictionary.version.appl_ver_id) and fields.get("1137") != served_id:
-        template = "DefaultApplVerID(1137) is {given}; on FIXT.1.1 send 9, for FIX 5.0 SP2"
-        return because(Code.WRONG_VERSION, template, given=fields.get("1137", "missing"))
-    if not parse_count(fields["34"]):
-        return reasons.no_number(fields)
-    if fields.get("141") == "Y":
-        for tag in ("34", "789"):
-            if parse_count(fields.get(tag, "1")) != 1:
-                template = "with ResetSeqNumFlag(141)=Y, {field} must be 1, and is {given}"
-                name = dictionary.name(tag)
-                return because(Code.BAD_SEQUENCE, template, field=name, given=fields[tag])
-    return reasons.clock_skew(fields, MAX_LATENCY)
+class Logons:
+    def __init__(
+        self, config: Config, sessions: Sessions, message_log: MessageLog, findings: Findings
+    ) -> None:
+        self.refusals: deque[Refusal] = deque(maxlen=limits.REFUSALS)
+        self.message_log = message_log
+        self._config, self._sessions, self._findings = config, sessions, findings
+        # Connections with a session; and those without one, oldest first.
+        self._admitted: set[Link] = set()
+        self._waiting: dict[Link, None] = {}
+
+    def await_logon(self, connection: Link) -> None:
+        """The longest waiter makes room, so that idle sockets cannot keep a real client out."""
+        self._waiting[connection] = None
+        if len(self._waiting) > limits.AWAITING_LOGON:
+            oldest = next(iter(self._waiting))
+            template = "more than {limit} connections are waiting to log on, and this is the oldest"
+            reason = because(Code.OVER_LIMIT, template, limit=limits.AWAITING_LOGON)
+            self.note_refusal(oldest.address, reason)
+            oldest.abort()
+            self.forget(oldest)
+
+    def free_slot(self, connection: Link) -> None:
+        """It has no session any longer, and only lingers."""
+        if connection in self._admitted:
+            self._admitted.remove(connection)
+            self._waiting[connection] = None
+
+    def forget(self, connection: Link) -> None:
+        self._admitted.discard(connection)
+        self._waiting.pop(connection, None)
+
+    def session_for(self, data: bytes) -> Session | Reason:
+        """The session may have another connection."""
+        sessions, most, identity = self._sessions, self._config.limits, _identity(data)
+        if (version := find_version(identity.get("8"))) is None:
+            template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
+            return because(Code.WRONG_VERSION, template, given=identity.get("8"))
+        # Its dialect is not known until its CompID has been read.
+        fields = sessions.reader(version, sessions.profile("")).read(data).fields
+        if reason := logon_checks.identity_refusal(self._config, sessions.profiles, fields):
+            return reason
+        profile = sessions.profile(fields["49"])
+        reader, rules = sessions.reader(version, profile), DIALECTS[profile.dialect].session
+        logon = reader.read(data)
+        password = profile.password.get_secret_value() if profile.password else None
+        reason = rules.logon_refusal(logon.fields, password)
+        if reason := reason or logon_checks.logon_refusal(reader.dictionary, logon):
+            return reason
+        session_id = SessionId(fields["8"], fields["56"], fields["49"], rules.sub_id(logon.fields))
+        session = sessions.get(session_id.owner)
+        if session and session.connection:
+            return session
+        numbers = (session.next_in, session.sender.next_out) if session else (1, 1)
+        if reason := logon_checks.sequence_refusal(fields, *numbers):
+            return reason
+        if len(self._admitted) >= most.connections:
+            template = "the exchange already has its limit of {limit} connections"
+            return because(Code.OVER_LIMIT, template, limit=most.connections)
+        if session is None and len(sessions) >= most.sessions:
+            template = "the exchange already has {limit} sessions; reset it with sessions=true"
+            return because(Code.OVER_LIMIT, template, limit=most.sessions)
+        return session or sessions.open(version, session_id)
+
+    def admit(self, connection: Link, session: Session, logon: bytes) -> Receiver:
+        del self._waiting[connection]
+        self._admitted.add(connection)
+        session.attach(connection, session.reader.read(logon))
+        return Receiver(session, self.message_log)
+
+    def refuse(self, connection: Link, reason: Reason, data: bytes) -> None:
+        """Says why in a Logout, where the client can be addressed."""
+        self.note_refusal(connection.address, reason, data)
+        asked = SessionId(*[_identity(data).get(tag, "") for tag in ("8", "56", "49")])
+        if data:
+            self.message_log.record_in(asked.theirs, data)
+        if reason.code == Code.CLOCK_SKEW:
+            self._findings.note(asked.theirs, FindingCode.CLOCK_SKEW, reason.explanation, data)
+        elif reason.facts.get("problem") == reasons.TOO_LOW:
+            text = "its Logon's MsgSeqNum(34) is {received}, and {expected} was expected"
+            text = text.format_map(reason.facts)
+            self._findings.note(asked.theirs, FindingCode.SEQUENCE_TOO_LOW, text, data)
+        if asked.theirs and asked.ours and _BEGIN_STRING.fullmatch(asked.begin_string):
+            self._say_logout(connection, asked, reason)
+        connection.hang_up()
+
+    def note_refusal(self, address: str, reason: Reason, data: bytes = b"") -> None:
+        identity = _identity(data)
+        self.refusals.append(Refusal(time_ns(), address, identity, reason))
+        facts = {"session": identity.get("49"), "address": address}
+        _log.warning("logon refused", **facts, reason=str(reason))
+
+    def _say_logout(self, connection: Link, asked: SessionId, reason: Reason) -> None:
+        """Through a sender of its own, so that it takes none of the real session's numbers."""
+        session = self._sessions.get(asked.owner)
+        client = self._sessions.counterparty(
+            find_version(asked.begin_string) or VERSIONS[-1], asked
+        )
+        sender = Sender(asked, client, self.message_log, MemoryJournal(1))
+        sender.start_at(session.sender.next_out if session else 1)
+        sender.attach(connection.send_buffer, "")
+        sender.send(Logout(reason, session.next_in if session else 1))
 
 
-def sequence_refusal(fields: Fields, next_in: int, next_out: int) -> Reason | None:
-    """Left to QuickFIX, its Logout would take one of the real owner's numbers."""
-    if fields.get("141") == "Y":
-        return None
-    number, awaited = parse_count(fields["34"]) or 0, parse_count(fields.get("789")) or 0
-    if number < next_in:
-        return reasons.wrong_number(reasons.TOO_LOW, next_in, number)
-    if awaited > next_out:
-        return reasons.wrong_number("NextExpectedMsgSeqNum too high", next_out, awaited)
-    return None
-
-
-def second_logon_refusal(
-    dictionary: Dictionary, logon: Message, ours: str, theirs: str
-) -> Reason | None:
-    """A session that is logged on takes another Logon only to reset its numbers."""
-    fields = logon.fields
-    if fields["8"] != dictionary.version.begin_string:
-        return reasons.wrong_version(fields, dictionary.version.begin_string)
-    if (fields.get("49"), fields.get("56")) != (theirs, ours):
-        return reasons.wrong_comp_ids(fields, ours, theirs)
-    if fields.get("141") != "Y":
-        template = "a second Logon on one connection needs ResetSeqNumFlag(141)=Y"
-        return because(Code.ALREADY_LOGGED_ON, template)
-    return logon_refusal(dictionary, logon)
-
-
-def _bad_value(fields: Fields) -> Malformed | None:
-    if parse_count(fields["98"]) != 0:
-        return Malformed(Fault.BAD_VALUE, "98")
-    if parse_count(fields["108"]) is None:
-        return Malformed(Fault.BAD_VALUE, "108")
-    if not parse_count(fields.get("789", "1")):
-        return Malformed(Fault.BAD_VALUE, "789")
-    return None
+def _identity(data: bytes) -> Fields:
+    return dict(reversed(_IDENTITY.findall(decode(data))))

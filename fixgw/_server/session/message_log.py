@@ -23,15 +23,11 @@ Record = tuple[int, str, bool, bytes]
 
 class MessageLog:
     def __init__(self) -> None:
+        # They hear of a message that comes in before it is acted on.
         self.observers: list[Callable[[Record], None]] = []
         self._records: deque[Record] = deque(maxlen=limits.TAP_MESSAGES)
         self._count = 0
         self._verbose = _log.is_enabled_for(logging.DEBUG)
-
-    @property
-    def watched(self) -> bool:
-        """Whether someone must hear of each message as it passes, before it is acted on."""
-        return self._verbose or bool(self.observers)
 
     def record(self, comp_id: str, inbound: bool, data: bytes, now: int = 0) -> None:
         self._count += 1

@@ -1,4 +1,4 @@
-"""Says what was wrong with a message at the session level, and how to mend it."""
+"""Says what was wrong with a message at the session level, and what to do about it."""
 
 import re
 from time import time_ns
@@ -9,7 +9,10 @@ from fixgw._fix.message import Fault, Fields, Malformed
 from fixgw._fix.secrets import SECRET_TAGS
 from fixgw._fix.text import parse_timestamp, timestamp
 from fixgw_core import Code, Reason
+from fixgw_core.events import OrderState
 from fixgw_core.internal import SECOND, because
+
+from .ids import SessionId
 
 TOO_LOW = "MsgSeqNum too low"
 
@@ -70,15 +73,15 @@ def late_original(fields: Fields) -> Reason:
     return because(Code.CLOCK_SKEW, template, first=fields.get("122"), sent=fields.get("52"))
 
 
-def wrong_comp_ids(fields: Fields, ours: str, theirs: str) -> Reason:
+def wrong_comp_ids(fields: Fields, session_id: SessionId) -> Reason:
     return because(
         Code.WRONG_COMP_ID,
         "the message is from {sender} to {target}; "
         "on this connection send SenderCompID(49)={theirs} and TargetCompID(56)={ours}",
         sender=fields.get("49"),
         target=fields.get("56"),
-        theirs=theirs,
-        ours=ours,
+        theirs=session_id.theirs,
+        ours=session_id.ours,
     )
 
 
@@ -120,6 +123,23 @@ def nothing_to_resend(fields: Fields, last: int) -> Reason:
 def reset_backwards(fields: Fields) -> Reason:
     template = "NewSeqNo(36) is {number}, and a SequenceReset must raise the number expected"
     return because(Code.BAD_SEQUENCE, template, number=fields.get("36"))
+
+
+def in_use(comp_id: str, address: str) -> Reason:
+    template = "{comp_id} is already logged on, from {address}; log that connection out"
+    return because(Code.ALREADY_LOGGED_ON, template, comp_id=comp_id, address=address)
+
+
+def internal_error() -> Reason:
+    return because(Code.INTERNAL_ERROR, "fixgw has a fault; its log has the details")
+
+
+def not_written(reply: object) -> Reason:
+    what = type(reply).__name__
+    if isinstance(order := getattr(reply, "order", None), OrderState):
+        what += f" for order {order.cl_ord_id}, with the ExecID {order.exec_id}"
+    template = "fixgw has a fault, and could not write its {what}; its log has the details"
+    return because(Code.INTERNAL_ERROR, template, what=what)
 
 
 def timed_out(heartbeat: int | None, missing: int | None) -> Reason:

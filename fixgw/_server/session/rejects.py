@@ -2,40 +2,27 @@
 
 from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Fields, Malformed, Message
-from fixgw._fix.routing import reply_route
-from fixgw._fix.text import SOH, field, parse_count, parse_timestamp
-from fixgw._fix.versions import FIX42, Version
+from fixgw._fix.text import SOH, parse_timestamp
 from fixgw_core import Reason
 
 from . import reasons
-from .acceptor.factory import MAX_LATENCY
+from .adapter import MAX_LATENCY
+from .ids import SessionId
 
 # On FIX 4.2, which has no number for these, QuickFIX gives only its words.
 _BY_TEXT = {"more than once": Fault.REPEATED_TAG, "out of required order": Fault.OUT_OF_ORDER}
 _SEQUENCING = frozenset({"8", "9", "49", "56", "34", "52", "43", "122", "10"})
 
 
-def body(version: Version, message: Message, fault: Fault, tag: str | None, why: Reason) -> str:
-    numbered = version is not FIX42 or fault <= Fault.MESSAGE_TYPE
-    return (
-        reply_route(message.fields)
-        + field(45, parse_count(message.fields["34"]))
-        + field(371, tag)
-        + field(372, message.type)
-        + field(373, int(fault) if numbered else None)
-        + field(58, why)
-    )
-
-
 def diagnose(
-    reject: Fields, message: Message, dictionary: Dictionary, ours: str, theirs: str
+    reject: Fields, message: Message, dictionary: Dictionary, session_id: SessionId
 ) -> tuple[Fault, str | None, Reason]:
     """Reads one of QuickFIX's Rejects against the message that it is for."""
     fields, tag = message.fields, reject.get("371")
     worded = (fault for words, fault in _BY_TEXT.items() if words in reject.get("58", ""))
     fault = next(worded, None) or Fault(int(reject.get("373", Fault.BAD_VALUE)))
     if fault is Fault.COMP_ID:
-        return fault, tag, reasons.wrong_comp_ids(fields, ours, theirs)
+        return fault, tag, reasons.wrong_comp_ids(fields, session_id)
     if fault is Fault.SENDING_TIME:
         return fault, tag, reasons.clock_skew(fields, MAX_LATENCY) or reasons.late_original(fields)
     if fault is Fault.BAD_VALUE and tag is None:
@@ -71,9 +58,3 @@ def summary(message: Message) -> str:
     tag = f" over tag {fields['371'][:20]}" if "371" in fields else ""
     why = fields.get("58", "it gives no reason")[:200]
     return f"it sent a Reject for message {fields.get('45', '?')[:20]}{tag}: {why}"
-
-
-def facts(message: Message) -> dict[str, str]:
-    """What a client's own Reject or BusinessMessageReject says, for the log."""
-    names = {"45": "number", "371": "tag", "372": "type", "58": "text"}
-    return {name: message.fields[tag] for tag, name in names.items() if tag in message.fields}

@@ -15,17 +15,19 @@ _SLICE = 256
 class Flusher:
     """Messages reach their sockets through `flush`, which first commits what they tell."""
 
-    def __init__(self) -> None:
+    def __init__(self, commit: Callable[[], bool] = lambda: True, gathering: float = 0) -> None:
+        """`gathering` is how long work may wait for one commit, while there is more to come."""
         self.waiting: set[SendBuffer] = set()
-        self.commit: Callable[[], bool] = lambda: True
         self.closed = False
-        # How long work may gather for one commit, while there is more to come.
-        self.gathering = 0.0
+        self._commit, self._gathering = commit, gathering
         self._flushed_at = 0.0
 
     def close(self) -> None:
         """Nothing more is stored or sent."""
-        self.commit, self.closed = lambda: False, True
+        self.closed = True
+
+    def commit(self) -> bool:
+        return not self.closed and self._commit()
 
     def flush(self) -> bool:
         """False once it is closed or a commit has failed, after which nothing leaves."""
@@ -38,7 +40,7 @@ class Flusher:
 
     def flush_if_due(self) -> None:
         """For one who has more to do at once, and will flush again."""
-        if monotonic() - self._flushed_at >= self.gathering:
+        if monotonic() - self._flushed_at >= self._gathering:
             self.flush()
 
 

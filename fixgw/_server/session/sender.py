@@ -1,17 +1,20 @@
-"""The one way out of a session: header, journal, faults, tap, socket."""
+"""The one way out of a session: dialect, number, journal, faults, message log and send buffer."""
 
 import re
 from collections.abc import Iterable, Iterator
-from time import time_ns
+from time import monotonic, time_ns
 
 import structlog
 
+from fixgw._dialects.dialect import Counterparty
 from fixgw._fix.framing import frame
-from fixgw._fix.requests import SESSION_TYPES
-from fixgw._fix.text import Stamps, decode
-from fixgw._fix.versions import Version
+from fixgw._fix.message import SESSION_TYPES, UNSOLICITED, Message
+from fixgw._fix.text import Stamps, decode, field, parse_count
+from fixgw_core import Reason
 
+from . import reasons
 from .faults import Faults
+from .ids import SessionId
 from .journal import Journal
 from .message_log import MessageLog
 from .send_buffer import SendBuffer
@@ -24,49 +27,86 @@ _SENT = re.compile(r".*?\x0135=([^\x01]+)\x01.*?\x0152=([^\x01]+)\x01(.*)10=\d{3
 
 
 class Sender:
-    def __init__(
-        self, version: Version, ours: str, theirs: str, message_log: MessageLog, journal: Journal
-    ) -> None:
-        self.send_buffer: SendBuffer | None = None
-        self.faults = Faults()
-        self._version = version.begin_string
-        self._theirs = theirs
-        self._ids = f"\x0149={ours}\x0156={theirs}\x0134="
-        self._message_log = message_log
-        self._journal = journal
+    """It alone hands out the session's outgoing numbers, each to a message that is written."""
 
-    def send(self, number: int, kind: str, body: str) -> bytes:
-        """`body` may start with header fields. With no client there, it waits in the journal."""
-        now = time_ns()
+    def __init__(
+        self, session_id: SessionId, client: Counterparty, message_log: MessageLog, journal: Journal
+    ) -> None:
+        self.journal, self.faults = journal, Faults()
+        # For heartbeats: whether anything has gone since the timers last ran, and when one had.
+        self.has_sent, self.sent_at = False, 0.0
+        self._client, self._message_log = client, message_log
+        self._begin_string, self._theirs = session_id.begin_string, session_id.theirs
+        self._header = self._comp_ids = f"\x0149={session_id.ours}\x0156={session_id.theirs}\x01"
+        self._next_out = 1
+        self._send_buffer: SendBuffer | None = None
+
+    @property
+    def next_out(self) -> int:
+        return self._next_out
+
+    def start_at(self, number: int) -> None:
+        """For a reset, a restart, or the operator."""
+        self._next_out = number
+
+    def attach(self, send_buffer: SendBuffer, header: str) -> None:
+        self._send_buffer, self._header = send_buffer, self._comp_ids + header
+        self.sent_at = monotonic()
+
+    def detach(self) -> None:
+        """Until the client is back, its messages wait in the journal."""
+        self._send_buffer = None
+        self.journal.mark()
+
+    def send(self, reply: object, asked: Message = UNSOLICITED, now: int = 0) -> bytes:
+        """It gives the last message that the reply became. `now` is the exchange's time."""
+        try:
+            messages = self._client.write(reply, asked, now)
+        except Exception:
+            # Other sessions' reports must still go, and this client must know that it lacks one.
+            _log.exception("a message could not be written", session=self._theirs)
+            return self.send_failure(reasons.not_written(reply), asked)
+        data = b""
+        for kind, body in messages:
+            data = self.send_body(kind, body)
+        return data
+
+    def send_failure(self, reason: Reason, asked: Message) -> bytes:
+        """A BusinessMessageReject for a fault of our own. The dialect may be what has failed."""
+        about = field(45, parse_count(asked.fields.get("34"))) + field(372, asked.type or "8")
+        return self.send_body("j", f"{about}380=0\x01{field(58, reason)}")
+
+    def send_body(self, kind: str, body: str) -> bytes:
+        number, now, send_buffer = self._next_out, time_ns(), self._send_buffer
         data = self._frame(number, kind, body, now)
         application = kind not in SESSION_TYPES
-        self._journal.add(number, data if application else b"")
-        if self.faults and application and self.send_buffer:
-            for sent in self.faults.mangle(
-                data, self.send_buffer, lambda: self._again(number, data)
-            ):
-                self._message_log.record(self._theirs, False, sent)
+        self._next_out, self.has_sent = number + 1, True
+        self.journal.add(number, data if application else b"")
+        if self.faults and application and send_buffer:
+            for sent in self.faults.mangle(data, send_buffer, lambda: self._again(number, data)):
+                self._logged(sent)
             return data
         self._message_log.record(self._theirs, False, data, now)
-        if self.send_buffer:
-            self.send_buffer.put(data)
+        if send_buffer:
+            send_buffer.put(data)
         return data
 
     def _frame(self, number: int, kind: str, body: str, now: int) -> bytes:
-        return frame(self._version, f"35={kind}{self._ids}{number}\x0152={_wall.of(now)}\x01{body}")
+        text = f"35={kind}{self._header}34={number}\x0152={_wall.of(now)}\x01{body}"
+        return frame(self._begin_string, text)
 
     def resend(self, begin: int, end: int) -> None:
         """Sends the numbers from `begin` up to `end` again, with gap fills between the messages."""
-        if begin <= self._journal.lost:
+        if begin <= self.journal.lost:
             _log.warning(
                 "a resend reaches back before the journal; the oldest part is gap-filled",
                 session=self._theirs,
                 asked_from=begin,
-                kept_from=self._journal.lost + 1,
+                kept_from=self.journal.lost + 1,
             )
-        if self.send_buffer:
-            kept, count = self._journal.between(begin, end)
-            self.send_buffer.put_slowly(map(self._tapped, self._resent(begin, end, kept)), count)
+        if self._send_buffer:
+            kept, count = self.journal.between(begin, end)
+            self._send_buffer.put_slowly(map(self._logged, self._resent(begin, end, kept)), count)
 
     def _resent(self, begin: int, end: int, kept: Iterable[tuple[int, bytes]]) -> Iterator[bytes]:
         for number, data in kept:
@@ -77,7 +117,7 @@ class Sender:
         if begin < end:
             yield self._gap_fill(begin, end)
 
-    def _tapped(self, data: bytes) -> bytes:
+    def _logged(self, data: bytes) -> bytes:
         self._message_log.record(self._theirs, False, data)
         return data
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from time import monotonic, time_ns
 
-from fixgw._fix.message import Message
-from fixgw._fix.requests import SESSION_TYPES
+from fixgw._fix.message import SESSION_TYPES, Message
 from fixgw._fix.text import parse_timestamp
 from fixgw_core.internal import SECOND
 

@@ -52,7 +52,7 @@ class TlsListener:
             task = self._loop.create_task(self._shake_hands(client, f"{host}:{port}"))
             self._handshakes[task] = None
             task.add_done_callback(self._handshakes.pop)
-            if len(self._handshakes) > limits.STRANGERS:
+            if len(self._handshakes) > limits.AWAITING_LOGON:
                 next(iter(self._handshakes)).cancel()
             await asyncio.sleep(0)
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import time
 
+from fixgw._dialects.requests import Request
 from fixgw_config._schema import Halt, Market
 from fixgw_core import Code, Kind, Phase
 from fixgw_core import commands as c
 from fixgw_core.events import Event
 from fixgw_core.internal import CENT, HOUR, MINUTE, SECOND, BookView, Hours, Instrument, today_at
 
-from ..services.engine import Engine, Request
+from ..services.engine import Engine
 from . import participants, prices
 from .prices import Spread
 from .schedule import ON_CLOSE_FROM, ON_CLOSE_UNTIL, Schedule
@@ -77,7 +78,7 @@ class Simulator:
 
     def act(self, now: int, until: int) -> None:
         # A move of the clock can have thousands of steps.
-        self._engine.pulse()
+        self._engine.keep_alive()
         self.universe.refresh()
         turns = min(len(self.universe.markets), TURNS_A_STEP) or 1
         self.next_due = self._schedule.after(now, until, turns)

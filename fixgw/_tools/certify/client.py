@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from fixgw._fix.text import field
 from fixgw._server.session.findings import Finding, FindingCode
-from fixgw._server.session.listener import Listener, Refusal
+from fixgw._server.session.listener import Listener
+from fixgw._server.session.logon import Refusal
 from fixgw._server.session.session import Session
 
 from .driver import QUESTIONS, Driver, Json
@@ -95,7 +96,7 @@ class ClientUnderTest:
 
     def send(self, kind: str, body: str = "") -> None:
         assert self.session
-        self.session.send(kind, body)
+        self.session.sender.send_body(kind, body)
         self.listener.flush()
 
     async def prompt(self, do: str, text: str, **keys: Any) -> Json:

@@ -69,7 +69,7 @@ class ExchangeActions:
 
     def fill(self, order: ClientOrder, quantity: int) -> Fill:
         self._record(f"The house fills {quantity} of order {order.ref}.")
-        number = self._session.layer.next_out
+        number = self._session.sender.next_out
         trade = self._house.fill(order.order_id, quantity)
         party = trade.buyer if order.terms.side is Side.BUY else trade.seller
         assert party
@@ -138,7 +138,7 @@ class ExchangeActions:
         """Leaves an open market with an empty book, and no fault."""
         self._gap_before_order = False
         if session := self._client.session:
-            session.faults.clear()
+            session.sender.faults.clear()
             if session.connection:
                 session.connection.send_buffer.release()
         self._advance()
@@ -171,7 +171,7 @@ class ExchangeActions:
             and message.type == "D"
         ):
             self._gap_before_order = False
-            self._session.renumber(self._session.layer.next_in - 1, None)
+            self._session.renumber(self._session.next_in - 1, None)
 
     def _advance(self) -> None:
         self._engine.move_clock(self._engine.clock.now() + SECOND)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fixgw._fix.versions import Version
 from fixgw._server.session.findings import FindingCode
-from fixgw._server.session.listener import Refusal
+from fixgw._server.session.logon import Refusal
 from fixgw_core import Code
 from fixgw_core.internal import because
 
@@ -141,7 +141,7 @@ class LogonSteps:
                     break
             else:
                 return not client.session.has_gap and (
-                    proof is None or client.session.layer.next_in > proof.number
+                    proof is None or client.session.next_in > proof.number
                 )
         return False
 
@@ -191,15 +191,15 @@ class LogonSteps:
         client, (version, comp_ids) = self._client, self._identity
         session = client.session
         assert session
-        if session.version is not version:
+        if session.client.version is not version:
             raise Aborted(
-                f"the client logged on with {session.version.begin_string}, "
+                f"the client logged on with {session.id.begin_string}, "
                 f"and this run is for {version.begin_string}; "
                 "choose with --fix-version"
             )
-        if comp_ids and (session.comp_id, session.ours) != comp_ids:
+        if comp_ids and (session.comp_id, session.id.ours) != comp_ids:
             raise Aborted(
-                f"the client logged on as {session.comp_id} to {session.ours}; use "
+                f"the client logged on as {session.comp_id} to {session.id.ours}; use "
                 "FIXGW_SENDER_COMP_ID and FIXGW_TARGET_COMP_ID, "
                 f"which are {' and '.join(comp_ids)}"
             )

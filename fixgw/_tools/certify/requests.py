@@ -1,12 +1,11 @@
 """Whether a request on the wire is the one that was asked for, in any valid spelling."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from fixgw._dialects.standard.symbols import instrument
+from fixgw._dialects.standard.symbols import read_instrument
 from fixgw._dialects.standard.terms import SIDES, read_terms
 from fixgw._fix.message import Fields
-from fixgw._fix.versions import Version
 from fixgw_core import Capacity, OrderType, Side, Terms, TimeInForce
 from fixgw_core.internal import dollars, dollars_or_none
 
@@ -62,14 +61,13 @@ def require(message: LoggedMessage, comparisons: Iterable[Comparison]) -> None:
 
 
 def check_terms(
-    message: LoggedMessage, fields: Fields, version: Version, asked: Terms, old: Terms | None = None
+    message: LoggedMessage, fields: Fields, asked: Terms, old: Terms | None = None
 ) -> None:
     """A replace keeps whatever of the `old` terms it does not mention."""
     fields = {"55": asked.symbol, "54": "1" if asked.side is Side.BUY else "2"} | fields
-    kept = old and replace(old, memo=("",) * 4)
-    sent, flaw = read_terms(fields, instrument(fields, version), version, Capacity.FIRM, kept)
-    if flaw:
-        raise Failed(f"the request cannot be traded: {flaw}", message)
+    sent, rejection = read_terms(fields, read_instrument(fields), Capacity.FIRM, old)
+    if rejection:
+        raise Failed(f"the request cannot be traded: {rejection}", message)
     require(
         message,
         [
@@ -85,7 +83,7 @@ def check_terms(
     )
 
 
-def target_of(message: LoggedMessage, version: Version, order: ClientOrder) -> Iterator[Comparison]:
+def target_of(message: LoggedMessage, order: ClientOrder) -> Iterator[Comparison]:
     """What a cancel or a replace says of the order that it means."""
     fields = message.fields
     if "41" in fields or "37" not in fields:
@@ -94,7 +92,7 @@ def target_of(message: LoggedMessage, version: Version, order: ClientOrder) -> I
     if "37" in fields:
         yield "OrderID(37)", fields["37"], str(order.order_id)
     if "55" in fields and message.type == "F" and not order.terms.symbol.startswith(fields["55"]):
-        yield "Symbol(55)", instrument(fields, version).symbol, order.terms.symbol
+        yield "Symbol(55)", read_instrument(fields).symbol, order.terms.symbol
     if "54" in fields:
         yield "Side(54)", _direction(SIDES.get(fields["54"])), order.terms.side
 

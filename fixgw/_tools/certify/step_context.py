@@ -93,7 +93,7 @@ class StepContext:
             **{key: value for key, value in optional.items() if value},
         )
         cl_ord_id = self.require_new_id(sent, sent.get("11"))
-        requests.check_terms(sent, self.read(sent).fields, self.version, terms)
+        requests.check_terms(sent, self.read(sent).fields, terms)
         self.checked(f"The order is as asked, with the new ClOrdID {cl_ord_id}.")
         return ClientOrder(ref, terms, cl_ord_id)
 
@@ -107,8 +107,8 @@ class StepContext:
         )
         terms = replace(order.terms, quantity=quantity, price=parse_price(price))
         cl_ord_id = self.require_new_id(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, self.version, order))
-        requests.check_terms(sent, self.read(sent).fields, self.version, terms, order.terms)
+        requests.require(sent, requests.target_of(sent, order))
+        requests.check_terms(sent, self.read(sent).fields, terms, order.terms)
         self.checked(f"The replace is as asked, and names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
         if answer == "5":
@@ -118,7 +118,7 @@ class StepContext:
     async def cancel(self, order: ClientOrder, answer: str = "4") -> None:
         sent = await self.request("cancel", f"Cancel order {order.ref}.", "F", ref=order.ref)
         cl_ord_id = self.require_new_id(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, self.version, order))
+        requests.require(sent, requests.target_of(sent, order))
         self.checked(f"The cancel names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix.display import harmless, label, names_in, without_secret_settings
 from fixgw._fix.groups import Field, nest, walk
 from fixgw._fix.secrets import SECRET_TAGS
@@ -155,7 +156,7 @@ class LogReader:
         self._unfinished = None
 
     def _logged(self, prefix: str, pairs: Pairs, notes: list[str], line: int = 0) -> Logged:
-        fields = nest(pairs)
+        fields = nest(pairs, MESSAGES)
         words = without_secret_settings(" ".join(_COLOUR.sub("", prefix).split()))
         prefix = harmless(words).strip(" :|")[:_LONGEST_PREFIX]
         return Logged(line or self._line, prefix, fields, notes + _field_notes(fields))

@@ -1,4 +1,4 @@
-"""Compiling, and working through a burst in stages, change nothing that a client can see."""
+"""Compiling, and the log's level, change nothing that a client can see of a burst."""
 
 import re
 from random import Random
@@ -69,20 +69,22 @@ def told(server, client):
     sent = [client.encode(*request) for request in requests(client.version, 1_000)]
     Thread(target=client.socket.sendall, args=[b"".join(sent) + client.encode("5")]).start()
     replies = [repr(reply) for reply in iter(client.receive, None)]
-    tapped = [row["text"] for row in server.items("/api/messages", limit=1_000)]
+    logged_messages = [row["text"] for row in server.items("/api/messages", limit=1_000)]
     lines = [line.partition(" ")[2] for line in server.log[logged:].splitlines()]
     kept = [line for line in lines if not re.match(r"\[debug|.* (logon|disconnected) ", line)]
     timeless = re.compile(r"\|(?:52|10)=[^|]*")
-    return [[timeless.sub("", text) for text in part] for part in (replies, tapped, sorted(kept))]
+    return [
+        [timeless.sub("", text) for text in part]
+        for part in (replies, logged_messages, sorted(kept))
+    ]
 
 
 @pytest.mark.parametrize(("version", "stored"), [(FIX42, False), (FIX44, True), (FIX50, False)])
-def test_a_burst_is_answered_as_the_plain_source_answers_one_message_at_a_time(
+def test_a_burst_is_answered_as_the_plain_source_answers_it_under_debug_logging(
     launch, dial, monkeypatch, tmp_path, version, stored
 ):
     quick = launch(CONFIG, *["--state", str(tmp_path / "state")] * stored)
     monkeypatch.setenv("FIXGW_COMPILED", "0")
-    # At this level each message is logged as it passes, so nothing is put off.
     plain = launch(CONFIG, "--log-level", "debug")
 
     expected = told(plain, dial(plain, version=version))

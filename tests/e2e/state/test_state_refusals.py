@@ -50,9 +50,11 @@ def take(folder, config=CONFIG):
 
     async def run():
         loaded = load(tomllib.loads(config, parse_float=Decimal))
-        gateway = Gateway(loaded)
+        persistence = Persistence(folder, loaded, lambda: None)
+        gateway = Gateway(loaded, persistence)
         try:
-            Persistence(folder, gateway, loaded).close()
+            persistence.start(gateway)
+            persistence.close()
         finally:
             gateway.listener.forget(None)
 

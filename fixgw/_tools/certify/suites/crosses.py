@@ -65,7 +65,7 @@ async def _cross(
         fields = message.fields | entry.fields
         # Whether a cross says that it is immediate makes no difference to it.
         fields.pop("59", None)
-        check_terms(sent, fields, t.version, terms)
+        check_terms(sent, fields, terms)
         orders.append(ClientOrder(side["ref"], terms, t.require_new_id(sent, entry.fields["11"])))
     t.checked("The cross is as asked, with a new ClOrdID for each side.")
     for order in orders:

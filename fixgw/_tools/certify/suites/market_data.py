@@ -1,6 +1,6 @@
 """Keeping a true book, and an instrument's status."""
 
-from fixgw._dialects.standard.symbols import instrument
+from fixgw._dialects.standard.symbols import read_instrument
 
 from ..failures import Failed
 from ..requests import require
@@ -66,7 +66,7 @@ async def status(t: StepContext) -> None:
     """Subscribes to an instrument's status, and follows it through a halt."""
     text = f"Subscribe to the trading status of {t.symbol}."
     sent = await _request(t, "subscribe_status", text, "e", _SUBSCRIBE)
-    _check_request(t, sent, [instrument(t.read(sent).fields, t.version).symbol])
+    _check_request(t, sent, [read_instrument(t.read(sent).fields).symbol])
     for change, phase in ((t.exchange.halt, "halted"), (t.exchange.resume, "open")):
         change()
         question = f"Is {t.symbol} open, halted, queuing or closed?"
@@ -88,7 +88,7 @@ async def _subscribe(t: StepContext) -> str:
         if refusal.get("262") == sent.get("262"):
             raise Failed(f"the request was refused: {refusal.get('58')}", refusal)
     groups = t.read(sent).groups
-    _check_request(t, sent, [instrument(e.fields, t.version).symbol for e in groups.get("146", [])])
+    _check_request(t, sent, [read_instrument(e.fields).symbol for e in groups.get("146", [])])
     types = {entry.fields["269"] for entry in groups.get("267", [])}
     if types and not types.issuperset("01"):
         raise Failed("MDEntryType(269) must ask for both bids (0) and offers (1)", sent)

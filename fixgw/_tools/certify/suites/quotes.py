@@ -82,7 +82,7 @@ async def _check_quote(
 ) -> None:
     # A quote need not be acknowledged, and a Reject of one comes first.
     await t.client.sync()
-    entries = quotes.quotes(t.read(sent), "", t.version, Capacity.MARKET_MAKER).quotes
+    entries = quotes.each_quote(t.read(sent), Capacity.MARKET_MAKER)
     require(sent, [("the number of quotes", len(entries), 1)])
     if entries[0].rejection:
         raise Failed(f"the quote cannot be traded: {entries[0].rejection}", sent)

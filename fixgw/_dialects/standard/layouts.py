@@ -3,9 +3,9 @@
 `!` marks a required tag, and `count[members]` a repeating group.
 """
 
-from .layout import Layout
+from fixgw._fix.layout import Layout, MessageSet
 
-HEADER = Layout.parse("8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 115 116 128 129 142 143 10!")
+_HEADER = "8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 115 116 128 129 142 143 10!"
 
 _OPTION = "461 167 200 205 541 201 202"
 _INSTRUMENT = f"55 {_OPTION}"
@@ -14,7 +14,7 @@ _ORDER = f"1 21 60 38 40! 44 99 {_HANDLING}"
 _QUOTING = "131 301 1 18 9303 9479 204 7928"
 _PRICES = "132 133 134 135 62 59"
 
-_SESSION_MESSAGES = {
+_MESSAGES = {
     "0": "112",
     "1": "112!",
     "2": "7! 16!",
@@ -22,9 +22,6 @@ _SESSION_MESSAGES = {
     "4": "123 36!",
     "5": "58",
     "A": "98! 108! 141 789 553 554 95 96 1137",
-}
-
-_APPLICATION_MESSAGES = {
     "D": f"11! 55! {_OPTION} 54! {_ORDER}",
     "F": f"11! 41 37 {_INSTRUMENT} 54 38 60",
     "G": f"11! 41 37 {_INSTRUMENT} 54 {_ORDER}",
@@ -44,13 +41,7 @@ _APPLICATION_MESSAGES = {
     "j": "45 372 379 380 58",
 }
 
-SESSION_TYPES = frozenset(_SESSION_MESSAGES)
-MESSAGES = {
-    kind: Layout.parse(text) for kind, text in (_SESSION_MESSAGES | _APPLICATION_MESSAGES).items()
-}
-
-# Fields that some version's stock dictionary lacks.
-EXTRA_FIELDS = {
+_EXTRA_FIELDS = {
     "47": ("Rule80A", "CHAR"),
     "204": ("CustomerOrFirm", "INT"),
     "205": ("MaturityDay", "DAYOFMONTH"),
@@ -76,11 +67,13 @@ EXTRA_FIELDS = {
     "9479": ("DisplayIndicator", "STRING"),
 }
 
-# Values that we take on every version, though some version lacks them.
-EXTRA_VALUES = {"18": "f", "40": "5B", "47": "CFBMNU", "59": "7", "204": "012458", "549": "6"}
-
-# A lenient session checks only these against the standard's values, since reports echo them.
-ECHOED_CHOICES = frozenset({"40", "54", "59"})
-
-# FIX 4.2 requires HandlInst, which says nothing to an exchange.
-NEVER_REQUIRED = frozenset({"21"})
+MESSAGES = MessageSet(
+    header=Layout.parse(_HEADER),
+    bodies={kind: Layout.parse(text) for kind, text in _MESSAGES.items()},
+    extra_fields=_EXTRA_FIELDS,
+    extra_values={"18": "f", "40": "5B", "47": "CFBMNU", "59": "7", "204": "012458", "549": "6"},
+    # Reports echo these.
+    always_checked=frozenset({"40", "54", "59"}),
+    # FIX 4.2 requires HandlInst, which says nothing to an exchange.
+    never_required=frozenset({"21"}),
+)

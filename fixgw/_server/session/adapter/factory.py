@@ -13,9 +13,9 @@ _SETTINGS = {
     "ConnectionType": "acceptor",
     # Otherwise sequence numbers reset at midnight.
     "NonStopSession": "Y",
-    # Its store can be neither pruned nor restored. The wire's journal serves resends.
+    # Its store can be neither pruned nor restored. Our journal serves resends.
     "PersistMessages": "N",
-    # The wire has checked both, and may since have taken out tags that we ignore.
+    # The framer has checked both, and the reader may since have taken out tags that we ignore.
     "ValidateLengthAndChecksum": "N",
     "MaxLatency": str(MAX_LATENCY),
     "UseDataDictionary": "N",

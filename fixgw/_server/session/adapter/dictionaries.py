@@ -52,7 +52,8 @@ def _load(dictionary: Dictionary) -> _Loaded:
     return _Loaded(acceptor, session.getDataDictionaryProvider(), validator)
 
 
-def provider(dictionary: Dictionary) -> Any:
+def load(dictionary: Dictionary) -> Any:
+    """It gives what a session takes the dictionary from."""
     return _load(dictionary).provider
 
 

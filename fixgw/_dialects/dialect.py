@@ -1,0 +1,106 @@
+"""A dialect is data and a few hooks. One that differs from another is a `replace` of that one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from fixgw._fix.layout import MessageSet
+from fixgw._fix.message import Fields, Message
+from fixgw._fix.stock import stock_of
+from fixgw._fix.text import field
+from fixgw._fix.versions import Version
+from fixgw_core import Capacity, Code, Reason
+from fixgw_core.events import Filled, OrderState
+from fixgw_core.internal import Order, because
+
+from .requests import RefusedRequest, Request
+
+# A MsgType and a body, which may start with header fields.
+Outbound = tuple[str, str]
+
+
+class Orders(Protocol):
+    """What a reader may look up, since a request can leave out what an earlier one said."""
+
+    def order(self, owner: str, cl_ord_id: str) -> Order | Reason: ...
+
+    def order_by_id(self, order_id: int) -> Order | None: ...
+
+
+# It may raise `Malformed`, for a session-level Reject. None leaves the message unanswered.
+Reader = Callable[["Counterparty", Message, Orders], Request | None]
+# It is given a reply, the message that this answers or `UNSOLICITED`, and the exchange's time.
+# It gives any number of messages, so a dialect can add a report or leave one out.
+Writer = Callable[["Counterparty", Any, Message, int], list[Outbound]]
+
+
+@dataclass(frozen=True)
+class SessionRules:
+    """Each function is given a Logon's fields."""
+
+    # Tells apart sessions that share their CompIDs.
+    sub_id: Callable[[Fields], str]
+    # Header fields for every message that we send on the connection.
+    header: Callable[[Fields], str]
+    # It is also given the password that the config sets, if any.
+    logon_refusal: Callable[[Fields, str | None], Reason | None]
+    asks_cancel_on_disconnect: Callable[[Fields], bool]
+    # Otherwise a message beyond a sequence gap is dropped, and has to be sent again.
+    queues_beyond_gap: bool
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    session: SessionRules
+
+    # The messages and tags that it takes, from which its dictionary is made.
+    messages: MessageSet
+    # By MsgType. A type without one is refused as not served.
+    readers: Mapping[str, Reader]
+    # The types that a drop copy session may not send.
+    trading: frozenset[str]
+
+    # By the type of the reply. A type without one is not reported.
+    writers: Mapping[type, Writer]
+    # More fields for every report on an order, and for fills.
+    order_fields: Callable[[OrderState], str]
+    fill_fields: Callable[[Filled], str]
+
+    order_id: Callable[[OrderState], str]
+    # The core's number for an OrderID that a request names.
+    order_number: Callable[[str], int | None]
+    exec_id: Callable[[int], str]
+    reason_text: Callable[[Reason], str]
+
+
+class Counterparty:
+    """One session's client, as its dialect sees it."""
+
+    def __init__(self, dialect: Dialect, version: Version, owner: str, capacity: Capacity) -> None:
+        self.dialect = dialect
+        self.version = version
+        # Says which messages, tags and values the version has.
+        self.stock = stock_of(version)
+        self.owner = owner
+        # For an order that states none.
+        self.capacity = capacity
+
+    def read(self, message: Message, orders: Orders) -> Request | None:
+        if reader := self.dialect.readers.get(message.type):
+            return reader(self, message, orders)
+        template = "MsgType(35)={type} is not served"
+        reason = because(Code.UNSUPPORTED_MESSAGE, template, type=message.type)
+        return RefusedRequest(message, self.owner, reason)
+
+    def write(self, reply: object, asked: Message, now: int) -> list[Outbound]:
+        writer = self.dialect.writers.get(type(reply))
+        return writer(self, reply, asked, now) if writer else []
+
+    def text(self, reason: Reason | None) -> str:
+        """Text(58), or nothing."""
+        return field(58, self.dialect.reason_text(reason)) if reason else ""
+
+    def optional(self, kind: str, tag: str, value: object) -> str:
+        """The field, if the version has it in this type of message."""
+        return field(tag, value) if self.stock.has(kind, tag) else ""

@@ -1,0 +1,31 @@
+"""The standard dialect, with the tags in which US venues show price sliding and liquidity."""
+
+from dataclasses import replace
+
+from fixgw._fix.text import field
+from fixgw_core import Liquidity
+from fixgw_core.events import Filled, OrderState
+from fixgw_core.internal import dollars
+
+from .standard import STANDARD
+
+_LIQUIDITY = {
+    Liquidity.ADDED: "A",
+    Liquidity.REMOVED: "R",
+    Liquidity.ROUTED: "X",
+    Liquidity.AUCTION: "C",
+}
+
+
+def _prices(order: OrderState) -> str:
+    if order.ranked is None:
+        return ""
+    displayed = None if order.displayed is None else dollars(order.displayed)
+    return field(9690, dollars(order.ranked)) + field(9691, displayed)
+
+
+def _liquidity(fill: Filled) -> str:
+    return field(9730, _LIQUIDITY[fill.liquidity])
+
+
+EXTENDED = replace(STANDARD, name="extended", order_fields=_prices, fill_fields=_liquidity)

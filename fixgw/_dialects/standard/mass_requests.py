@@ -1,0 +1,113 @@
+"""Mass cancels, mass status requests and quote cancels, and the answer to a mass cancel."""
+
+from fixgw._fix.message import Fault, Fields, Malformed, Message
+from fixgw._fix.text import field, timestamp
+from fixgw_core import Side
+from fixgw_core.events import MassCancelled
+from fixgw_core.internal import canonical
+
+from ..dialect import Counterparty, Orders, Outbound
+from ..replies import BusinessReject, MassCancelReject
+from ..requests import MassCancelRequest, MassStatusRequest, QuoteCancelRequest, Request, Selection
+from . import values
+from .routing import reply_route
+from .symbols import as_asked, kinds_of, read_instrument
+from .terms import SIDES
+
+# We take a mass cancel on FIX 4.2 too, with the types that it first had.
+_FIRST_TYPES = frozenset("1234567")
+
+
+def read_mass_cancel(client: Counterparty, message: Message, orders: Orders) -> Request:
+    fields, kind = message.fields, message.fields["530"]
+    if kind not in _FIRST_TYPES and not client.stock.allows("530", kind):
+        raise Malformed(Fault.BAD_VALUE, "530")
+    request = MassCancelRequest(message, client.owner, [], fields["11"])
+    with values.noting_problem(request):
+        request.selections = _selections(fields, "MassCancelRequestType(530)", kind)
+        request.buys = _buys(fields)
+    return request
+
+
+def read_mass_status(client: Counterparty, message: Message, orders: Orders) -> Request:
+    fields, request = message.fields, MassStatusRequest(message, client.owner, [])
+    with values.noting_problem(request):
+        kind = values.number(fields, "585") or ""
+        request.selections = _selections(fields, "MassStatusReqType(585)", kind)
+        request.buys = _buys(fields)
+    return request
+
+
+def read_quote_cancel(client: Counterparty, message: Message, orders: Orders) -> Request:
+    kind = values.number(message.fields, "298")
+    if kind in ("4", "5"):
+        quote_id = values.required(message.fields, "117") if kind == "5" else None
+        return QuoteCancelRequest(message, client.owner, None, quote_id)
+    selections: list[Selection] = []
+    request = QuoteCancelRequest(message, client.owner, selections)
+    with values.noting_problem(request):
+        for fields in [entry.fields for entry in message.groups.get("295", ())] or [message.fields]:
+            if kind == "1":
+                selections.append(one_security(fields))
+            elif kind == "2":
+                selections.append(Selection(kinds=kinds_of(values.required(fields, "167"))))
+            elif kind == "3":
+                selections.append(_underlying(fields))
+            else:
+                template = "QuoteCancelType(298)={value} is not supported; use 1 to 5"
+                raise values.unsupported(template, value=kind)
+    return request
+
+
+def one_security(fields: Fields) -> Selection:
+    named = read_instrument(fields)
+    if named.rejection:
+        raise values.Unacceptable(named.rejection)
+    return Selection(named.symbol)
+
+
+def _selections(fields: Fields, name: str, kind: str) -> list[Selection] | None:
+    if kind in ("1", "2"):
+        return [one_security(fields) if kind == "1" else _underlying(fields)]
+    if kind == "7":
+        return None
+    template = "{field}={value} is not supported; use 1 (a security), 2 (an underlying) or 7 (all)"
+    raise values.unsupported(template, field=name, value=kind)
+
+
+def _underlying(fields: Fields) -> Selection:
+    root = fields.get("311") or fields.get("55") or values.required(fields, "311")
+    return Selection(underlying=canonical(root))
+
+
+def _buys(fields: Fields) -> bool | None:
+    if "54" not in fields:
+        return None
+    if fields["54"] not in SIDES:
+        raise Malformed(Fault.BAD_VALUE, "54")
+    return SIDES[fields["54"]] is Side.BUY
+
+
+def write_report(to: Counterparty, done: MassCancelled, asked: Message, now: int) -> list[Outbound]:
+    """A version without the report has only each order's own cancel."""
+    result = f"531={asked.fields['530']}\x01533={done.count}\x01"
+    return [_report(to, asked.fields, str(done.id), result, now)] if to.stock.message("r") else []
+
+
+def write_reject(
+    to: Counterparty, reject: MassCancelReject, asked: Message, now: int
+) -> list[Outbound]:
+    if not to.stock.message("r"):
+        return to.write(BusinessReject(reject.reason), asked, now)
+    unknown = {"1": 1, "2": 2}.get(asked.fields["530"], 0)
+    result = f"531=0\x01532={unknown}\x01{to.text(reject.reason)}"
+    return [_report(to, asked.fields, "NONE", result, now)]
+
+
+def _report(to: Counterparty, fields: Fields, report_id: str, result: str, now: int) -> Outbound:
+    return "r", (
+        f"{reply_route(fields)}11={fields['11']}\x0137={report_id}\x01"
+        f"{to.optional('r', '1369', report_id)}530={fields['530']}\x01{result}"
+        f"{as_asked(fields, to.stock)}{field(311, fields.get('311'))}{field(54, fields.get('54'))}"
+        f"60={timestamp(now)}\x01"
+    )

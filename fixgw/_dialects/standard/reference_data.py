@@ -1,0 +1,92 @@
+"""Security definitions and lists."""
+
+from fixgw._fix.message import Fields, Message
+from fixgw._fix.text import field
+from fixgw_core import Code, Reason
+from fixgw_core.internal import because
+
+from ..dialect import Counterparty, Orders, Outbound
+from ..replies import SecurityList
+from ..requests import RefusedRequest, Request, SecurityListRequest, Selection
+from . import values
+from .mass_requests import one_security
+from .routing import reply_route
+from .symbols import as_asked, definition, kinds_of, read_instrument
+
+_FRAGMENT = 100
+# By the first letter of a CFICode(461).
+_CATEGORIES = {"E": "CS", "O": "OPT"}
+
+
+def read_definition_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+    """SecurityRequestType 3 is how FIX 4.2 asks for a list: one definition for each."""
+    fields, kind = message.fields, values.number(message.fields, "321")
+    request = SecurityListRequest(message, client.owner, [])
+    with values.noting_problem(request):
+        if kind not in ("0", "1", "4", "3", "8"):
+            template = (
+                "SecurityRequestType(321) is {value}; use 0 or 1 for a security, or 3 for all"
+            )
+            raise values.unsupported(template, value=kind)
+        request.selections = [_matching(fields) if kind in ("3", "8") else one_security(fields)]
+    return request
+
+
+def read_list_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+    if not client.stock.message("y"):
+        template = f"FIX {client.version.name} has no SecurityList; "
+        template += "send a SecurityDefinitionRequest (c) with 321=3"
+        return RefusedRequest(message, client.owner, because(Code.UNSUPPORTED_MESSAGE, template))
+    fields, kind = message.fields, values.number(message.fields, "559")
+    if kind == "4":
+        return SecurityListRequest(message, client.owner, None)
+    if kind in ("0", "1"):
+        values.required(fields, "55" if kind == "0" else "461" if "461" in fields else "167")
+        return SecurityListRequest(message, client.owner, [_matching(fields)])
+    error = values.unsupported("SecurityListRequestType(559) is {value}; use 0, 1 or 4", value=kind)
+    return SecurityListRequest(message, client.owner, [], problem=error.reason)
+
+
+def _matching(fields: Fields) -> Selection:
+    """By Symbol, where an underlying stands for its series too, and by type or CFI category."""
+    symbol = None if fields.get("55", "[N/A]") == "[N/A]" else read_instrument(fields).symbol
+    wanted = fields.get("167")
+    if wanted is None and "461" in fields:
+        wanted = _CATEGORIES.get(fields["461"][0], "")
+    return Selection(underlying=symbol, kinds=None if wanted is None else kinds_of(wanted))
+
+
+def write_securities(
+    to: Counterparty, reply: SecurityList, asked: Message, now: int
+) -> list[Outbound]:
+    return (_definitions if asked.type == "c" else _list)(to, reply, asked.fields)
+
+
+def _definitions(to: Counterparty, reply: SecurityList, fields: Fields) -> list[Outbound]:
+    def heading(position: int, total: int) -> str:
+        ids = field(320, fields["320"]) + field(322, f"{fields['34']}-{position}")
+        return reply_route(fields) + ids + to.optional("d", "393", total)
+
+    if isinstance(found := reply.found, Reason):
+        outcome = field(323, 5 if found.code == Code.UNSUPPORTED else 6)
+        return [("d", heading(0, 0) + outcome + as_asked(fields, to.stock) + to.text(found))]
+    as_list = values.number(fields, "321") == "3" and not to.stock.message("y")
+    outcome = field(323, 4 if as_list else 1)
+    return [
+        ("d", f"{heading(position, len(found))}{outcome}{definition(listed, to.stock)}15=USD\x01")
+        for position, listed in enumerate(found, 1)
+    ]
+
+
+def _list(to: Counterparty, reply: SecurityList, fields: Fields) -> list[Outbound]:
+    heading = reply_route(fields) + field(320, fields["320"]) + field(322, fields["34"])
+    if isinstance(found := reply.found, Reason) or not found:
+        unsupported = isinstance(found, Reason) and found.code == Code.UNSUPPORTED
+        return [("y", f"{heading}560={1 if unsupported else 2}\x01393=0\x01893=Y\x01")]
+    fragments = []
+    for start in range(0, len(found), _FRAGMENT):
+        part = [definition(listed, to.stock) for listed in found[start : start + _FRAGMENT]]
+        last = "Y" if start + _FRAGMENT >= len(found) else "N"
+        counts = f"560=0\x01393={len(found)}\x01893={last}\x01146={len(part)}\x01"
+        fragments.append(("y", heading + counts + "".join(part)))
+    return fragments
