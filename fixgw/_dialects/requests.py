@@ -1,6 +1,6 @@
 """What a client can ask for, in any dialect."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from fixgw._fix.message import Malformed, Message
@@ -11,13 +11,10 @@ from fixgw_core.commands import Cancel, Cross, Enter, EnterQuotes, Replace
 Echo = tuple[tuple[str, str], ...]
 
 
-@dataclass(slots=True)
 class NamedInstrument:
-    symbol: str
-    # How the client named it.
-    echo: Echo
-    # Why the fields name no instrument at all.
-    rejection: Reason | None = None
+    def __init__(self, symbol: str, echo: Echo, rejection: Reason | None = None) -> None:
+        """`echo` is how the client named it, and `rejection` why that is no instrument's name."""
+        self.symbol, self.echo, self.rejection = symbol, echo, rejection
 
 
 @dataclass(slots=True)
@@ -49,9 +46,11 @@ class Request:
     owner: str
 
 
-@dataclass(slots=True)
 class TradingRequest(Request):
-    command: Enter | Cancel | Replace | Cross | EnterQuotes
+    def __init__(
+        self, message: Message, owner: str, command: Enter | Cancel | Replace | Cross | EnterQuotes
+    ) -> None:
+        self.message, self.owner, self.command = message, owner, command
 
 
 @dataclass(slots=True)
@@ -64,9 +63,8 @@ class InstrumentRequest(Request):
     """Its service looks up the instruments that were read before it heeds `problem`, so that the
     client is told of the first thing that is wrong."""
 
-    _: KW_ONLY
     # What stopped the reading.
-    problem: Reason | Malformed | None = None
+    problem: Reason | Malformed | None = field(default=None, kw_only=True)
 
     def rejection(self) -> Reason | None:
         if isinstance(self.problem, Malformed):

@@ -1,6 +1,7 @@
 """Cuts a byte stream into messages, and wraps a message for the wire."""
 
 import re
+from typing import Final
 from zlib import adler32
 
 from fixgw_core import Code, Reason
@@ -9,17 +10,17 @@ from fixgw_core.internal import because
 from .secrets import masked
 from .text import decode, encode
 
-MAX_MESSAGE = 1_048_576
+MAX_MESSAGE: Final = 1_048_576
 
-_START = re.compile(rb"8=([^\x01=]{1,16})\x019=([0-9]{1,20})\x01")
-_PART_OF_START = re.compile(rb"8(=[^\x01=]{0,16}(\x01(9(=[0-9]{0,20})?)?)?)?")
-_TRAILER = re.compile(rb"\x0110=([0-9]{3})\x01")
-_RESTART = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
-_BLANKS = re.compile(rb"\s*")
-_TRAILER_SIZE = 7
-_TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
-_TLS_HELLO = b"\x16\x03"
-_MOST_HEADS = 256
+_START: Final = re.compile(rb"8=([^\x01=]{1,16})\x019=([0-9]{1,20})\x01")
+_PART_OF_START: Final = re.compile(rb"8(=[^\x01=]{0,16}(\x01(9(=[0-9]{0,20})?)?)?)?")
+_TRAILER: Final = re.compile(rb"\x0110=([0-9]{3})\x01")
+_RESTART: Final = re.compile(rb"8=FIX|8(=(FI?)?)?\Z")
+_BLANKS: Final = re.compile(rb"\s*")
+_TRAILER_SIZE: Final = 7
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+_TLS_HELLO: Final = b"\x16\x03"
+_MOST_HEADS: Final = 256
 
 
 class Garbled(Exception):

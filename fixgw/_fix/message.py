@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Final
 
 from .text import parse_timestamp
 
 Fields = dict[str, str]
 
-SESSION_TYPES = frozenset({"0", "1", "2", "3", "4", "5", "A"})
+SESSION_TYPES: Final = frozenset({"0", "1", "2", "3", "4", "5", "A"})
 
 
 def has_any(fields: Fields, tags: tuple[str, ...]) -> bool:
@@ -51,20 +52,18 @@ class Entry:
     groups: dict[str, list["Entry"]] = field(default_factory=dict)
 
 
-@dataclass(slots=True)
 class Message:
-    type: str
-    # Header and body, without the entries of groups.
-    fields: Fields
-    groups: dict[str, list[Entry]]
-    # What QuickFIX is given to sequence and validate.
-    text: str
-    # The bytes that it came as.
-    data: bytes = b""
-    # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
-    malformed: Malformed | None = None
-    # It has only tags that we read, and no password.
-    plain: bool = False
+    def __init__(self, kind: str, fields: Fields, text: str, data: bytes, *, plain: bool) -> None:
+        self.type = kind
+        # Header and body, without the entries of groups.
+        self.fields = fields
+        self.groups: dict[str, list[Entry]] = {}
+        # What QuickFIX is given to sequence and validate, and the bytes that it came as.
+        self.text, self.data = text, data
+        # It has only tags that we read, and no password.
+        self.plain = plain
+        # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
+        self.malformed: Malformed | None = None
 
     @property
     def possible_duplicate(self) -> bool:
@@ -85,4 +84,4 @@ class Message:
 
 
 # Stands for the request, where a message of ours answers none.
-UNSOLICITED = Message("", {}, {}, "")
+UNSOLICITED: Final = Message("", {}, "", b"", plain=True)

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from operator import itemgetter
+from typing import Final
 
 from fixgw_core import Code
 from fixgw_core.internal import because
@@ -19,15 +20,15 @@ from .text import SOH, decode, encode, parse_count
 
 Pairs = list[tuple[str, str]]
 
-_FIELD = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
-_PLAIN_FIELD = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
+_FIELD: Final = re.compile(rb"0*([0-9]{1,9})=([^\x01]*)\x01")
+_PLAIN_FIELD: Final = re.compile(r"(?:^|(?<=\x01))0*([0-9]{1,9})=([^\x01]*)\x01")
 
-MOST_ENTRIES = 20_000
-_LONGEST_SHAPE = 1_024
+MOST_ENTRIES: Final = 20_000
+_LONGEST_SHAPE: Final = 1_024
 
 # Without these, a message is "=" and SOH in turn, unless a value has "=".
-_NOT_MARKS = bytes(range(128)).translate(None, b"=\x01")
-_FRAME = frozenset({"8", "35", "34"})
+_NOT_MARKS: Final = bytes(range(128)).translate(None, b"=\x01")
+_FRAME: Final = frozenset({"8", "35", "34"})
 
 
 class Reader:
@@ -56,7 +57,7 @@ class Reader:
             return None
         for shape in self._shapes.of_size(count):
             if fields := shape.read(parts):
-                return Message(shape.kind, fields, {}, text, data, None, True)
+                return Message(shape.kind, fields, text, data, plain=True)
         if data.translate(None, _NOT_MARKS) != b"=\x01" * count:
             return None
         words = iter(text.replace(SOH, "=").split("="))
@@ -66,12 +67,12 @@ class Reader:
             return None
         if len(data) <= _LONGEST_SHAPE:
             self._shapes.learn(fields)
-        return Message(fields["35"], fields, {}, text, data, None, True)
+        return Message(fields["35"], fields, text, data, plain=True)
 
     def _read_slowly(self, data: bytes) -> Message:
         pairs = self._pairs(data)
         kind = pairs[2][1]
-        message = Message(kind, {}, {}, "", data)
+        message = Message(kind, {}, "", data, plain=False)
         if served_id := self.dictionary.version.appl_ver_id:
             if (stated := dict(pairs).get("1128", served_id)) != served_id:
                 message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)

@@ -89,10 +89,10 @@ def message_types() -> frozenset[str]:
 
 @cache
 def path_of(name: str) -> Path:
-    listed = (f for f in metadata.files("quickfix") or () if f.name == f"{name}.xml")
+    listed = [Path(str(f.locate())) for f in metadata.files("quickfix") or () if f.stem == name]
     prefixes = (sysconfig.get_path("data"), site.getuserbase())
-    usual = (Path(prefix, "share", "quickfix", f"{name}.xml") for prefix in prefixes)
-    for path in (*(Path(str(file.locate())) for file in listed), *usual):
+    usual = [Path(prefix, "share", "quickfix", f"{name}.xml") for prefix in prefixes]
+    for path in listed + usual:
         if path.is_file():
             return path
     raise FileNotFoundError(f"QuickFIX's {name}.xml is missing; reinstall the quickfix package")

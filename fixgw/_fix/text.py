@@ -6,12 +6,13 @@ Bytes that are not UTF-8 are held as surrogates, so whatever is echoed is byte-e
 import re
 from datetime import UTC, datetime
 from time import gmtime, strftime
+from typing import Final
 
 from fixgw_core.internal import SECOND, to_instant
 
-SOH = "\x01"
+SOH: Final = "\x01"
 
-_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+_AS_LATIN_1: Final = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _TIMESTAMP = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{0,9}))?", re.ASCII)
 
 
@@ -51,7 +52,7 @@ class Stamps:
         return self._text
 
 
-_stamps = Stamps()
+_stamps: Final = Stamps()
 
 
 def timestamp(instant: int) -> str:

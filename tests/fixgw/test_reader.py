@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -67,6 +66,10 @@ def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
 
 
 @pytest.mark.parametrize("strict", [False, True])
+def parts(message):
+    return message.type, message.fields, message.groups, message.text, message.data
+
+
 @pytest.mark.parametrize("version", VERSIONS)
 def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
     chance, its_reader, quick = random.Random(7), reader(dictionary(version, MESSAGES, strict)), 0
@@ -94,7 +97,7 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
         message = its_reader.read(data)
 
         quick += message.plain
-        assert replace(message, plain=False, malformed=None) == replace(slow, malformed=None)
+        assert parts(message) == parts(slow)
         assert repr(message.malformed) == repr(slow.malformed)
     assert quick > 50
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import Final
 
 from fixgw._fix.message import Fields, has_any
 from fixgw._fix.stock import Stock
@@ -25,8 +26,8 @@ from . import values
 from .echo import Written, pick, sender_of, shared
 from .values import Unacceptable, choice, unsupported
 
-SIDES = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
-_TYPES = {
+SIDES: Final = {"1": Side.BUY, "2": Side.SELL, "5": Side.SHORT, "6": Side.SHORT_EXEMPT}
+_TYPES: Final = {
     "1": OrderType.MARKET,
     "2": OrderType.LIMIT,
     "3": OrderType.STOP,
@@ -34,8 +35,8 @@ _TYPES = {
     "5": OrderType.MARKET,
     "B": OrderType.LIMIT,
 }
-_ON_CLOSE = {OrderType.MARKET: "5", OrderType.LIMIT: "B"}
-_TIMES_IN_FORCE = {
+_ON_CLOSE: Final = {OrderType.MARKET: "5", OrderType.LIMIT: "B"}
+_TIMES_IN_FORCE: Final = {
     "0": TimeInForce.DAY,
     "1": TimeInForce.GTC,
     "2": TimeInForce.OPENING,
@@ -44,21 +45,21 @@ _TIMES_IN_FORCE = {
     "6": TimeInForce.GTD,
     "7": TimeInForce.CLOSE,
 }
-_ROUTINGS = {
+_ROUTINGS: Final = {
     "B": Routing.BOOK_ONLY,
     "N": Routing.BOOK_ONLY,
     "P": Routing.BOOK_ONLY,
     "R": Routing.ROUTABLE,
     "C": Routing.WAIT,
 }
-_SLIDINGS = {"S": Sliding.ONCE, "M": Sliding.CONTINUOUS, "R": Sliding.CANCEL}
-_SELF_TRADES = {
+_SLIDINGS: Final = {"S": Sliding.ONCE, "M": Sliding.CONTINUOUS, "R": Sliding.CANCEL}
+_SELF_TRADES: Final = {
     "N": SelfTrade.CANCEL_NEWEST,
     "O": SelfTrade.CANCEL_OLDEST,
     "B": SelfTrade.CANCEL_BOTH,
     "D": SelfTrade.DECREMENT,
 }
-_CAPACITIES = {
+_CAPACITIES: Final = {
     "0": Capacity.CUSTOMER,
     "1": Capacity.FIRM,
     "2": Capacity.BROKER_DEALER,
@@ -66,16 +67,16 @@ _CAPACITIES = {
     "5": Capacity.AWAY_MARKET_MAKER,
     "8": Capacity.PROFESSIONAL,
 }
-_RULE_80A = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
+_RULE_80A: Final = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
 # Not held, work, held, do not increase and do not reduce ask nothing of a matching engine.
-_INSTRUCTIONS = dict.fromkeys("6f125EF")
+_INSTRUCTIONS: Final = dict.fromkeys("6f125EF")
 
-_HANDLING = ("110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416")
+_HANDLING: Final = ("110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416")
 # The year 10000, which a leap second can reach and no FIX timestamp can show.
-_END_OF_TIME = 253_402_300_800 * SECOND
-SIDE_CODES = {side: code for code, side in SIDES.items()}
-_TYPE_CODES = {kind: code for code, kind in reversed(_TYPES.items())}
-_TIME_CODES = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
+_END_OF_TIME: Final = 253_402_300_800 * SECOND
+SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+_TYPE_CODES: Final = {kind: code for code, kind in reversed(_TYPES.items())}
+_TIME_CODES: Final = {time_in_force: code for code, time_in_force in _TIMES_IN_FORCE.items()}
 
 
 def read_terms(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from fixgw._fix.message import Fault, Fields, Malformed
 from fixgw_core import Code, Reason
@@ -14,10 +14,10 @@ from ..requests import InstrumentRequest
 
 T = TypeVar("T")
 
-_DECIMAL = re.compile(r"(-?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*))?")
+_DECIMAL: Final = re.compile(r"(-?)(?=\.?[0-9])0*([0-9]*)(?:\.([0-9]*))?")
 
-_parse_price = lru_cache(maxsize=8192)(parse_price)
-_LONGEST_CACHED = 20
+_parse_price: Final = lru_cache(maxsize=8192)(parse_price)
+_LONGEST_CACHED: Final = 20
 
 
 class Unacceptable(Exception):

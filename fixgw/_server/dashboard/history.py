@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Final
 
 from fixgw._dialects.requests import Request
 from fixgw_core import Phase, Reason, TimeInForce
@@ -11,9 +12,9 @@ from fixgw_core.internal import WAIT, Order, Summaries, dollars
 from ..services.engine import Engine
 from ..simulation.participants import OWNERS as SIMULATED
 
-EVENTS = 30_000
-_SIMULATED_EVENTS = 5_000
-_MOST_WATCHED = 10_000
+EVENTS: Final = 30_000
+_SIMULATED_EVENTS: Final = 5_000
+_MOST_WATCHED: Final = 10_000
 
 
 @dataclass(slots=True)

@@ -1,6 +1,7 @@
 """Logs what the exchange did, and why."""
 
 import logging
+from typing import Final
 
 import structlog
 
@@ -15,9 +16,9 @@ from .engine import Engine
 
 _log = structlog.get_logger()
 
-_MANY = 1_000
+_MANY: Final = 1_000
 # Routine events. At the debug level the messages themselves are logged instead.
-_QUIET = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
+_QUIET: Final = frozenset({e.Accepted, e.Filled, e.Replaced, e.MassCancelled})
 
 
 class EventLog:

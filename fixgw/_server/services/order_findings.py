@@ -1,6 +1,7 @@
 """Notes clients' mistakes with orders, from what the exchange made of their requests."""
 
 from time import time_ns
+from typing import Final
 
 from fixgw._dialects.requests import Request
 from fixgw_core import Code, Phase, Reason, TimeInForce
@@ -15,9 +16,11 @@ _BY_REASON: dict[str, FindingCode] = {
     Code.DUPLICATE_ORDER: FindingCode.REUSED_CL_ORD_ID,
     Code.SUPERSEDED: FindingCode.STALE_ORIG_CL_ORD_ID,
 }
-_WATCHED = frozenset({e.Rejected, e.CancelRefused, e.Cancelled, e.StatusChanged, e.QuotesAnswered})
+_WATCHED: Final = frozenset(
+    {e.Rejected, e.CancelRefused, e.Cancelled, e.StatusChanged, e.QuotesAnswered}
+)
 # An order that comes this long after the news cannot have crossed it on the way.
-_IN_FLIGHT = 1_000_000_000
+_IN_FLIGHT: Final = 1_000_000_000
 
 
 class OrderFindings:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import islice
 from time import time_ns
+from typing import Final
 
 import structlog
 
@@ -15,7 +16,7 @@ from . import limits
 
 _log = structlog.get_logger()
 
-_LONGEST = limits.TAP_MESSAGE_BYTES
+_LONGEST: Final = limits.TAP_MESSAGE_BYTES
 
 # Wall time, the client's CompID, whether it came in, and the bytes.
 Record = tuple[int, str, bool, bytes]

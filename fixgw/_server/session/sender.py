@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from time import monotonic, time_ns
+from typing import Final
 
 import structlog
 
@@ -21,7 +22,7 @@ from .send_buffer import SendBuffer
 
 _log = structlog.get_logger()
 
-_wall = Stamps()
+_wall: Final = Stamps()
 
 _SENT = re.compile(r".*?\x0135=([^\x01]+)\x01.*?\x0152=([^\x01]+)\x01(.*)10=\d{3}\x01", re.DOTALL)
 

@@ -6,8 +6,9 @@ to `Session.next`, and collect what its callbacks say. docs/architecture.md says
 Importing resets the SIGINT handler, so install signal handlers afterwards.
 """
 
+from .callbacks import Notice
 from .dictionaries import load, logon_fault
 from .factory import MAX_LATENCY
-from .quickfix_session import Notice, QuickFixSession
+from .quickfix_session import QuickFixSession
 
 __all__ = ["MAX_LATENCY", "Notice", "QuickFixSession", "load", "logon_fault"]

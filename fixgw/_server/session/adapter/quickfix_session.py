@@ -2,58 +2,21 @@
 
 from collections import deque
 from collections.abc import Callable
-from enum import Enum, auto
 from functools import partial
-from typing import Any
+from typing import Final
 
 import quickfix
-import structlog
 
 from fixgw._fix.dictionary import Dictionary
-from fixgw._fix.text import decode, encode
+from fixgw._fix.text import encode
 
+from .callbacks import Callbacks, Outcome
 from .dictionaries import load
-from .factory import Application, create
-
-_log = structlog.get_logger()
+from .factory import create
 
 # A non-stop session reads the wall clock for itself, and ignores the time that it is passed.
-_ANY_TIME = quickfix.UtcTimeStamp().this
+_ANY_TIME: Final = quickfix.UtcTimeStamp().this
 _PLACEHOLDER = quickfix.Message("35=8\x01", False)
-
-
-class Notice(Enum):
-    LOGGED_ON = auto()
-    LOGGED_OUT = auto()
-
-
-# A number is that of an application message which is valid, and next in sequence. Text is a
-# session message that QuickFIX would send.
-Outcome = int | str | Notice
-
-
-class _Callbacks(Application):
-    """QuickFIX is in mid-step during a callback, so each only notes what it was told."""
-
-    def __init__(self, outcomes: deque[Outcome]) -> None:
-        super().__init__()
-        self.next_in: Callable[[], int] = _released
-        self._note = outcomes.append
-
-    def fromApp(self, message: Any, session_id: Any) -> None:
-        self._note(self.next_in())
-
-    def toAdmin(self, message: Any, session_id: Any) -> None:
-        try:
-            self._note(decode(message.toString().encode("latin-1", "replace")))
-        except BaseException:
-            _log.exception("a callback from QuickFIX failed")
-
-    def onLogon(self, session_id: Any) -> None:
-        self._note(Notice.LOGGED_ON)
-
-    def onLogout(self, session_id: Any) -> None:
-        self._note(Notice.LOGGED_OUT)
 
 
 class QuickFixSession:
@@ -64,7 +27,7 @@ class QuickFixSession:
 
     def __init__(self, dictionary: Dictionary, ours: str, theirs: str) -> None:
         self.outcomes: deque[Outcome] = deque()
-        self._callbacks = _Callbacks(self.outcomes)
+        self._callbacks = Callbacks(self.outcomes)
         self._acceptor, self._session = create(
             self._callbacks, dictionary.version, _for_binding(ours), _for_binding(theirs)
         )

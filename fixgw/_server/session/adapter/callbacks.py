@@ -1,0 +1,48 @@
+"""What QuickFIX tells a session."""
+
+from collections import deque
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any
+
+import structlog
+
+from fixgw._fix.text import decode
+
+from .factory import Application
+
+_log = structlog.get_logger()
+
+
+class Notice(Enum):
+    LOGGED_ON = auto()
+    LOGGED_OUT = auto()
+
+
+# A number is that of an application message which is valid, and next in sequence. Text is a
+# session message that QuickFIX would send.
+Outcome = int | str | Notice
+
+
+class Callbacks(Application):
+    """QuickFIX is in mid-step during a callback, so each only notes what it was told."""
+
+    def __init__(self, outcomes: deque[Outcome]) -> None:
+        super().__init__()
+        self.next_in: Callable[[], int] = lambda: 0
+        self._note = outcomes.append
+
+    def fromApp(self, message: Any, session_id: Any) -> None:
+        self._note(self.next_in())
+
+    def toAdmin(self, message: Any, session_id: Any) -> None:
+        try:
+            self._note(decode(message.toString().encode("latin-1", "replace")))
+        except BaseException:
+            _log.exception("a callback from QuickFIX failed")
+
+    def onLogon(self, session_id: Any) -> None:
+        self._note(Notice.LOGGED_ON)
+
+    def onLogout(self, session_id: Any) -> None:
+        self._note(Notice.LOGGED_OUT)
