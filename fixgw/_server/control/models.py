@@ -1,6 +1,7 @@
 """What the API answers with."""
 
-from typing import Annotated, Generic, Literal, TypeVar
+from enum import StrEnum
+from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
@@ -11,6 +12,8 @@ from ..session.faults import Kind as FaultKind
 from ..session.findings import FindingCode
 
 T = TypeVar("T")
+Hold = StrEnum("Hold", HOLDS)  # type: ignore[misc]
+Hold.__doc__ = "What an order is doing while a timer runs."
 
 
 class Health(BaseModel):
@@ -54,9 +57,7 @@ class OrderRow(BaseModel):
     stop: str | None
     ranked: str | None
     displayed: str | None
-    waiting: Annotated[str, Field(json_schema_extra={"enum": [*HOLDS]})] | None = Field(
-        description="Why a timer holds it"
-    )
+    waiting: Hold | None = Field(description="Its part, while a timer has hold of it")
     protection: str | None
     reason: Why | None
 

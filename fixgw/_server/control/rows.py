@@ -123,7 +123,7 @@ def order(order: Order) -> m.OrderRow:
         stop=dollars_or_none(terms.stop_price),
         ranked=dollars_or_none(order.ranked),
         displayed=dollars_or_none(order.displayed),
-        waiting=order.hold,
+        waiting=m.Hold(order.hold) if order.hold else None,
         protection=dollars_or_none(order.protection),
         reason=why(order.reason),
     )
