@@ -5,7 +5,7 @@ from dataclasses import replace
 from fixgw._fix.text import field
 from fixgw_core import Liquidity
 from fixgw_core.events import Filled, OrderState
-from fixgw_core.internal import dollars
+from fixgw_core.internal import dollars, dollars_or_none
 
 from .standard import STANDARD
 
@@ -20,8 +20,7 @@ _LIQUIDITY = {
 def _prices(order: OrderState) -> str:
     if order.ranked is None:
         return ""
-    displayed = None if order.displayed is None else dollars(order.displayed)
-    return field(9690, dollars(order.ranked)) + field(9691, displayed)
+    return field(9690, dollars(order.ranked)) + field(9691, dollars_or_none(order.displayed))
 
 
 def _liquidity(fill: Filled) -> str:

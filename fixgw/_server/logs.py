@@ -10,6 +10,7 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict
 
+from fixgw._fix.escaping import escape
 from fixgw._fix.text import legible
 
 _log = structlog.get_logger()
@@ -127,8 +128,7 @@ class _Text:
 def _shown(text: str) -> str:
     """A client's text can neither start a line of its own nor drive the terminal."""
     if not (text.isascii() and text.isprintable()):
-        text = legible(text)
-        text = text if text.isprintable() else repr(text)[1:-1]
+        text = escape(legible(text))
     needs_quotes = " " in text or "=" in text or '"' in text or "'" in text
     return repr(str(text)) if needs_quotes else text
 

@@ -10,7 +10,7 @@ from fixgw_core.internal import Order
 
 from ..control import rows
 from ..session.ids import SessionId
-from ..session.limits import TAP_MESSAGE_BYTES
+from ..session.limits import LOGGED_MESSAGE_BYTES
 from ..session.message_log import Record, as_text
 from .values import View, text
 
@@ -52,7 +52,7 @@ def line(number: int, record: Record, exchange: Exchange) -> View:
 
 def _garbling(data: bytes) -> str | None:
     """A record that was cut short, or had a password masked, cannot be judged."""
-    if len(data) >= TAP_MESSAGE_BYTES or b"=***" in data:
+    if len(data) >= LOGGED_MESSAGE_BYTES or b"=***" in data:
         return None
     framer = Framer()
     framer.buffer += data

@@ -110,7 +110,7 @@ class Findings:
 
     def note(self, comp_id: str, code: FindingCode, text: str, message: bytes) -> None:
         self._count += 1
-        kept = masked(message)[: limits.TAP_MESSAGE_BYTES]
+        kept = masked(message)[: limits.LOGGED_MESSAGE_BYTES]
         finding = Finding(self._count, time_ns(), comp_id, code, text, kept)
         self._found.append(finding)
         facts = {"mend": finding.remedy, "message": as_text(kept[:_LOGGED_BYTES])}

@@ -16,7 +16,7 @@ from . import limits
 
 _log = structlog.get_logger()
 
-_LONGEST: Final = limits.TAP_MESSAGE_BYTES
+_LONGEST: Final = limits.LOGGED_MESSAGE_BYTES
 
 # Wall time, the client's CompID, whether it came in, and the bytes.
 Record = tuple[int, str, bool, bytes]
@@ -26,7 +26,7 @@ class MessageLog:
     def __init__(self) -> None:
         # They hear of a message that comes in before it is acted on.
         self.observers: list[Callable[[Record], None]] = []
-        self._records: deque[Record] = deque(maxlen=limits.TAP_MESSAGES)
+        self._records: deque[Record] = deque(maxlen=limits.LOGGED_MESSAGES)
         self._count = 0
         self._verbose = _log.is_enabled_for(logging.DEBUG)
 

@@ -2,6 +2,7 @@
 
 from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Fields, Malformed, Message
+from fixgw._fix.splitting import split
 from fixgw._fix.text import SOH, parse_timestamp
 from fixgw_core import Reason
 
@@ -41,7 +42,7 @@ def blank_missing(message: Message) -> None:
 
 def as_heartbeat(message: Message) -> str:
     """Has QuickFIX check only the number of a message whose own number it would not check."""
-    parts = [p for p in message.text.split(SOH) if p.partition("=")[0] in _SEQUENCING]
+    parts = [f"{tag}={value}" for tag, value in split(message.text) if tag in _SEQUENCING]
     return SOH.join([*parts[:2], "35=0", *parts[2:], ""])
 
 

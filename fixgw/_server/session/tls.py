@@ -10,7 +10,7 @@ from fixgw_core.internal import because
 
 from . import limits
 
-_MENDS = {
+_REMEDIES = {
     "WRONG_VERSION": "this port needs TLS, and the client is not using it",
     "DID_NOT_RETURN_A_CERTIFICATE": "the client needs a certificate signed by client_ca",
     "CERTIFICATE_VERIFY_FAILED": "the client's certificate must be signed by client_ca",
@@ -76,6 +76,8 @@ class TlsListener:
 
 def _failure(error: ssl.SSLError) -> Reason:
     cause = str(getattr(error, "reason", None) or error)
-    mend = next((mend for words, mend in _MENDS.items() if words in cause), "check its settings")
+    remedy = next(
+        (remedy for words, remedy in _REMEDIES.items() if words in cause), "check its settings"
+    )
     detail = getattr(error, "verify_message", None) or cause.lower().replace("_", " ")
-    return because(Code.TLS_FAILED, f"the TLS handshake failed ({{cause}}); {mend}", cause=detail)
+    return because(Code.TLS_FAILED, f"the TLS handshake failed ({{cause}}); {remedy}", cause=detail)

@@ -14,6 +14,10 @@ from tests.support.client import wrap
 HEADER = "49=A|56=B|34=1|52=20270104-13:00:00"
 
 
+def parts_of(message):
+    return message.type, message.fields, message.groups, message.text, message.data
+
+
 def read(kind, body, strict=False):
     return reader(dictionary(FIX44, MESSAGES, strict)).read(
         wrap("FIX.4.4", f"35={kind}|{HEADER}|{body}|")
@@ -66,10 +70,6 @@ def test_any_bytes_survive_and_quickfix_gets_only_utf_8(seed):
 
 
 @pytest.mark.parametrize("strict", [False, True])
-def parts(message):
-    return message.type, message.fields, message.groups, message.text, message.data
-
-
 @pytest.mark.parametrize("version", VERSIONS)
 def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
     chance, its_reader, quick = random.Random(7), reader(dictionary(version, MESSAGES, strict)), 0
@@ -97,7 +97,7 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
         message = its_reader.read(data)
 
         quick += message.plain
-        assert parts(message) == parts(slow)
+        assert parts_of(message) == parts_of(slow)
         assert repr(message.malformed) == repr(slow.malformed)
     assert quick > 50
 
@@ -132,6 +132,10 @@ def test_what_was_read_before_changes_nothing(seed):
 
         message = seasoned.read(data)
 
-        assert message == expected
+        assert parts_of(message) == parts_of(expected)
+        assert (message.plain, repr(message.malformed)) == (
+            expected.plain,
+            repr(expected.malformed),
+        )
         # As the session does to a possible duplicate.
         message.fields["97"] = "Y"

@@ -13,7 +13,7 @@ import pytest
 from fixgw._server.store import layout
 from fixgw._server.store.database import Database, StateError
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "state" / "version-1.sqlite3.gz"
+FIXTURE = Path(__file__).parents[2] / "fixtures" / "state" / "version-1.sqlite3.gz"
 
 
 @pytest.fixture
