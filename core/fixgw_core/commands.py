@@ -277,29 +277,7 @@ class AwayTrade:
     price: int
 
 
-Command = (
-    Enter
-    | Cancel
-    | Replace
-    | MassCancel
-    | EnterQuotes
-    | CancelQuotes
-    | Cross
-    | Tick
-    | Defer
-    | HouseFill
-    | HouseCancel
-    | Bust
-    | Correct
-    | Admit
-    | Reengage
-    | ListInstrument
-    | Mention
-    | Halt
-    | Resume
-    | Queue
-    | Open
-    | Close
-    | AwayQuote
-    | AwayTrade
-)
+_Trading = Enter | Cancel | Replace | MassCancel | EnterQuotes | CancelQuotes | Cross
+_House = Defer | HouseFill | HouseCancel | Bust | Correct | Admit | Reengage
+_Listings = ListInstrument | Mention | Halt | Resume | Queue | Open | Close
+Command = _Trading | _House | _Listings | AwayQuote | AwayTrade | Tick

@@ -258,24 +258,7 @@ class CommandRefused:
     reason: Reason
 
 
-Event = (
-    Accepted
-    | Rejected
-    | Filled
-    | Cancelled
-    | Expired
-    | Replaced
-    | Reduced
-    | Repriced
-    | Delayed
-    | Deferred
-    | Amended
-    | ImbalanceChanged
-    | QuotesPurged
-    | CancelRefused
-    | MassCancelled
-    | QuotesAnswered
-    | Traded
-    | StatusChanged
-    | CommandRefused
-)
+_Reports = Accepted | Rejected | Filled | Cancelled | Expired | Replaced | Reduced | Repriced
+_Answers = CancelRefused | MassCancelled | QuotesAnswered | CommandRefused
+_Notices = Traded | StatusChanged | ImbalanceChanged | QuotesPurged
+Event = _Reports | Delayed | Deferred | Amended | _Answers | _Notices

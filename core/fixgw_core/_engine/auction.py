@@ -1,13 +1,12 @@
-"""The parts of a single-price auction, for opening and closing policies to put together."""
+"""The steps of a single-price auction, for opening and closing policies to put together."""
 
 from collections import defaultdict
 from collections.abc import Callable
 
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import AUCTION_ONLY, TimeInForce
-from fixgw_core._model.prices import dollars, midpoint, nearest_tick
-from fixgw_core._model.reasons import Code, because
-
+from .._model.order import Order
+from .._model.order_terms import AUCTION_ONLY, TimeInForce
+from .._model.prices import best_of, dollars, midpoint, nearest_tick
+from .._model.reasons import Code, because
 from .interest import Interest, Range
 from .market import Market, by_priority
 from .queue_totals import QueueTotals, Rule
@@ -15,6 +14,8 @@ from .shares import Sizes, by_time, total
 
 # Divides a quantity among the orders at one price.
 Split = Callable[[Sizes, int], Sizes]
+# Picks the orders that fill after all the others.
+Last = Callable[[Order], bool] | None
 
 
 def takes_part(order: Order, *, closing: bool = False) -> bool:
@@ -24,9 +25,21 @@ def takes_part(order: Order, *, closing: bool = False) -> bool:
 
 def participants(market: Market, *, closing: bool = False) -> list[Order]:
     """In time priority."""
-    return [
-        order for order in by_priority(market.live.values()) if takes_part(order, closing=closing)
-    ]
+    return by_priority([o for o in market.live.values() if takes_part(o, closing=closing)])
+
+
+def cannot_rest(order: Order) -> bool:
+    return order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
+
+
+def beyond(orders: list[Order], low: int, high: int) -> list[Order]:
+    """The live bids that are priced above `high`, and the live offers below `low`."""
+    return [o for o in orders if o.leaves and o.accepts(high + 1 if o.buys else low - 1)]
+
+
+def best_limits(orders: list[Order]) -> tuple[int | None, int | None]:
+    bids, asks = [o.limit for o in orders if o.buys], [o.limit for o in orders if not o.buys]
+    return best_of(bids, buys=True), best_of(asks, buys=False)
 
 
 def queue_totals(market: Market, rule: Rule) -> QueueTotals:
@@ -73,24 +86,18 @@ def could_trade(interest: Interest, tick: int) -> bool:
 
 
 def allot(
-    orders: list[Order],
-    price: int,
-    split: Split | None = None,
-    last: Callable[[Order], bool] | None = None,
+    orders: list[Order], price: int, split: Split = by_time, last: Last = None
 ) -> tuple[Sizes, Sizes]:
     """What each buyer and seller gets: market orders first, then by price.
 
-    At the limit price that cannot fill, `split` decides. Without it, the order given does.
-    Orders that are `last` have only what all the others leave.
+    At the limit price that cannot fill, `split` decides.
     """
     buys, sells = _levels(orders, price, last, buys=True), _levels(orders, price, last, buys=False)
     volume = min(sum(order.leaves for level in side for order in level) for side in (buys, sells))
-    return _allot_side(buys, volume, split or by_time), _allot_side(sells, volume, split or by_time)
+    return _allot_side(buys, volume, split), _allot_side(sells, volume, split)
 
 
-def _levels(
-    orders: list[Order], price: int, last: Callable[[Order], bool] | None, *, buys: bool
-) -> list[list[Order]]:
+def _levels(orders: list[Order], price: int, last: Last, *, buys: bool) -> list[list[Order]]:
     """One side's orders that accept the price, by limit, in the turn in which they fill."""
     first: defaultdict[int | None, list[Order]] = defaultdict(list)
     then: defaultdict[int | None, list[Order]] = defaultdict(list)
@@ -119,11 +126,13 @@ def _allot_side(levels: list[list[Order]], volume: int, split: Split) -> Sizes:
 def uncross(
     market: Market,
     orders: list[Order],
-    price: int,
-    split: Split | None = None,
-    last: Callable[[Order], bool] | None = None,
+    price: int | None,
+    split: Split = by_time,
+    last: Last = None,
 ) -> None:
-    """Trades all that can at one price."""
+    """Trades all that can at one price, if there is one."""
+    if price is None:
+        return
     buys, sells = allot(orders, price, split, last)
     sellers, seller, unsold = iter(sells), None, 0
     for buyer, wanted in buys:
@@ -142,16 +151,9 @@ def cancel_auction_only(
 ) -> None:
     """Cancels what is left of the market and auction-only orders among these."""
     if price is None:
-        reason = because(
-            Code.AUCTION_REMAINDER,
-            "there was nothing for it to trade with, and it cannot rest",
-            rule=rule,
-        )
+        template = "there was nothing for it to trade with, and it cannot rest"
+        reason = because(Code.AUCTION_REMAINDER, template, rule=rule)
     else:
         template = "no more of the order could trade in the auction at {price}"
         reason = because(Code.AUCTION_REMAINDER, template, rule=rule, price=dollars(price))
-    for order in orders:
-        if order.leaves and (
-            order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
-        ):
-            market.cancel(order, reason)
+    market.cancel_all(filter(cannot_rest, orders), reason)

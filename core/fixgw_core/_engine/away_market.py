@@ -1,10 +1,9 @@
 """The away market: other venues' quotes and prints, as the operator reports them."""
 
-from fixgw_core._model.instrument import AwayMarket, Listing, canonical
-from fixgw_core._model.order_terms import MAX_QUANTITY
-from fixgw_core._model.reasons import Code, Reason, Refused, because
-from fixgw_core.commands import AwayQuote, AwayTrade
-
+from .._model.instrument import AwayMarket, Listing, canonical
+from .._model.order_terms import MAX_QUANTITY
+from .._model.reasons import Code, Reason, Refused, because
+from ..commands import AwayQuote, AwayTrade
 from .checks import price_refusal
 from .listings import Listings
 

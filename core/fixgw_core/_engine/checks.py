@@ -1,8 +1,8 @@
 """Why an order's terms are refused: in themselves, or in the instrument's present phase."""
 
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.instrument import AuctionHold, Phase
-from fixgw_core._model.order_terms import (
+from .._model.calendar import clock_text
+from .._model.instrument import AuctionHold, Phase
+from .._model.order_terms import (
     AUCTION_ONLY,
     IMMEDIATE,
     MAX_QUANTITY,
@@ -12,27 +12,17 @@ from fixgw_core._model.order_terms import (
     Terms,
     TimeInForce,
 )
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
 from .market import Market
 
 
 def refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
-    return (
-        _quantities(terms)
-        or _prices(market, terms)
-        or _handling(market, terms)
-        or phase_refusal(market, terms.time_in_force)
-        or (_handler_refusal(market, owner, terms) if market.rules.handlers else None)
-    )
-
-
-def _handler_refusal(market: Market, owner: str, terms: Terms) -> Reason | None:
+    reason = _quantities(terms) or _prices(market, terms) or _handling(market, terms)
+    reason = reason or phase_refusal(market, terms.time_in_force)
     for handler in market.rules.handlers:
-        if reason := handler.refusal(market, owner, terms):
-            return reason
-    return None
+        reason = reason or handler.refusal(market, owner, terms)
+    return reason
 
 
 def price_refusal(name: str, price: int | None, tick: int) -> Reason | None:

@@ -1,9 +1,8 @@
 """Cross orders: what every rulebook asks of one, before its own policy has it."""
 
-from fixgw_core._model.order_terms import Side, TimeInForce
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.commands import Cross
-
+from .._model.order_terms import Side, TimeInForce
+from .._model.reasons import Code, Reason, because
+from ..commands import Cross
 from .checks import not_open, phase_refusal, refusal
 from .entry import accept, reject
 from .listings import Listings
@@ -42,10 +41,9 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
         return reason
     if not market.trading:
         return phase_refusal(market, TimeInForce.DAY) or not_open(market, "a cross")
-    if reason := refusal(market, first.owner, first.terms) or refusal(
-        market, second.owner, second.terms
-    ):
-        return reason
+    for side in command.sides:
+        if reason := refusal(market, side.owner, side.terms):
+            return reason
     if first.terms.price is None or first.terms.price != second.terms.price:
         return because(Code.BAD_CROSS, "a cross needs one limit price")
     if first.terms.expires or second.terms.expires:

@@ -1,10 +1,10 @@
-"""An order's life at its owner's hands: enter, cancel, replace."""
+"""Order entry: an owner's new orders, cancels and replaces."""
 
-from fixgw_core._model.order import WAIT, Order, Origin, Status
-from fixgw_core._model.order_terms import RESTING, STOPS, Side, Terms, TimeInForce
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.commands import Cancel, Enter, MassCancel, Replace
-from fixgw_core.events import (
+from .._model.order import WAIT, Order, Origin, Status
+from .._model.order_terms import RESTING, STOPS, Side, Terms, TimeInForce
+from .._model.reasons import Code, Reason, because
+from ..commands import Cancel, Enter, MassCancel, Replace
+from ..events import (
     Accepted,
     Cancelled,
     CancelRefused,
@@ -13,7 +13,6 @@ from fixgw_core.events import (
     Rejected,
     Replaced,
 )
-
 from .checks import phase_refusal, refusal
 from .ledger import Ledger
 from .listings import Listings
@@ -110,12 +109,10 @@ def place(market: Market, order: Order, *, entering: bool = True) -> None:
     elif entering and terms.minimum:
         template = "the order needs {needed} at once, and nothing can trade before its auction"
         market.cancel(order, because(Code.MIN_QUANTITY, template, needed=terms.minimum))
-    elif order.limit is not None and not on_close and not _hidden(market, order):
-        market.rest(order, order.limit, order.limit)
-
-
-def _hidden(market: Market, order: Order) -> bool:
-    return any(handler.hides(market, order) for handler in market.rules.handlers)
+    elif order.limit is not None and not on_close:
+        hidden = any(handler.hides(market, order) for handler in market.rules.handlers)
+        if not hidden:
+            market.rest(order, order.limit, order.limit)
 
 
 def in_use(cl_ord_id: str) -> Reason:
@@ -157,7 +154,7 @@ def replace(listings: Listings, command: Replace) -> None:
         return
 
     _move_expiry(market, order, new)
-    if _keeps_place(old, new) and not _requeued(market, old, new):
+    if _keeps_place(market, old, new):
         order.terms = new
         market.shrink(order, new.quantity - order.filled)
         ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
@@ -256,12 +253,8 @@ def target(listings: Listings, command: Cancel | Replace) -> Order | None:
 
 def _refuse(ledger: Ledger, command: Cancel | Replace, order: Order | None, why: Reason) -> None:
     state = OrderState.of(order, 0, ledger.counters.now) if order else None
-    replacing = isinstance(command, Replace)
-    ledger.events.append(
-        CancelRefused(
-            command.owner, command.cl_ord_id, command.orig_cl_ord_id, replacing, state, why
-        )
-    )
+    names = command.owner, command.cl_ord_id, command.orig_cl_ord_id
+    ledger.events.append(CancelRefused(*names, isinstance(command, Replace), state, why))
 
 
 def _forbidden_change(order: Order, new: Terms) -> Reason | None:
@@ -274,27 +267,19 @@ def _forbidden_change(order: Order, new: Terms) -> Reason | None:
     return None
 
 
-def _keeps_place(old: Terms, new: Terms) -> bool:
+def _keeps_place(market: Market, old: Terms, new: Terms) -> bool:
+    shown_at_most = old.display or old.quantity
+    times_in_force = {old.time_in_force, new.time_in_force}
     return (
         new.quantity <= old.quantity
         and (new.price, new.stop_price, new.type) == (old.price, old.stop_price, old.type)
-        and (new.display == old.display or (new.display or new.quantity) <= _shown_at_most(old))
-        and (
-            new.time_in_force is old.time_in_force
-            or {new.time_in_force, old.time_in_force} <= RESTING
-        )
+        and (new.display == old.display or (new.display or new.quantity) <= shown_at_most)
+        and (len(times_in_force) == 1 or times_in_force <= RESTING)
         and (new.routing, new.sliding, new.after_auction)
         == (old.routing, old.sliding, old.after_auction)
         and (old.sweep or not new.sweep)
+        and not any(handler.requeues(market, old, new) for handler in market.rules.handlers)
     )
-
-
-def _requeued(market: Market, old: Terms, new: Terms) -> bool:
-    return any(handler.requeues(market, old, new) for handler in market.rules.handlers)
-
-
-def _shown_at_most(terms: Terms) -> int:
-    return terms.display or terms.quantity
 
 
 def _move_expiry(market: Market, order: Order, new: Terms) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 
-from fixgw_core._model.order import Order
+from .._model.order import Order
 
 
 class Groups:

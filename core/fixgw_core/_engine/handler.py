@@ -1,11 +1,11 @@
-"""The points at which a rulebook can step into an order's way through continuous trading."""
+"""The hooks by which a rulebook takes part in continuous trading."""
 
 from collections.abc import Collection
 from typing import Generic, TypeVar
 
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Terms
-from fixgw_core._model.reasons import Reason
+from .._model.order import Order
+from .._model.order_terms import Terms
+from .._model.reasons import Reason
 
 # Always `Market`. A market holds its policies, so naming it here would make an import cycle.
 M = TypeVar("M", contravariant=True)
@@ -19,7 +19,6 @@ class Handler(Generic[M]):
 
     def refusal(self, market: M, owner: str, terms: Terms) -> Reason | None:
         """Why these terms are refused, in any phase."""
-        return None
 
     def hides(self, market: M, order: Order) -> bool:
         """Whether a limit order stays off the book while it queues."""
@@ -50,7 +49,7 @@ class Handler(Generic[M]):
         """The away prices for these sides have changed, and slid orders are about to follow."""
 
     def review(self, market: M) -> None:
-        """They have; or something else has happened in the open market."""
+        """A command or timer has changed the open market, and slid orders have followed."""
 
     def on_timer(self, market: M, order: Order) -> None:
         """The timer of an order's hold has fired."""

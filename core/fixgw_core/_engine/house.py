@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from fixgw_core._model.order import Order, Party, Status, Trade
-from fixgw_core._model.order_terms import MAX_QUANTITY
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, Refused, because
-from fixgw_core.commands import Bust, Correct, HouseCancel, HouseFill
-from fixgw_core.events import Amended
-
+from .._model.order import Order, Party, Status, Trade
+from .._model.order_terms import MAX_QUANTITY
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, Refused, because
+from ..commands import Bust, Correct, HouseCancel, HouseFill
+from ..events import Amended
 from . import entry
 from .checks import price_refusal
 from .ledger import Ledger

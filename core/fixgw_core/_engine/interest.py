@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import TypeVar
 
-from fixgw_core._model.order import Order
+from .._model.order import Order
 
 # The lowest and highest prices.
 Range = tuple[int, int]

@@ -9,12 +9,11 @@ from itertools import chain, groupby, islice
 from operator import attrgetter, itemgetter
 from typing import Final, Protocol
 
-from fixgw_core._model.instrument import AwayMarket
-from fixgw_core._model.order import Exposure, Order, Origin, Pending, PendingKind, Status, Trade
-from fixgw_core._model.order_terms import Member, Side, Terms
-from fixgw_core._model.reasons import Reason
-from fixgw_core.events import Event, OrderState, Rejected
-
+from .._model.instrument import AwayMarket
+from .._model.order import Exposure, Order, Origin, Party, Pending, PendingKind, Status, Trade
+from .._model.order_terms import Member, Side, Terms
+from .._model.reasons import Reason
+from ..events import Event, OrderState, Rejected
 from .timers import Alarm, Timer, Timers
 
 _BROKER: Final = Member()
@@ -99,7 +98,7 @@ class Ledger:
         return self.exposures.setdefault((owner, underlying), Exposure(owner, underlying))
 
     def purge_later(self, exposure: Exposure, reason: Reason) -> None:
-        """Has a member's quotes in an underlying pulled, once the order in hand is done."""
+        """A member's quotes in an underlying will be pulled once the order in hand is done."""
         exposure.purged = reason
         self.to_purge.append(exposure)
 
@@ -115,20 +114,10 @@ class Ledger:
     def create(
         self, owner: str, cl_ord_id: str, terms: Terms, origin: Origin = Origin.ORDER
     ) -> Order:
-        counters = self.counters
-        counters.order_id += 1
-        counters.sequence += 1
-        order = Order(
-            counters.order_id,
-            owner,
-            cl_ord_id,
-            terms,
-            terms.side is Side.BUY,
-            terms.quantity,
-            terms.price,
-            counters.sequence,
-            origin,
-        )
+        self.counters.order_id = order_id = self.counters.order_id + 1
+        buys, leaves, limit = terms.side is Side.BUY, terms.quantity, terms.price
+        order = Order(order_id, owner, cl_ord_id, terms, buys, leaves, limit, self.sequence())
+        order.origin = origin
         self.orders[order.id] = order
         self.open_orders[owner] += 1
         self.changed_orders.add(order.id)
@@ -197,18 +186,15 @@ class Ledger:
     def record(self, trade: Trade) -> None:
         self.trades[trade.id] = trade
         self.changed_trades.add(trade.id)
-        transient = self.is_transient(trade)
+        transient = self._is_transient(trade.buyer) and self._is_transient(trade.seller)
         traded = self._traded[transient]
         traded.append(trade.id)
         if len(traded) > self._most_traded[transient]:
             self.changed_trades.add(traded[0])
             del self.trades[traded.popleft()]
 
-    def is_transient(self, trade: Trade) -> bool:
-        buyer, seller = trade.buyer, trade.seller
-        return (buyer is None or self.member(buyer.owner).transient) and (
-            seller is None or self.member(seller.owner).transient
-        )
+    def _is_transient(self, party: Party | None) -> bool:
+        return party is None or self.member(party.owner).transient
 
     def trades_after(self, trade_id: int) -> Iterator[Trade]:
         """Oldest first."""

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Routing, SelfTrade, TimeInForce
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-
+from .._model.order import Order
+from .._model.order_terms import Routing, SelfTrade, TimeInForce
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
 from . import self_trade
 from .market import Market
 
@@ -42,16 +41,12 @@ def shortfall(market: Market, order: Order) -> Reason | None:
         return None
     code = Code.FILL_OR_KILL if fill_or_kill else Code.MIN_QUANTITY
     template = "the order needs {needed} at once, and only {available} could trade"
-    furthest = (
-        order.bound if order.terms.sweep or routes(market, order) else furthest_price(market, order)
-    )
+    unprotected = order.terms.sweep or routes(market, order)
+    furthest = order.bound if unprotected else furthest_price(market, order)
     if furthest is None or furthest == order.limit:
         return because(code, template, needed=needed, available=available)
-    template += (
-        " as far as "
-        + ("its protection limit" if furthest == order.protection else "the away market's")
-        + " {price}"
-    )
+    bound = "its protection limit" if furthest == order.protection else "the away market's"
+    template += f" as far as {bound} {{price}}"
     return because(code, template, needed=needed, available=available, price=dollars(furthest))
 
 

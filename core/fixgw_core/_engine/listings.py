@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Final
 
-from fixgw_core._model.instrument import (
+from .._model.instrument import (
     Instrument,
     Kind,
     Listing,
@@ -13,10 +13,9 @@ from fixgw_core._model.instrument import (
     canonical,
     symbol_fault,
 )
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, Refused, because
-
+from .._model.order import Order
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, Refused, because
 from .ledger import Ledger
 from .market import Market
 from .rulebook import Rulebook
@@ -30,7 +29,6 @@ class Listings:
         ledger: Ledger,
         rules_for: Callable[[Instrument], Rulebook[Market]],
         start_day: Callable[[Market], None],
-        *,
         auto_list: bool,
     ) -> None:
         self.ledger = ledger

@@ -8,22 +8,13 @@ from collections.abc import Hashable, Iterable
 from operator import attrgetter
 from typing import Final
 
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.instrument import Imbalance, Instrument, Phase
-from fixgw_core._model.order import HOUSE, Liquidity, Order, Origin, Party, Status, Trade
-from fixgw_core._model.order_terms import MAX_QUANTITY
-from fixgw_core._model.reasons import Reason
-from fixgw_core.events import (
-    Cancelled,
-    Delayed,
-    Expired,
-    Filled,
-    ImbalanceChanged,
-    OrderState,
-    Repriced,
-    Traded,
-)
-
+from .. import events
+from .._model.calendar import clock_text
+from .._model.instrument import Imbalance, Instrument, Phase
+from .._model.order import HOUSE, Liquidity, Order, Origin, Party, Status, Trade
+from .._model.order_terms import MAX_QUANTITY
+from .._model.prices import best_of
+from .._model.reasons import Reason
 from .groups import Groups
 from .ledger import Ledger
 from .order_book import Ladder
@@ -97,7 +88,7 @@ class Market:
         return self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due
 
     def review_at(self, due: int) -> str:
-        """Has the opening policy or the handlers asked again then. It gives that time as text."""
+        """Sets the timer at which policies are asked again, and gives its time as text."""
         self.ledger.set_timer(due, Alarm.REVIEW, self.symbol)
         return clock_text(due)
 
@@ -107,8 +98,7 @@ class Market:
     def nbbo(self) -> tuple[int | None, int | None]:
         bid = self.bids.top() if self.is_firm(buys=True) else None
         ask = self.asks.top() if self.is_firm(buys=False) else None
-        bids, asks = filter(None, (bid, self.away.bid)), filter(None, (ask, self.away.ask))
-        return max(bids, default=None), min(asks, default=None)
+        return best_of((bid, self.away.bid), buys=True), best_of((ask, self.away.ask), buys=False)
 
     def away_price(self, order: Order) -> int | None:
         """The side of the away quote that this order could trade with."""
@@ -149,16 +139,16 @@ class Market:
 
     def report_reprice(self, order: Order, reason: Reason) -> None:
         order.reason = reason
-        self.ledger.events.append(Repriced(self.ledger.state(order), reason))
+        self.ledger.events.append(events.Repriced(self.ledger.state(order), reason))
 
     def report_delay(self, order: Order, reason: Reason) -> None:
         order.reason = reason
-        self.ledger.events.append(Delayed(OrderState.of(order, 0, self.now), reason))
+        self.ledger.events.append(events.Delayed(events.OrderState.of(order, 0, self.now), reason))
 
     def publish_imbalance(self, imbalance: Imbalance | None) -> None:
         if imbalance != self.instrument.imbalance:
             self.instrument.imbalance = imbalance
-            self.ledger.events.append(ImbalanceChanged(self.now, self.symbol, imbalance))
+            self.ledger.events.append(events.ImbalanceChanged(self.now, self.symbol, imbalance))
 
     def hold(self, order: Order, hold: str, period: int | None = None) -> None:
         """Holds an order that is off the book. With a period, the hold has a timer."""
@@ -243,7 +233,7 @@ class Market:
     def cancel(self, order: Order, reason: Reason) -> None:
         order.reason = reason
         self.end(order, Status.CANCELLED)
-        self.ledger.events.append(Cancelled(self.ledger.state(order), reason))
+        self.ledger.events.append(events.Cancelled(self.ledger.state(order), reason))
 
     def cancel_all(self, orders: Iterable[Order], reason: Reason) -> None:
         """Those of them that are still live."""
@@ -254,7 +244,7 @@ class Market:
     def expire(self, order: Order, reason: Reason) -> None:
         order.reason = reason
         self.end(order, Status.EXPIRED)
-        self.ledger.events.append(Expired(self.ledger.state(order), reason))
+        self.ledger.events.append(events.Expired(self.ledger.state(order), reason))
 
     def take(self, taker: Order, maker: Order, quantity: int, price: int) -> None:
         """A trade in continuous trading."""
@@ -272,9 +262,8 @@ class Market:
     def house_fill(self, order: Order, quantity: int, price: int) -> None:
         """The house takes the other side. It prints only while the market trades."""
         party = self._fill(order, quantity, price, Liquidity.ADDED, -self.rules.fees.make_rebate)
-        trade = self._record(
-            order, party, Party(HOUSE, 0, "", 0, Liquidity.REMOVED), quantity, price
-        )
+        house = Party(HOUSE, 0, "", 0, Liquidity.REMOVED)
+        trade = self._record(order, party, house, quantity, price)
         if self.trading:
             self._print(trade)
 
@@ -284,7 +273,7 @@ class Market:
         assert price is not None
         quantity = min(order.leaves, self.away_size(order), most)
         fee, was_crossed = self.rules.fees.take_fee, away.crossed
-        party = self._fill(order, quantity, price, Liquidity.ROUTED, fee, away.venue)
+        party = self._fill(order, quantity, price, Liquidity.ROUTED, fee)
         self._record(order, party, None, quantity, price)
         if order.buys:
             away.ask_size -= quantity
@@ -339,13 +328,7 @@ class Market:
                 self.yielding.add((order.buys, order.yielded))
 
     def _fill(
-        self,
-        order: Order,
-        quantity: int,
-        price: int,
-        liquidity: Liquidity,
-        rate: int,
-        venue: str | None = None,
+        self, order: Order, quantity: int, price: int, liquidity: Liquidity, rate: int
     ) -> Party:
         ledger = self.ledger
         order.filled += quantity
@@ -361,7 +344,10 @@ class Market:
         if order.origin is not Origin.ORDER and self.rules.risk:
             self.rules.risk.count(self, order, quantity)
         state = ledger.state(order)
-        ledger.events.append(Filled(state, quantity, price, liquidity, rate * quantity, venue))
+        venue = self.away.venue if liquidity is Liquidity.ROUTED else None
+        ledger.events.append(
+            events.Filled(state, quantity, price, liquidity, rate * quantity, venue)
+        )
         return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
 
     def _record(
@@ -375,7 +361,7 @@ class Market:
         return trade
 
     def _print(self, trade: Trade) -> None:
-        self.ledger.events.append(Traded(trade))
+        self.ledger.events.append(events.Traded(trade))
         instrument = self.instrument
         instrument.last_trade, instrument.last_quantity = trade.price, trade.quantity
         instrument.last_time = trade.time

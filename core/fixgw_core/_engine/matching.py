@@ -1,11 +1,10 @@
 """Continuous trading: an incoming order meets the book, and the away quote."""
 
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import TimeInForce
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.events import Repriced
-
+from .._model.order import Order
+from .._model.order_terms import TimeInForce
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
+from ..events import Repriced
 from . import self_trade
 from .liquidity import furthest_price, routes, shortfall, within
 from .market import Market, Placement

@@ -8,7 +8,7 @@ from typing import Protocol, TypeVar, cast
 
 from sortedcontainers import SortedList
 
-from fixgw_core._model.order import Order
+from .._model.order import Order
 
 # Orders by priority. A plain dict slows down as its front is deleted.
 Level = OrderedDict[int, Order]

@@ -1,9 +1,8 @@
 """Requests that wait. An order with a pending cancel or replace trades as before until then."""
 
-from fixgw_core._model.order import Order, Pending, PendingKind
-from fixgw_core.commands import Cancel, Defer, Enter, Replace
-from fixgw_core.events import Accepted, Deferred
-
+from .._model.order import Order, Pending, PendingKind
+from ..commands import Cancel, Defer, Enter, Replace
+from ..events import Accepted, Deferred
 from . import entry
 from .listings import Listings
 from .timers import Alarm

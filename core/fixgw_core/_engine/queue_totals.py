@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 
-from fixgw_core._model.order import Order
-
+from .._model.order import Order
 from .interest import Curve, Interest
 
 # Whether an order counts; if so, at what limit, and whether among the offers that are set apart.

@@ -1,12 +1,11 @@
 """Market makers' quotes. Each side is an order that is acknowledged only with its quote."""
 
-from fixgw_core._model.order import Order, Origin, Status
-from fixgw_core._model.order_terms import Terms
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.commands import CancelQuotes, EnterQuotes, Quote, Reengage
-from fixgw_core.events import QuotesAnswered, QuotesPurged
-
+from .._model.order import Order, Origin, Status
+from .._model.order_terms import Terms
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
+from ..commands import CancelQuotes, EnterQuotes, Quote, Reengage
+from ..events import QuotesAnswered, QuotesPurged
 from .checks import refusal
 from .entry import place
 from .listings import Listings

@@ -4,13 +4,12 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol
 
-from fixgw_core._model.calendar import HOUR, MINUTE
-from fixgw_core._model.instrument import HaltKind, Imbalance
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Role, Terms
-from fixgw_core._model.reasons import Reason
-from fixgw_core.commands import CrossKind
-
+from .._model.calendar import HOUR, MINUTE
+from .._model.instrument import HaltKind, Imbalance
+from .._model.order import Order
+from .._model.order_terms import Role, Terms
+from .._model.reasons import Reason
+from ..commands import CrossKind
 from .handler import Handler, M
 from .order_book import Level
 
@@ -55,8 +54,8 @@ class Opening(Protocol[M]):
     def attempt(self, market: M) -> Reason | None:
         """Runs the opening, or says what it is waiting for.
 
-        It is asked after the bell, whenever a queuing instrument is touched and at its REVIEW
-        timer. Its state belongs in the instrument's notes.
+        It is asked after the bell, whenever a queuing instrument is touched and at the time given
+        to `review_at`. Its state belongs in the instrument's notes.
         """
 
     def force(self, market: M, price: int | None) -> None:

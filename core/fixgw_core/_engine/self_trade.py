@@ -1,10 +1,9 @@
 """Self-trade prevention. The incoming order's mode governs."""
 
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import SelfTrade
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.events import Reduced
-
+from .._model.order import Order
+from .._model.order_terms import SelfTrade
+from .._model.reasons import Code, Reason, because
+from ..events import Reduced
 from .market import Market
 
 

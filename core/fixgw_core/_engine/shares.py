@@ -1,6 +1,6 @@
 """Ways to divide a quantity among orders. Shares sum to it, or to all that is offered."""
 
-from fixgw_core._model.order import Order
+from .._model.order import Order
 
 # Orders, each with a size: what it offers, or its share.
 Sizes = list[tuple[Order, int]]

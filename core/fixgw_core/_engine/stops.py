@@ -2,7 +2,7 @@
 
 from sortedcontainers import SortedDict
 
-from fixgw_core._model.order import Order
+from .._model.order import Order
 
 
 class Stops:

@@ -6,14 +6,15 @@ Only this file changes an instrument's stage, halt or hold.
 from collections.abc import Callable
 from typing import Final
 
-from fixgw_core._model.calendar import clock_text, next_at, today_at
-from fixgw_core._model.instrument import AuctionHold, HaltKind, Phase
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import AUCTION_ONLY, TimeInForce
-from fixgw_core._model.reasons import Code, Reason, Refused, because
-from fixgw_core.events import StatusChanged
-
+from .._model.calendar import clock_text, next_at, today_at
+from .._model.instrument import AuctionHold, HaltKind, Phase, canonical
+from .._model.order import Order
+from .._model.order_terms import AUCTION_ONLY, TimeInForce
+from .._model.reasons import Code, Reason, Refused, because
+from ..commands import Close, Halt, Open, Queue, Resume
+from ..events import StatusChanged
 from .checks import price_refusal
+from .listings import Listings
 from .market import Market
 from .matching import execute, reenter
 from .timers import Alarm
@@ -30,14 +31,14 @@ def start_day(market: Market) -> None:
         for alarm in _DAILY:
             _set_daily(market, alarm)
         if today_at(hours.queue, now) <= now < today_at(hours.close, now):
-            _start_queuing(market, AuctionHold.BELL if _before_bell(market) else None)
+            _start_queuing(market, _bell_hold(market))
     settle(market)
 
 
 def on_timer(market: Market, alarm: Alarm) -> None:
     """One of the timers that change a phase."""
     if alarm is Alarm.RESUME:
-        resume([market])
+        _resume(market)
     elif alarm is Alarm.CLOSING_AUCTION:
         _close(market, None)
     else:
@@ -128,67 +129,66 @@ def _put_back(market: Market, withdrawn: list[tuple[Order, int | None, int | Non
             reenter(market, order, (ranked, displayed), "the auction is over")
 
 
-def halt(markets: list[Market], kind: HaltKind) -> None:
-    for market in markets:
-        instrument, halts = market.instrument, market.rules.halts
-        _stop_handlers(market)
-        already, instrument.halt = instrument.halt, kind
-        if instrument.stage is Phase.OPEN and kind in halts.queues:
-            _start_queuing(market, None)
-        market.cancel_review()
-        # The operator's halt lasts until the operator lifts it.
-        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
-        instrument.halt_reason = None
-        market.publish_imbalance(None)
-        if already:
-            continue
-        template = "the halt in {symbol} cancels this session's orders and quotes"
-        reason = because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
-        for order in list(market.live.values()):
-            chosen = market.ledger.member(order.owner).cancel_on_halt
-            if halts.cancels if chosen is None else chosen:
-                market.cancel(order, reason)
+def halt(listings: Listings, command: Halt) -> None:
+    for market in listings.use_family(command.symbol):
+        _halt(market, HaltKind.REGULATORY if command.regulatory else HaltKind.OTHER)
 
 
 def halt_for(market: Market, period: int, reason: Reason) -> None:
     """A regulatory halt that lifts itself."""
-    halt([market], HaltKind.REGULATORY)
+    _halt(market, HaltKind.REGULATORY)
     market.instrument.halt_reason = reason
     market.ledger.set_timer(market.now + period, Alarm.RESUME, market.symbol)
 
 
-def resume(markets: list[Market]) -> None:
-    halted = [market for market in markets if market.instrument.halt]
-    if not halted:
+def _halt(market: Market, kind: HaltKind) -> None:
+    instrument, halts = market.instrument, market.rules.halts
+    _stop_handlers(market)
+    already, instrument.halt, instrument.halt_reason = instrument.halt, kind, None
+    if instrument.stage is Phase.OPEN and kind in halts.queues:
+        _start_queuing(market, None)
+    market.cancel_review()
+    # The operator's halt lasts until the operator lifts it.
+    market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+    market.publish_imbalance(None)
+    template = "the halt in {symbol} cancels this session's orders and quotes"
+    reason = because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
+    for order in [] if already else list(market.live.values()):
+        chosen = market.ledger.member(order.owner).cancel_on_halt
+        if halts.cancels if chosen is None else chosen:
+            market.cancel(order, reason)
+
+
+def resume(listings: Listings, command: Resume) -> None:
+    markets = listings.use_family(command.symbol, may_list=False)
+    if not any(market.instrument.halt for market in markets):
+        symbol, phase = markets[0].symbol, markets[0].instrument.phase
         template = "{symbol} is {phase}, not halted"
-        first = markets[0]
-        raise Refused(
-            because(Code.NOT_HALTED, template, symbol=first.symbol, phase=first.instrument.phase)
-        )
-    for market in halted:
-        instrument = market.instrument
-        lifted, instrument.halt = instrument.halt, None
-        instrument.halt_reason = None
-        market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
-        if instrument.stage is Phase.QUEUING and instrument.hold not in (
-            AuctionHold.BELL,
-            AuctionHold.CLOSE,
-        ):
-            reopening = instrument.reopening or lifted in market.rules.halts.queues
-            _start_queuing(market, None)
-            instrument.reopening = reopening
-
-
-def queue(markets: list[Market]) -> None:
+        raise Refused(because(Code.NOT_HALTED, template, symbol=symbol, phase=phase))
     for market in markets:
+        if market.instrument.halt:
+            _resume(market)
+
+
+def _resume(market: Market) -> None:
+    instrument = market.instrument
+    lifted, instrument.halt, instrument.halt_reason = instrument.halt, None, None
+    market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+    on_the_clock = instrument.hold in (AuctionHold.BELL, AuctionHold.CLOSE)
+    if instrument.stage is Phase.QUEUING and not on_the_clock:
+        reopening = instrument.reopening or lifted in market.rules.halts.queues
+        _start_queuing(market, None)
+        instrument.reopening = reopening
+
+
+def queue(listings: Listings, command: Queue) -> None:
+    for market in listings.use_family(command.symbol):
         if market.instrument.stage is not Phase.QUEUING:
-            _start_queuing(
-                market, AuctionHold.BELL if _before_bell(market) else AuctionHold.OPERATOR
-            )
+            _start_queuing(market, _bell_hold(market) or AuctionHold.OPERATOR)
 
 
-def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
-    priced = _priced(markets, symbol, price)
+def open_now(listings: Listings, command: Open) -> None:
+    priced = _priced(listings, command.symbol, command.price)
     for market, its_price in priced:
         if reason := _open_refusal(market, its_price):
             raise Refused(reason)
@@ -203,25 +203,24 @@ def open_now(markets: list[Market], symbol: str, price: int | None) -> None:
             market.ledger.purge()
 
 
-def close(markets: list[Market], symbol: str, price: int | None) -> None:
-    priced = _priced(markets, symbol, price)
+def close(listings: Listings, command: Close) -> None:
+    priced = _priced(listings, command.symbol, command.price)
     for market, its_price in priced:
-        if its_price is not None and not _has_closing_auction(market):
+        if its_price is None:
+            continue
+        if not _has_closing_auction(market):
             template = "{symbol} is {phase}, so it has no closing auction to give a price"
             phase = market.instrument.phase
             raise Refused(because(Code.NOT_OPEN, template, symbol=market.symbol, phase=phase))
-        if its_price is not None and (
-            why := price_refusal("closing price", its_price, market.tick)
-        ):
+        if why := price_refusal("closing price", its_price, market.tick):
             raise Refused(why)
     for market, its_price in priced:
         _close(market, its_price)
 
 
-def _priced(
-    markets: list[Market], symbol: str, price: int | None
-) -> list[tuple[Market, int | None]]:
+def _priced(listings: Listings, symbol: str, price: int | None) -> list[tuple[Market, int | None]]:
     """A price is for one instrument: a stock's is not its options'."""
+    markets, symbol = listings.use_family(symbol, may_list=price is None), canonical(symbol)
     named = [len(markets) == 1 or market.symbol == symbol for market in markets]
     if price is not None and not any(named):
         template = "{symbol} stands for {count} series, and a price can be for only one: name it"
@@ -263,18 +262,17 @@ def _blocker(market: Market) -> Reason | None:
         template = (
             "{symbol} takes no more orders, and its closing auction waits for a price until {time}"
         )
-        return because(
-            Code.MARKET_CLOSED, template, symbol=symbol, time=clock_text(_closing_time(market))
-        )
+        time = clock_text(_closing_time(market))
+        return because(Code.MARKET_CLOSED, template, symbol=symbol, time=time)
     if instrument.hold:
         template = "{symbol} queues until the operator opens it"
         return because(Code.AWAITING_OPERATOR, template, symbol=symbol)
     return None
 
 
-def _before_bell(market: Market) -> bool:
+def _bell_hold(market: Market) -> AuctionHold | None:
     hours = market.rules.hours
-    return hours is not None and market.now < today_at(hours.bell, market.now)
+    return AuctionHold.BELL if hours and market.now < today_at(hours.bell, market.now) else None
 
 
 def _stop_handlers(market: Market) -> None:
@@ -302,7 +300,7 @@ def _start_queuing(market: Market, hold: AuctionHold | None) -> None:
 
 def _morning(market: Market) -> None:
     if market.instrument.stage is Phase.CLOSED:
-        _start_queuing(market, AuctionHold.BELL if _before_bell(market) else None)
+        _start_queuing(market, _bell_hold(market))
 
 
 def _bell(market: Market) -> None:
@@ -314,9 +312,8 @@ def _closing_bell(market: Market) -> None:
     hours = market.rules.hours
     if hours and hours.close_window and market.trading:
         _start_queuing(market, AuctionHold.CLOSE)
-        market.ledger.set_timer(
-            market.now + hours.close_window, Alarm.CLOSING_AUCTION, market.symbol
-        )
+        due = market.now + hours.close_window
+        market.ledger.set_timer(due, Alarm.CLOSING_AUCTION, market.symbol)
     else:
         _close(market, None)
 

@@ -6,26 +6,24 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Final
 
-from fixgw_core import commands as c
-from fixgw_core import rulebooks as rulebooks
-from fixgw_core._engine import away_market, cross_orders, entry, house, pending, quotes, trading_day
-from fixgw_core._engine.ledger import Counters, Ledger
-from fixgw_core._engine.listings import Listings
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Rulebook
-from fixgw_core._engine.timers import NEVER, Alarm, Timer
-from fixgw_core._model.instrument import AwayMarket, HaltKind, Instrument, Listing, canonical
-from fixgw_core._model.order import Order, Trade
-from fixgw_core._model.parameters import Value
-from fixgw_core._model.reasons import Code, Reason, Refused, because
-from fixgw_core._model.serialization import deserialize, serialize
-from fixgw_core.events import CommandRefused, Event
-
+from .. import commands as c
+from .. import rulebooks as venues
+from .._engine import away_market, cross_orders, entry, house, pending, quotes, trading_day
+from .._engine.ledger import Counters, Ledger
+from .._engine.listings import Listings
+from .._engine.market import Market
+from .._engine.timers import NEVER, Alarm, Timer
+from .._model.instrument import AwayMarket, Listing
+from .._model.order import Order, Trade
+from .._model.parameters import Value
+from .._model.reasons import Reason, Refused
+from .._model.serialization import deserialize, serialize
+from ..events import CommandRefused, Event
 from .record_keys import KINDS, RecordKeys, RecordSet
 from .upgrade import upgrade
 from .views import MarketView
 
-# Plain records by kind and key. Among changes, None is a record that is gone.
+# Serialized records by kind and key. Among changes, None is a record that is gone.
 Records = dict[str, dict[str, Any]]
 
 
@@ -44,8 +42,9 @@ class Exchange:
     ) -> None:
         self._settings = settings = settings or Settings()
         self._ledger = Ledger(Counters(now), settings.retention)
+        rules_for = partial(venues._rulebook, settings.rules)
         self._listings = Listings(
-            self._ledger, self._rules_for, trading_day.start_day, auto_list=settings.auto_list
+            self._ledger, rules_for, trading_day.start_day, settings.auto_list
         )
         self._ledger.purge = partial(quotes.purge, self._listings)
         self._changed: dict[str, Market] = {}
@@ -123,7 +122,7 @@ class Exchange:
         return self._ledger.trades_after(after)
 
     def save(self) -> Records:
-        records = _as_plain(self._find(RecordKeys.of_all(self._ledger, self._listings.markets)))
+        records = self._serialized(RecordKeys.of_all(self._ledger, self._listings.markets))
         records["exchange"]["settings"] = serialize(self._settings)
         return records
 
@@ -131,16 +130,14 @@ class Exchange:
         """The records that the last command changed. Laid over a save, they give the next one."""
         keys = RecordKeys()
         keys.add_changed(self._ledger, self._changed)
-        return _as_plain(self._find(keys))
+        return self._serialized(keys)
 
     @classmethod
     def load(cls, records: Records) -> "Exchange":
         """The save may be from any release."""
-        plain = records | {"exchange": {"counters": records["exchange"]["counters"]}}
+        saved = records | {"exchange": {"counters": records["exchange"]["counters"]}}
         found = {
-            name: {
-                key: deserialize(kind, upgrade(name, record)) for key, record in plain[name].items()
-            }
+            name: {key: deserialize(kind, upgrade(name, r)) for key, r in saved[name].items()}
             for name, kind in KINDS.items()
         }
         exchange = cls(0, settings=deserialize(Settings, records["exchange"]["settings"]))
@@ -167,16 +164,9 @@ class Exchange:
             market.restore(live[market.symbol])
             self._changed[market.symbol] = market
 
-    def _find(self, keys: RecordKeys) -> RecordSet:
-        return keys.find(self._ledger, self._listings.markets)
-
-    def _rules_for(self, instrument: Instrument) -> Rulebook[Market]:
-        name = instrument.listing.rulebook
-        if name not in rulebooks.PARAMETERS:
-            template = "there is no rulebook {name}; choose from {known}"
-            known = ", ".join(rulebooks.PARAMETERS)
-            raise Refused(because(Code.BAD_LISTING, template, name=name, known=known))
-        return rulebooks._rulebook(instrument, self._settings.rules.get(name, {}))
+    def _serialized(self, keys: RecordKeys) -> Records:
+        found = keys.find(self._ledger, self._listings.markets).items()
+        return {kind: {str(k): serialize(v) for k, v in some.items()} for kind, some in found}
 
     def _fire(self, timer: Timer) -> None:
         ledger = self._ledger
@@ -208,28 +198,9 @@ class Exchange:
                     market.sold = False
 
 
-def _as_plain(found: RecordSet) -> Records:
-    return {kind: {str(k): serialize(v) for k, v in some.items()} for kind, some in found.items()}
-
-
 def _admit(listings: Listings, command: c.Admit) -> None:
     listings.ledger.members[command.owner] = command.member
     listings.ledger.changed_members.add(command.owner)
-
-
-def _halt(listings: Listings, command: c.Halt) -> None:
-    kind = HaltKind.REGULATORY if command.regulatory else HaltKind.OTHER
-    trading_day.halt(listings.use_family(command.symbol), kind)
-
-
-def _open(listings: Listings, command: c.Open) -> None:
-    markets = listings.use_family(command.symbol, may_list=command.price is None)
-    trading_day.open_now(markets, canonical(command.symbol), command.price)
-
-
-def _close(listings: Listings, command: c.Close) -> None:
-    markets = listings.use_family(command.symbol, may_list=command.price is None)
-    trading_day.close(markets, canonical(command.symbol), command.price)
 
 
 _HANDLERS: Final[dict[type, Callable[[Listings, Any], object]]] = {
@@ -252,11 +223,9 @@ _HANDLERS: Final[dict[type, Callable[[Listings, Any], object]]] = {
     c.Reengage: quotes.reengage,
     c.ListInstrument: lambda listings, command: listings.add(command.listing),
     c.Mention: lambda listings, command: listings.use(command.symbol),
-    c.Halt: _halt,
-    c.Resume: lambda listings, command: trading_day.resume(
-        listings.use_family(command.symbol, may_list=False)
-    ),
-    c.Queue: lambda listings, command: trading_day.queue(listings.use_family(command.symbol)),
-    c.Open: _open,
-    c.Close: _close,
+    c.Halt: trading_day.halt,
+    c.Resume: trading_day.resume,
+    c.Queue: trading_day.queue,
+    c.Open: trading_day.open_now,
+    c.Close: trading_day.close,
 }

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from fixgw_core._engine.ledger import Archive
-from fixgw_core._model.order import Order, Trade
-
+from .._engine.ledger import Archive
+from .._model.order import Order, Trade
 from .exchange import Exchange, Settings
 from .record_keys import RecordKeys, RecordSet
 
@@ -47,4 +46,4 @@ class HostedExchange(Exchange):
         keys.add_changed(self._ledger, self._changed)
 
     def records(self, keys: RecordKeys) -> RecordSet:
-        return self._find(keys)
+        return keys.find(self._ledger, self._listings.markets)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any, Final
 
-from fixgw_core._engine.ledger import Counters, Ledger
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.timers import Timer, TimerKey
-from fixgw_core._model.instrument import AwayMarket, Instrument
-from fixgw_core._model.order import Exposure, Order, Trade
-from fixgw_core._model.order_terms import Member
+from .._engine.ledger import Counters, Ledger
+from .._engine.market import Market
+from .._engine.timers import Timer, TimerKey
+from .._model.instrument import AwayMarket, Instrument
+from .._model.order import Exposure, Order, Trade
+from .._model.order_terms import Member
 
 KINDS: Final[dict[str, type]] = {
     "exchange": Counters,
@@ -39,15 +39,10 @@ class RecordKeys:
 
     @classmethod
     def of_all(cls, ledger: Ledger, markets: dict[str, Market]) -> "RecordKeys":
-        return cls(
-            set(markets),
-            set(),
-            set(ledger.orders),
-            set(ledger.trades),
-            set(ledger.members),
-            set(ledger.exposures),
-            set(ledger.timers.pending),
-        )
+        keys = cls(set(markets), orders=set(ledger.orders), trades=set(ledger.trades))
+        keys.owners, keys.exposures = set(ledger.members), set(ledger.exposures)
+        keys.timers = set(ledger.timers.pending)
+        return keys
 
     def __bool__(self) -> bool:
         # A trade or a timer never changes alone.

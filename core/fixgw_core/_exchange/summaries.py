@@ -5,14 +5,13 @@ from copy import copy, deepcopy
 from itertools import islice
 from typing import Final
 
-from fixgw_core._engine.auction import participants
-from fixgw_core._engine.ledger import Ledger
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import MINUTE, today_at
-from fixgw_core._model.instrument import AuctionHold, Imbalance, Phase
-from fixgw_core._model.order import Order, Trade
-from fixgw_core._model.reasons import Code, Reason, because
-
+from .._engine.auction import participants
+from .._engine.ledger import Ledger
+from .._engine.market import Market
+from .._model.calendar import MINUTE, today_at
+from .._model.instrument import AuctionHold, Imbalance, Phase
+from .._model.order import Order, Trade
+from .._model.reasons import Code, Reason, because
 from .exchange import Exchange
 from .views import MarketView
 
@@ -36,8 +35,8 @@ class BookView(MarketView):
     @property
     def takes_orders(self) -> bool:
         instrument, halts = self.instrument, self._market.rules.halts
-        shut = instrument.stage is Phase.CLOSED or instrument.hold is AuctionHold.CLOSE
-        return not shut and (instrument.halt is None or instrument.halt in halts.queues)
+        closed = instrument.stage is Phase.CLOSED or instrument.hold is AuctionHold.CLOSE
+        return not closed and (instrument.halt is None or instrument.halt in halts.queues)
 
     def quote(self, owner: str) -> tuple[Order | None, Order | None]:
         quotes = self._market.quotes

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.instrument import Imbalance, Phase
-from fixgw_core._model.order import Order
-from fixgw_core._model.reasons import Reason
+from .._engine.market import Market
+from .._model.instrument import Imbalance, Phase
+from .._model.order import Order
+from .._model.reasons import Reason
 
 
 class MarketView:

@@ -7,7 +7,7 @@ from .prices import DOLLAR
 
 PERCENT = DOLLAR
 
-# A parameter's value, as plain data.
+# A parameter's value, as JSON data.
 Value = int | bool | str | list[list[int]]
 
 

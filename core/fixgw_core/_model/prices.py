@@ -1,6 +1,7 @@
 """Prices: integers of 1/10,000 dollar inside, decimal text outside."""
 
 import re
+from collections.abc import Iterable
 from typing import Final
 
 DOLLAR: Final = 10_000
@@ -66,6 +67,11 @@ def midpoint(low: int, high: int, step: int) -> int:
 
 def nearest_tick(price: int, tick: int) -> int:
     return max((2 * price + tick) // (2 * tick), 1) * tick
+
+
+def best_of(prices: Iterable[int | None], *, buys: bool) -> int | None:
+    """The highest bid, or the lowest offer."""
+    return (max if buys else min)(filter(None, prices), default=None)
 
 
 def market_text(bid: int | None, ask: int | None) -> str:

@@ -22,19 +22,19 @@ def serialize(value: Any) -> Any:
     return value
 
 
-def deserialize(kind: Any, plain: Any) -> Any:
+def deserialize(kind: Any, data: Any) -> Any:
     """A field that the data lacks takes its default, so a record can gain fields."""
-    if plain is None or kind is Any:
-        return deepcopy(plain)
+    if data is None or kind is Any:
+        return deepcopy(data)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         choices = [argument for argument in arguments if argument is not NoneType]
-        return deserialize(choices[0], plain) if len(choices) == 1 else plain
+        return deserialize(choices[0], data) if len(choices) == 1 else data
     if origin in (list, tuple):
-        return origin(deserialize(arguments[0], item) for item in plain)
+        return origin(deserialize(arguments[0], item) for item in data)
     if origin is dict:
-        return {key: deserialize(arguments[1], item) for key, item in plain.items()}
+        return {key: deserialize(arguments[1], item) for key, item in data.items()}
     if isinstance(kind, type) and is_dataclass(kind):
         hints = _hints(kind)
-        return kind(**{name: deserialize(hints[name], item) for name, item in plain.items()})
-    return kind(plain)
+        return kind(**{name: deserialize(hints[name], item) for name, item in data.items()})
+    return kind(data)

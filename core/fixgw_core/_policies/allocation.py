@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.order_book import Level
-from fixgw_core._engine.shares import Sizes
-from fixgw_core._model.order import Order
+from .._engine.market import Market
+from .._engine.order_book import Level
+from .._engine.shares import Sizes
+from .._model.order import Order
 
 
 class PriceTime:

@@ -2,22 +2,14 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.auction import (
-    cancel_auction_only,
-    clearing_price,
-    participants,
-    queued,
-    uncross,
-)
-from fixgw_core._engine.interest import Interest, Range
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import dollars, midpoint
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._model.tables import PriceTable
-
+from .._engine.auction import beyond, cancel_auction_only, participants, queued, uncross
+from .._engine.interest import Interest, Range
+from .._engine.market import Market
+from .._model.prices import dollars, midpoint
+from .._model.reasons import Code, Reason, because
+from .._model.tables import PriceTable
 from .call_auction import call_auction
-from .composite import Sides, composite, composite_midpoint, is_crossed, width_refusal
+from .composite import Sides, composite, is_crossed, price_within, width_refusal
 from .triggers import Trigger
 
 
@@ -31,18 +23,17 @@ class CollaredOpening:
     rule: str | None = None
 
     def attempt(self, market: Market) -> Reason | None:
+        if waiting_for := self.trigger(market):
+            return waiting_for
         sides = composite(market)
         most = self.widths[sides[0] or 0]
-        if waiting_for := self.trigger(market) or width_refusal(
-            "composite market", sides, most, self.rule
-        ):
+        if waiting_for := width_refusal("composite market", sides, most, self.rule):
             return waiting_for
-        collar, interest = self._collar(market, sides), queued(market)
-        price = clearing_price(interest, market.tick, composite_midpoint(market, sides), collar)
-        if unfilled := _left_beyond(interest, price, collar):
+        collar = self._collar(market, sides)
+        if unfilled := _left_beyond(queued(market), price_within(market, sides, collar), collar):
             # Only with no auction can both sides be. The oldest order then speaks for them.
             both = len(unfilled) > 1
-            buys = _beyond(participants(market), collar)[0].buys if both else True in unfilled
+            buys = beyond(participants(market), *collar)[0].buys if both else True in unfilled
             return because(
                 Code.BEYOND_COLLAR,
                 "{quantity} to {side} are priced through the collar {collar}, and would not fill",
@@ -60,17 +51,13 @@ class CollaredOpening:
             call_auction(market, orders, price)
             return
         collar = self._collar(market, sides)
-        price = clearing_price(
-            queued(market), market.tick, composite_midpoint(market, sides), collar
-        )
-        if price is not None:
-            uncross(market, orders, price)
+        price = price_within(market, sides, collar)
+        uncross(market, orders, price)
         cancel_auction_only(market, orders, price, self.rule)
         template = "the operator opened, and the order is left priced through the collar {collar}"
         shown = " to ".join(map(dollars, collar))
         reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collar=shown)
-        for order in _beyond(orders, collar):
-            market.cancel(order, reason)
+        market.cancel_all(beyond(orders, *collar), reason)
 
     def _collar(self, market: Market, sides: Sides) -> Range:
         """The midpoint, give or take half the width, narrowed to whole ticks."""
@@ -78,21 +65,11 @@ class CollaredOpening:
         width = self.widths[bid]
         low, high = midpoint(bid + ask - width, 0, tick), (bid + ask + width) // (2 * tick) * tick
         # On a tick wider than the collar, no tick need lie inside it.
-        return (
-            (max(low, tick), high)
-            if high >= max(low, tick)
-            else (composite_midpoint(market, sides),) * 2
-        )
+        return (max(low, tick), high) if high >= max(low, tick) else (midpoint(bid, ask, tick),) * 2
 
 
 def _left_beyond(interest: Interest, price: int | None, collar: Range) -> dict[bool, int]:
     """What an auction at `price` would leave priced through the collar, where it fills first."""
-    low, high = collar
-    beyond = {True: interest.demand.at(high + 1), False: interest.supply.at(low - 1)}
+    through = {True: interest.demand.at(collar[1] + 1), False: interest.supply.at(collar[0] - 1)}
     volume = 0 if price is None else interest.volume(price)
-    return {buys: quantity - volume for buys, quantity in beyond.items() if quantity > volume}
-
-
-def _beyond(orders: list[Order], collar: Range) -> list[Order]:
-    low, high = collar
-    return [o for o in orders if o.leaves and o.accepts(high + 1 if o.buys else low - 1)]
+    return {buys: quantity - volume for buys, quantity in through.items() if quantity > volume}

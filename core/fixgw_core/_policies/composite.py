@@ -1,10 +1,12 @@
 """The composite market: the best of market makers' quotes and the away quote. Never orders."""
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order, Origin
-from fixgw_core._model.order_terms import RESTING
-from fixgw_core._model.prices import dollars, market_text, midpoint
-from fixgw_core._model.reasons import Code, Reason, because
+from .._engine.auction import best_limits, clearing_price, queued
+from .._engine.interest import Range
+from .._engine.market import Market
+from .._model.order import Order, Origin
+from .._model.order_terms import RESTING
+from .._model.prices import best_of, dollars, market_text, midpoint
+from .._model.reasons import Code, Reason, because
 
 Sides = tuple[int | None, int | None]
 
@@ -12,7 +14,7 @@ Sides = tuple[int | None, int | None]
 def composite(market: Market) -> Sides:
     quotes = [best_quote(market, owner) for owner in market.quoting]
     bids, asks = zip((market.away.bid, market.away.ask), *quotes, strict=True)
-    return max(filter(None, bids), default=None), min(filter(None, asks), default=None)
+    return best_of(bids, buys=True), best_of(asks, buys=False)
 
 
 def at_most_wide(sides: Sides, width: int) -> bool:
@@ -28,10 +30,7 @@ def is_day_quote(order: Order) -> bool:
 
 def best_quote(market: Market, owner: str) -> tuple[int | None, int | None]:
     """A market maker's own bid and offer, from its standard quote and its day eQuotes."""
-    sides = [order for order in market.quoting.get(owner, {}).values() if is_day_quote(order)]
-    bids = [order.limit for order in sides if order.buys and order.limit]
-    asks = [order.limit for order in sides if not order.buys and order.limit]
-    return max(bids, default=None), min(asks, default=None)
+    return best_limits([o for o in market.quoting.get(owner, {}).values() if is_day_quote(o)])
 
 
 def is_crossed(sides: Sides) -> bool:
@@ -39,8 +38,10 @@ def is_crossed(sides: Sides) -> bool:
     return bid is not None and ask is not None and bid > ask
 
 
-def composite_midpoint(market: Market, sides: Sides) -> int:
-    return midpoint(sides[0] or 0, sides[1] or 0, market.tick)
+def price_within(market: Market, sides: Sides, bounds: Range) -> int | None:
+    """The opening price within the bounds. Of a tie, it is the nearest to the market's midpoint."""
+    middle = midpoint(sides[0] or 0, sides[1] or 0, market.tick)
+    return clearing_price(queued(market), market.tick, middle, bounds)
 
 
 def width_refusal(name: str, sides: Sides, most: int, rule: str | None) -> Reason | None:

@@ -1,10 +1,10 @@
 """How cross orders execute."""
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import dollars, market_text
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core.commands import CrossKind
+from .._engine.market import Market
+from .._model.order import Order
+from .._model.prices import dollars, market_text
+from .._model.reasons import Code, Reason, because
+from ..commands import CrossKind
 
 
 class WithinNbbo:
@@ -15,8 +15,7 @@ class WithinNbbo:
 
     def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
         if reason := outside_nbbo(market, cross_price(first)):
-            market.cancel(first, reason)
-            market.cancel(second, reason)
+            market.cancel_all((first, second), reason)
         else:
             market.pair(first, second, first.leaves, cross_price(first))
 

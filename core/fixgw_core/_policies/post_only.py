@@ -1,10 +1,10 @@
 """Whether a post-only order may take liquidity."""
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Terms
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
+from .._engine.market import Market
+from .._model.order import Order
+from .._model.order_terms import Terms
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
 
 
 class NeverTakes:

@@ -6,12 +6,12 @@ from functools import lru_cache
 from itertools import chain
 from typing import Final
 
-from fixgw_core._engine.market import Market, by_priority
-from fixgw_core._engine.matching import trade
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Routing, Sliding
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
+from .._engine.market import Market, by_priority
+from .._engine.matching import trade
+from .._model.order import Order
+from .._model.order_terms import Routing, Sliding
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
 
 # Ranked, and displayed. A bid that is ranked at the lowest tick has no price to be displayed at.
 Prices = tuple[int, int | None]

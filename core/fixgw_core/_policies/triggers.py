@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import clock_text, today_at
-from fixgw_core._model.reasons import Code, Reason, because
+from .._engine.market import Market
+from .._model.calendar import clock_text, today_at
+from .._model.reasons import Code, Reason, because
 
 # It says what the opening waits for, or gives None once it may go ahead.
 Trigger = Callable[[Market], Reason | None]
+
+_AWAITING = "{symbol} waits for {what} in {underlying}, from {bell}"
 
 
 def bell_time(market: Market) -> int:
@@ -26,23 +28,18 @@ class UnderlyingTrade:
         bell, traded_at = bell_time(market), market.underlying.traded_at
         if market.instrument.reopening or (traded_at is not None and traded_at >= bell):
             return None
-        return because(
-            Code.AWAITING_UNDERLYING,
-            "{symbol} opens on the first trade in {underlying} at or after {bell}",
-            rule=self.rule,
-            symbol=market.symbol,
-            underlying=market.instrument.underlying,
-            bell=clock_text(bell),
-        )
+        template = "{symbol} opens on the first trade in {underlying} at or after {bell}"
+        return awaiting_underlying(market, self.rule, template)
 
 
-def awaiting_underlying(market: Market, what: str, rule: str | None) -> Reason:
-    return because(
-        Code.AWAITING_UNDERLYING,
-        "{symbol} waits for {what} in {underlying}, from {bell}",
-        rule=rule,
-        symbol=market.symbol,
-        what=what,
-        underlying=market.instrument.underlying,
-        bell=clock_text(bell_time(market)),
-    )
+def awaiting_underlying(
+    market: Market, rule: str | None, template: str = _AWAITING, **what: str
+) -> Reason:
+    underlying, bell = market.instrument.underlying, clock_text(bell_time(market))
+    facts = {"symbol": market.symbol, **what, "underlying": underlying, "bell": bell}
+    return because(Code.AWAITING_UNDERLYING, template, rule=rule, **facts)
+
+
+def delayed(market: Market, until: int, rule: str | None) -> Reason:
+    template = "the opening has been triggered, and is delayed until {time}"
+    return because(Code.OPENING_DELAY, template, rule=rule, time=market.review_at(until))

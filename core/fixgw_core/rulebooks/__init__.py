@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from types import ModuleType
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Rulebook
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.order import WAIT
-from fixgw_core._model.parameters import Value
-
+from .._engine.market import Market
+from .._engine.rulebook import Rulebook
+from .._model.instrument import Instrument
+from .._model.order import WAIT
+from .._model.parameters import Value
+from .._model.reasons import Code, Refused, because
 from . import _bzx, _cboe, _generic, _miax, _nyse, _nyse_american
 
 __all__ = ["PARAMETERS"]
@@ -27,7 +27,10 @@ PARAMETERS: Mapping[str, type] = {name: module.Parameters for name, module in _M
 _HOLDS = WAIT, *_miax.holds.HOLDS
 
 
-def _rulebook(instrument: Instrument, settings: Mapping[str, Value]) -> Rulebook[Market]:
-    module = _MODULES[instrument.listing.rulebook]
-    rulebook: Rulebook[Market] = module.build(module.Parameters(**settings), instrument)
+def _rulebook(rules: Mapping[str, Mapping[str, Value]], instrument: Instrument) -> Rulebook[Market]:
+    name = instrument.listing.rulebook
+    if (venue := _MODULES.get(name)) is None:
+        template = "there is no rulebook {name}; choose from {known}"
+        raise Refused(because(Code.BAD_LISTING, template, name=name, known=", ".join(_MODULES)))
+    rulebook: Rulebook[Market] = venue.build(venue.Parameters(**rules.get(name, {})), instrument)
     return rulebook

@@ -28,7 +28,7 @@ class Tally:
 
 
 class _Retention:
-    """The archive's part of one history. It gives up its oldest as the history outgrows `most`."""
+    """Counts the archived rows of one history, whose oldest go once it has more than `most`."""
 
     def __init__(self, kept: int, most: int) -> None:
         self.kept, self.room = kept, most - kept

@@ -135,7 +135,7 @@ def test_every_route_and_ctl_command_is_listed(server):
 
 def test_the_generic_sliding_example():
     row = r"^\| (\S+) \xd7 (\S+) \|(?: Buy at (\S+))? \| (\S+) \| (\S+) \|"
-    rows = re.findall(row, section("generic", "The outside market"), re.MULTILINE)
+    rows = re.findall(row, section("generic", "The away market"), re.MULTILINE)
     x = Floor()
 
     assert len(rows) == 4

@@ -3,19 +3,18 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Fees, Halts, Hours, Rulebook
-from fixgw_core._model.calendar import SECOND
-from fixgw_core._model.instrument import HaltKind, Instrument, Kind
-from fixgw_core._model.order_terms import MARKET_MAKERS, Sliding
-from fixgw_core._model.parameters import Dollars, Seconds
-from fixgw_core._model.prices import CENT
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.allocation import PriceTime
-from fixgw_core._policies.call_auction import CallAuction, closing_auction
-from fixgw_core._policies.crosses import NoCrosses
-from fixgw_core._policies.triggers import UnderlyingTrade
-
+from ..._engine.market import Market
+from ..._engine.rulebook import Fees, Halts, Hours, Rulebook
+from ..._model.calendar import SECOND
+from ..._model.instrument import HaltKind, Instrument, Kind
+from ..._model.order_terms import MARKET_MAKERS, Sliding
+from ..._model.parameters import Dollars, Seconds
+from ..._model.prices import CENT
+from ..._model.tables import PriceTable
+from ..._policies.allocation import PriceTime
+from ..._policies.call_auction import CallAuction, closing_auction
+from ..._policies.crosses import NoCrosses
+from ..._policies.triggers import UnderlyingTrade
 from .opening import ValidPriceOpening
 from .post_only import TakesIfItPays
 from .step_back import SteppingBack

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fixgw_core._engine.auction import cancel_auction_only, could_trade, participants, uncross
-from fixgw_core._engine.interest import Interest
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import CENT, dollars, market_text, midpoint
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.triggers import Trigger, bell_time
+from ..._engine.auction import best_limits, cancel_auction_only, could_trade, participants, uncross
+from ..._engine.interest import Interest
+from ..._engine.market import Market
+from ..._model.calendar import clock_text
+from ..._model.prices import CENT, dollars, market_text, midpoint
+from ..._model.reasons import Code, Reason, because
+from ..._model.tables import PriceTable
+from ..._policies.triggers import Trigger, bell_time, delayed
 
 _NEXT_TRY = "next_try"
 
@@ -32,14 +31,14 @@ class ValidPriceOpening:
             if waiting_for := self.trigger(market):
                 return waiting_for
             if self.delay:
-                template = "the opening has been triggered, and is delayed until {time}"
-                time = _try_after(market, self.delay)
-                return because(Code.OPENING_DELAY, template, rule=self.rule, time=time)
+                due = instrument.notes[_NEXT_TRY] = market.now + self.delay
+                return delayed(market, due, self.rule)
         elif market.now < instrument.notes[_NEXT_TRY]:
             return instrument.waiting_for
         if self._open(market, None):
             return None
-        return self._no_valid_price(market, _try_after(market, self.extension))
+        due = instrument.notes[_NEXT_TRY] = market.now + self.extension
+        return self._no_valid_price(market, market.review_at(due))
 
     def force(self, market: Market, price: int | None) -> None:
         if not self._open(market, price):
@@ -57,16 +56,13 @@ class ValidPriceOpening:
         uncross(market, orders, price)
         template = "what is left at or through the opening price {price} is cancelled"
         reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
-        for order in orders:
-            if order.leaves and order.accepts(price):
-                market.cancel(order, reason)
+        market.cancel_all([order for order in orders if order.accepts(price)], reason)
         cancel_auction_only(market, orders, price, self.rule)
         return True
 
     def _open_without_a_price(self, market: Market) -> None:
         orders = participants(market)
-        bid = max((o.limit for o in orders if o.buys and o.limit), default=None)
-        ask = min((o.limit for o in orders if not o.buys and o.limit), default=None)
+        bid, ask = best_limits(orders)
         if bid is not None and ask is not None and bid >= ask:
             reason = because(
                 Code.CONTINGENT_OPEN,
@@ -77,9 +73,9 @@ class ValidPriceOpening:
                 bid=dollars(bid),
                 ask=dollars(ask),
             )
-            for order in orders:
-                if _at_or_through_middle(order, bid + ask):
-                    market.cancel(order, reason)
+            # A midpoint between two units is rounded up for a bid, and down for an offer.
+            middle = {True: midpoint(bid, ask, 1), False: (bid + ask) // 2}
+            market.cancel_all([o for o in orders if o.limit and o.accepts(middle[o.buys])], reason)
         cancel_auction_only(market, orders, None, self.rule)
 
     def _objection(self, market: Market, price: int) -> str | None:
@@ -107,9 +103,8 @@ class ValidPriceOpening:
         return because(
             Code.NO_VALID_PRICE,
             "at {tried}, orders could trade but no price was valid: with {nbbo}, "
-            "the midpoint {midpoint}; "
-            "the last print {last_print}; the previous close {previous_close}; "
-            "the next try is at {time}",
+            "the midpoint {midpoint}; the last print {last_print}; "
+            "the previous close {previous_close}; the next try is at {time}",
             rule=self.rule,
             tried=clock_text(market.now),
             nbbo=f"the NBBO {market_text(bid, ask)}" if bid or ask else "no NBBO",
@@ -123,16 +118,3 @@ def _candidates(market: Market) -> Iterator[tuple[str, int | None]]:
     yield "midpoint", away.bid and away.ask and midpoint(away.bid, away.ask, CENT)
     yield "last_print", away.last if (away.traded_at or 0) >= bell_time(market) else None
     yield "previous_close", market.instrument.previous_close
-
-
-def _try_after(market: Market, wait: int) -> str:
-    due = market.instrument.notes[_NEXT_TRY] = market.now + wait
-    market.review_at(due)
-    return clock_text(due)
-
-
-def _at_or_through_middle(order: Order, twice_the_middle: int) -> bool:
-    if order.limit is None:
-        return False
-    twice = 2 * order.limit
-    return twice >= twice_the_middle if order.buys else twice <= twice_the_middle

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import RESTING, OrderType, Side, Terms
-from fixgw_core._model.prices import CENT, dollars
-from fixgw_core._model.reasons import Code, Reason, because
-
+from ..._engine.market import Market
+from ..._model.order import Order
+from ..._model.order_terms import RESTING, OrderType, Side, Terms
+from ..._model.prices import CENT, dollars
+from ..._model.reasons import Code, Reason, because
 from .step_back import SteppingBack
 
 
@@ -64,10 +63,9 @@ def _cost(market: Market) -> int:
 
 def _slid_in_the_way(market: Market, terms: Terms, price: int) -> list[Order]:
     """The contra orders ranked at this price, if only they keep an order from showing there."""
-    if terms.side is Side.BUY:
-        contra, slides = market.asks, market.away.ask is not None and price >= market.away.ask
-    else:
-        contra, slides = market.bids, market.away.bid is not None and price <= market.away.bid
+    buys, away = terms.side is Side.BUY, market.away
+    slides = away.ask and price >= away.ask if buys else away.bid and price <= away.bid
+    contra = market.side(not buys)
     if slides or contra.best != price or terms.time_in_force not in RESTING:
         return []
     level = contra.level(price)

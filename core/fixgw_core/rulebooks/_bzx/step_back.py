@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Final
 
-from fixgw_core._engine.liquidity import would_trade
-from fixgw_core._engine.market import Market, by_priority
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import CENT
-from fixgw_core._model.reasons import Code
-from fixgw_core._policies.sliding import Causes, DisplaySliding, Prices, is_locked, placement
+from ..._engine.liquidity import would_trade
+from ..._engine.market import Market, by_priority
+from ..._model.order import Order
+from ..._model.prices import CENT
+from ..._model.reasons import Code
+from ..._policies.sliding import Causes, DisplaySliding, Prices, is_locked, placement
 
 _STEPPED_BACK: Final = (
     Code.STEPPED_BACK,

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.checks import not_open
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order_terms import Routing, Terms
-from fixgw_core._model.reasons import Reason
+from ..._engine.checks import not_open
+from ..._engine.market import Market
+from ..._model.order_terms import Routing, Terms
+from ..._model.reasons import Reason
 
 
 @dataclass(frozen=True, slots=True)

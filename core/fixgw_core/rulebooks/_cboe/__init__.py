@@ -3,16 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Hours, Rulebook
-from fixgw_core._model.calendar import MINUTE
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.order_terms import MARKET_MAKERS
-from fixgw_core._model.parameters import Seconds
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.collared import CollaredOpening
-from fixgw_core.rulebooks import _generic
-
+from ..._engine.market import Market
+from ..._engine.rulebook import Hours, Rulebook
+from ..._model.calendar import MINUTE
+from ..._model.instrument import Instrument
+from ..._model.order_terms import MARKET_MAKERS
+from ..._model.parameters import Seconds
+from ..._model.tables import PriceTable
+from ..._policies.collared import CollaredOpening
+from .. import _generic
 from .trigger import UnderlyingQuoteAndTrade
 
 WIDTHS = PriceTable.of(

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.triggers import awaiting_underlying, bell_time
+from ..._engine.market import Market
+from ..._model.reasons import Code, Reason, because
+from ..._policies.triggers import awaiting_underlying, bell_time, delayed
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,11 +23,10 @@ class UnderlyingQuoteAndTrade:
             times = {"quote": underlying.quoted_at, "trade": underlying.traded_at}
             seen = {what: time for what, time in times.items() if time and time >= bell}
             if not seen:
-                return awaiting_underlying(market, "a quote and a trade", self.rule)
+                return awaiting_underlying(market, self.rule, what="a quote and a trade")
             # From the underlying's times, not from now: a series can be listed after them.
             due = instrument.notes.setdefault("fallback", min(seen.values()) + self.fallback)
             if len(seen) == 1 and market.now < due:
-                market.review_at(due)
                 return because(
                     Code.AWAITING_UNDERLYING,
                     "{underlying} has had a {seen}; {symbol} waits for a {missing}, or until {due}",
@@ -37,13 +35,11 @@ class UnderlyingQuoteAndTrade:
                     seen=next(iter(seen)),
                     symbol=market.symbol,
                     missing="trade" if "quote" in seen else "quote",
-                    due=clock_text(due),
+                    due=market.review_at(due),
                 )
             instrument.triggered_at = due if len(seen) == 1 else min(due, max(seen.values()))
         start = instrument.triggered_at + self.delay
         if market.now >= start:
             market.cancel_review()
             return None
-        market.review_at(start)
-        template = "the opening has been triggered, and is delayed until {time}"
-        return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))
+        return delayed(market, start, self.rule)

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Fees, Hours, Rulebook
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.order_terms import Sliding
-from fixgw_core._model.parameters import Dollars
-from fixgw_core._policies.allocation import PriceTime
-from fixgw_core._policies.call_auction import CallAuction, closing_auction
-from fixgw_core._policies.crosses import WithinNbbo
-from fixgw_core._policies.post_only import NeverTakes
-from fixgw_core._policies.sliding import DisplaySliding
+from ..._engine.market import Market
+from ..._engine.rulebook import Fees, Hours, Rulebook
+from ..._model.instrument import Instrument
+from ..._model.order_terms import Sliding
+from ..._model.parameters import Dollars
+from ..._policies.allocation import PriceTime
+from ..._policies.call_auction import CallAuction, closing_auction
+from ..._policies.crosses import WithinNbbo
+from ..._policies.post_only import NeverTakes
+from ..._policies.sliding import DisplaySliding
 
 
 @dataclass(frozen=True)

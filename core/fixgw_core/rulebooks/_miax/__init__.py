@@ -3,18 +3,17 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Fees, Hours, Rulebook
-from fixgw_core._model.calendar import MINUTE, SECOND
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.order_terms import MARKET_MAKERS, Sliding
-from fixgw_core._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds
-from fixgw_core._model.prices import CENT, DOLLAR
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.call_auction import closing_auction
-from fixgw_core._policies.post_only import NeverTakes
-from fixgw_core.commands import CrossKind
-
+from ..._engine.market import Market
+from ..._engine.rulebook import Fees, Hours, Rulebook
+from ..._model.calendar import MINUTE, SECOND
+from ..._model.instrument import Instrument
+from ..._model.order_terms import MARKET_MAKERS, Sliding
+from ..._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds
+from ..._model.prices import CENT, DOLLAR
+from ..._model.tables import PriceTable
+from ..._policies.call_auction import closing_auction
+from ..._policies.post_only import NeverTakes
+from ...commands import CrossKind
 from .crosses import CustomersFirst
 from .holds import AGENCY, PAUSED, ROUTING
 from .managed_interest import ManagedInterest

@@ -1,8 +1,8 @@
 """Who stands behind an order."""
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order, Origin
-from fixgw_core._model.order_terms import MARKET_MAKERS, Capacity
+from ..._engine.market import Market
+from ..._model.order import Order, Origin
+from ..._model.order_terms import MARKET_MAKERS, Capacity
 
 
 def is_customer(order: Order) -> bool:

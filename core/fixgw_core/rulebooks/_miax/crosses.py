@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.crosses import cross_price, outside_nbbo
-from fixgw_core.commands import CrossKind
-
+from ..._engine.market import Market
+from ..._model.order import Order
+from ..._model.prices import dollars
+from ..._model.reasons import Code, Reason, because
+from ..._policies.crosses import cross_price, outside_nbbo
+from ...commands import CrossKind
 from .capacity import is_customer, is_market_maker
 from .holds import AGENCY, PAUSED, ROUTING
 from .prime import PriceImprovement
@@ -42,8 +41,7 @@ class CustomersFirst:
 
     def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
         if reason := self._objection(market, kind, first, second):
-            market.cancel(first, reason)
-            market.cancel(second, reason)
+            market.cancel_all((first, second), reason)
         elif kind is CrossKind.PRICE_IMPROVEMENT:
             self.auction.start(market, first, second)
         else:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from fixgw_core._engine.market import Market, Placement
-from fixgw_core._engine.matching import proceed
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import STOPS
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, because
-from fixgw_core.events import Repriced
+from ..._engine.market import Market, Placement
+from ..._engine.matching import proceed
+from ..._model.order import Order
+from ..._model.order_terms import STOPS
+from ..._model.prices import dollars
+from ..._model.reasons import Code, because
+from ...events import Repriced
 
 # The order that started a liquidity refresh pause, those that wait behind it, and a route timer's.
 PAUSED, BEHIND, ROUTING = "paused", "behind", "routing"

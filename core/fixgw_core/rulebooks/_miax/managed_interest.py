@@ -4,13 +4,12 @@ from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from fixgw_core._engine import self_trade
-from fixgw_core._engine.liquidity import furthest_price, within
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.prices import midpoint
-from fixgw_core._policies.sliding import Causes, DisplaySliding
-
+from ..._engine import self_trade
+from ..._engine.liquidity import furthest_price, within
+from ..._engine.market import Market
+from ..._model.order import Order
+from ..._model.prices import best_of, midpoint
+from ..._policies.sliding import Causes, DisplaySliding
 from .capacity import is_customer
 from .holds import is_paused
 from .route_timer import RouteTimer
@@ -77,7 +76,7 @@ def _shown(market: Market, *, buys: bool) -> int | None:
     """Our best displayed price before the away quote moved, which withdrew orders on a timer."""
     prices = [displayed for order, _, displayed in market.withdrawn if order.buys == buys]
     prices.append(market.side(buys).top())
-    return (max if buys else min)(filter(None, prices), default=None)
+    return best_of(prices, buys=buys)
 
 
 def _furthest(market: Market, *, buys: bool) -> int | None:
@@ -86,7 +85,7 @@ def _furthest(market: Market, *, buys: bool) -> int | None:
     prices = [furthest_price(market, order) for order in following]
     prices += [ranked for order, ranked, _ in market.withdrawn if order.buys == buys]
     prices.append(market.side(buys).best)
-    return (max if buys else min)(filter(None, prices), default=None)
+    return best_of(prices, buys=buys)
 
 
 def _booked(market: Market, *, buys: bool) -> deque[Booked]:

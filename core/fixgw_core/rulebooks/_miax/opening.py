@@ -3,28 +3,19 @@
 from dataclasses import dataclass
 from functools import partial
 
-from fixgw_core._engine.auction import (
-    allot,
-    cancel_auction_only,
-    clearing_price,
-    could_trade,
-    participants,
-    queued,
-    uncross,
-)
-from fixgw_core._engine.interest import Interest, Range
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.shares import Sizes, total
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.instrument import Imbalance
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Routing
-from fixgw_core._model.prices import MAX_PRICE, dollars, market_text, midpoint
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.composite import at_most_wide, composite
-from fixgw_core._policies.triggers import Trigger
-
+from ..._engine import auction
+from ..._engine.interest import Interest, Range
+from ..._engine.market import Market
+from ..._engine.shares import Sizes, total
+from ..._model.calendar import clock_text
+from ..._model.instrument import Imbalance
+from ..._model.order import Order
+from ..._model.order_terms import Routing
+from ..._model.prices import MAX_PRICE, dollars, market_text, midpoint
+from ..._model.reasons import Code, Reason, because
+from ..._model.tables import PriceTable
+from ..._policies.composite import at_most_wide, composite
+from ..._policies.triggers import Trigger
 from .capacity import is_customer, is_market_maker
 from .pro_rata import CustomerProRata
 
@@ -35,7 +26,7 @@ _UNTIL, _ROUTING, _ROUNDS = "until", "routing", "rounds"
 @dataclass(frozen=True, slots=True)
 class RangeOpening:
     trigger: Trigger
-    # How far the range reaches beyond the composite market, by its bid.
+    # How far the range goes beyond the composite market, by its bid.
     expansion: PriceTable
     # The widest away quote against which a crossed composite can open.
     away_width: int
@@ -53,11 +44,11 @@ class RangeOpening:
             if market.now < notes.get(_UNTIL, 0):
                 return market.instrument.waiting_for
             bounds = self._range(market)
-            if bounds is None and could_trade(queued(market), market.tick):
+            if bounds is None and auction.could_trade(auction.queued(market), market.tick):
                 return self._start_over(market, self._no_range(market))
-            orders = participants(market)
+            orders = auction.participants(market)
             interest = Interest.of(orders)
-            crossed = could_trade(interest, market.tick)
+            crossed = auction.could_trade(interest, market.tick)
             price = _price(interest, market.tick, bounds) if crossed else None
             routed = self._better_off_away(market, orders, price, bounds)
             waited = notes.pop(_ROUTING, 0)
@@ -72,14 +63,15 @@ class RangeOpening:
         return None
 
     def force(self, market: Market, price: int | None) -> None:
-        orders = participants(market)
+        orders = auction.participants(market)
         interest = Interest.of(orders)
-        if not could_trade(interest, market.tick):
+        if not auction.could_trade(interest, market.tick):
             price = None
         elif price is None:
-            price = _price(interest, market.tick, self._range(market)) or _unquoted(
-                market, interest
-            )
+            price = _price(interest, market.tick, self._range(market))
+            # Market orders alone, with no range, meet at the last price that there was.
+            last = market.instrument.last_trade or market.instrument.previous_close
+            price = price or auction.clearing_price(interest, market.tick, last)
         self._open(market, orders, price)
 
     def _start_over(self, market: Market, waiting_for: Reason) -> Reason:
@@ -95,13 +87,11 @@ class RangeOpening:
 
     def _open(self, market: Market, orders: list[Order], price: int | None) -> None:
         if price is not None:
-            uncross(market, orders, price, partial(self.allocation.split, market))
+            auction.uncross(market, orders, price, partial(self.allocation.split, market))
             template = "what is left through the opening price {price} is cancelled"
             reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
-            for order in orders:
-                if order.leaves and _through(order, price):
-                    market.cancel(order, reason)
-        cancel_auction_only(market, orders, price, self.rule)
+            market.cancel_all(auction.beyond(orders, price, price), reason)
+        auction.cancel_auction_only(market, orders, price, self.rule)
 
     def _range(self, market: Market) -> Range | None:
         bid, ask = composite(market)
@@ -118,9 +108,8 @@ class RangeOpening:
         if not market.away.crossed:
             return None
         away = market_text(market.away.bid, market.away.ask)
-        return because(
-            Code.AWAY_CROSSED, "the away quote {away} is crossed", rule=self.rule, away=away
-        )
+        template = "the away quote {away} is crossed"
+        return because(Code.AWAY_CROSSED, template, rule=self.rule, away=away)
 
     def _no_range(self, market: Market) -> Reason:
         return because(
@@ -136,7 +125,7 @@ class RangeOpening:
     def _unfilled(self, market: Market, orders: list[Order], price: int | None) -> dict[int, int]:
         left = {order.id: order.leaves for order in orders}
         if price is not None:
-            for side in allot(orders, price, partial(self.allocation.split, market)):
+            for side in auction.allot(orders, price, partial(self.allocation.split, market)):
                 for order, share in side:
                     left[order.id] -= share
         return left
@@ -220,16 +209,6 @@ def _price(interest: Interest, tick: int, bounds: Range | None) -> int | None:
     return high if interest.most_volume(range(high + tick, ticks.stop, tick)) else low
 
 
-def _unquoted(market: Market, interest: Interest) -> int | None:
-    """Market orders alone, with no range, meet at the last price that there was."""
-    instrument = market.instrument
-    return clearing_price(interest, market.tick, instrument.last_trade or instrument.previous_close)
-
-
-def _through(order: Order, price: int) -> bool:
-    return order.accepts(price) and order.limit != price
-
-
 def _route(market: Market, routed: Sizes) -> None:
     def turn(pair: tuple[Order, int]) -> tuple[int, bool]:
         order = pair[0]
@@ -244,5 +223,4 @@ def _route(market: Market, routed: Sizes) -> None:
 
 def _wait(market: Market, period: int) -> str:
     due = market.instrument.notes[_UNTIL] = market.now + period
-    market.review_at(due)
-    return clock_text(due)
+    return market.review_at(due)

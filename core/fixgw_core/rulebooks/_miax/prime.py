@@ -7,18 +7,17 @@ is kept, undisplayed, until the auction ends.
 from collections import defaultdict
 from dataclasses import dataclass
 
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import within
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.shares import Sizes, by_time, pro_rata, total
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.instrument import Imbalance
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import TimeInForce
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.crosses import cross_price
-
+from ..._engine.handler import Handler
+from ..._engine.liquidity import within
+from ..._engine.market import Market
+from ..._engine.shares import Sizes, by_time, pro_rata, total
+from ..._model.calendar import clock_text
+from ..._model.instrument import Imbalance
+from ..._model.order import Order
+from ..._model.order_terms import TimeInForce
+from ..._model.prices import dollars
+from ..._model.reasons import Code, Reason, because
+from ..._policies.crosses import cross_price
 from .capacity import is_customer
 from .holds import AGENCY, INITIATOR, RESPONSE
 

@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final
 
-from fixgw_core._engine import self_trade
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.order_book import Level
-from fixgw_core._engine.shares import Sizes, by_time, pro_rata, total
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import Role
-from fixgw_core._policies.composite import best_quote, is_day_quote
-
+from ..._engine import self_trade
+from ..._engine.market import Market
+from ..._engine.order_book import Level
+from ..._engine.shares import Sizes, by_time, pro_rata, total
+from ..._model.order import Order
+from ..._model.order_terms import Role
+from ..._policies.composite import best_quote, is_day_quote
 from .capacity import is_customer
 from .tiers import Tiers
 

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import within
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import IMMEDIATE
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, because
-
+from ..._engine.handler import Handler
+from ..._engine.liquidity import within
+from ..._engine.market import Market
+from ..._model.order import Order
+from ..._model.order_terms import IMMEDIATE
+from ..._model.prices import dollars
+from ..._model.reasons import Code, because
 from .capacity import is_market_maker
 
 

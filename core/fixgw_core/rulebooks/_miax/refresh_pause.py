@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import furthest_price, shortfall, within
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.matching import match
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.order import Order, Status
-from fixgw_core._model.order_terms import IMMEDIATE, TimeInForce
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, because
-
+from ..._engine.handler import Handler
+from ..._engine.liquidity import furthest_price, shortfall, within
+from ..._engine.market import Market
+from ..._engine.matching import match
+from ..._model.calendar import clock_text
+from ..._model.order import Order, Status
+from ..._model.order_terms import IMMEDIATE, TimeInForce
+from ..._model.prices import dollars
+from ..._model.reasons import Code, because
 from . import holds
 from .capacity import is_market_maker
 from .holds import AGENCY, BEHIND, PAUSED, is_paused, paused_order

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import SECOND
-from fixgw_core._model.order import Order
-from fixgw_core._model.parameters import PERCENT
-from fixgw_core._model.prices import DOLLAR, average_price
-from fixgw_core._model.reasons import Code, because
-from fixgw_core._policies.composite import is_day_quote
+from ..._engine.market import Market
+from ..._model.calendar import SECOND
+from ..._model.order import Order
+from ..._model.parameters import PERCENT
+from ..._model.prices import DOLLAR, average_price
+from ..._model.reasons import Code, because
+from ..._policies.composite import is_day_quote
 
 
 @dataclass(frozen=True, slots=True)

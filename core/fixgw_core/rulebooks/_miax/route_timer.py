@@ -3,17 +3,16 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import furthest_price, routes, would_trade
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.matching import match
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import IMMEDIATE
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, because
-from fixgw_core._policies.sliding import one_tick_off
-
+from ..._engine.handler import Handler
+from ..._engine.liquidity import furthest_price, routes, would_trade
+from ..._engine.market import Market
+from ..._engine.matching import match
+from ..._model.calendar import clock_text
+from ..._model.order import Order
+from ..._model.order_terms import IMMEDIATE
+from ..._model.prices import dollars
+from ..._model.reasons import Code, because
+from ..._policies.sliding import one_tick_off
 from . import holds
 from .holds import ROUTING, is_paused
 

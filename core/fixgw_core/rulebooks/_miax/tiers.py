@@ -6,10 +6,9 @@ from typing import Any
 
 from sortedcontainers import SortedList
 
-from fixgw_core._engine.order_book import Level
-from fixgw_core._engine.shares import Sizes
-from fixgw_core._model.order import Order, Origin
-
+from ..._engine.order_book import Level
+from ..._engine.shares import Sizes
+from ..._model.order import Order, Origin
 from .capacity import is_customer
 
 # A key starts with one of these, and ends with the order's priority.

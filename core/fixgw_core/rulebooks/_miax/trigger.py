@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import clock_text
-from fixgw_core._model.order_terms import Role
-from fixgw_core._model.prices import dollars, market_text
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.composite import at_most_wide, best_quote, composite
-from fixgw_core._policies.triggers import bell_time
+from ..._engine.market import Market
+from ..._model.calendar import clock_text
+from ..._model.order_terms import Role
+from ..._model.prices import dollars, market_text
+from ..._model.reasons import Code, Reason, because
+from ..._policies.composite import at_most_wide, best_quote, composite
+from ..._policies.triggers import awaiting_underlying, bell_time
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,22 +29,15 @@ class QuotedStart:
         if instrument.triggered_at is None:
             seen = [t for t in (underlying.quoted_at, underlying.traded_at) if t and t >= bell]
             if not seen and not instrument.reopening:
-                return because(
-                    Code.AWAITING_UNDERLYING,
-                    "{symbol} waits for a quote or trade in {underlying} at or after {bell}",
-                    rule=self.rule,
-                    symbol=market.symbol,
-                    underlying=instrument.underlying,
-                    bell=clock_text(bell),
-                )
+                template = "{symbol} waits for a quote or trade in {underlying} at or after {bell}"
+                return awaiting_underlying(market, self.rule, template)
             # A series that was halted, open or unlisted at the time learns of it only now.
             instrument.triggered_at = min(seen, default=market.now)
         start = instrument.triggered_at + self.pause
         if market.now >= start or instrument.reopening:
             return None
-        market.review_at(start)
         template = "the opening pauses until {time}, for the market to take in the underlying"
-        return because(Code.OPENING_DELAY, template, rule=self.rule, time=clock_text(start))
+        return because(Code.OPENING_DELAY, template, rule=self.rule, time=market.review_at(start))
 
     def _quotes(self, market: Market) -> Reason | None:
         quotes = {owner: best_quote(market, owner) for owner in market.quoting}

@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Hours, Rulebook
-from fixgw_core._model.calendar import MINUTE, SECOND
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.parameters import PERCENT, Dollars, Percent, Seconds
-from fixgw_core._model.prices import CENT
-from fixgw_core._policies.crosses import NoCrosses
-from fixgw_core.rulebooks import _generic
-
+from ..._engine.market import Market
+from ..._engine.rulebook import Hours, Rulebook
+from ..._model.calendar import MINUTE, SECOND
+from ..._model.instrument import Instrument
+from ..._model.parameters import PERCENT, Dollars, Percent, Seconds
+from ..._model.prices import CENT
+from ..._policies.crosses import NoCrosses
+from .. import _generic
 from .auctions import Collars, FacilitatedAuctions
 from .price_limits import PriceLimits, in_short_sale_period
 

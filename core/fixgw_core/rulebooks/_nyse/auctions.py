@@ -3,33 +3,18 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from fixgw_core._engine.auction import (
-    cancel_auction_only,
-    participants,
-    queue_totals,
-    takes_part,
-    uncross,
-)
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.interest import Curve, Interest, Range
-from fixgw_core._engine.market import Market
-from fixgw_core._model.calendar import clock_text, today_at
-from fixgw_core._model.instrument import AuctionHold, Imbalance
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import (
-    AUCTION_ONLY,
-    RESTING,
-    OrderType,
-    Role,
-    Side,
-    Terms,
-    TimeInForce,
-)
-from fixgw_core._model.parameters import PERCENT
-from fixgw_core._model.prices import dollars, midpoint, nearest_tick
-from fixgw_core._model.reasons import Code, Reason, because
-from fixgw_core._policies.call_auction import cancel_crossing
-
+from ..._engine import auction
+from ..._engine.handler import Handler
+from ..._engine.interest import Curve, Interest, Range
+from ..._engine.market import Market
+from ..._model.calendar import clock_text, today_at
+from ..._model.instrument import AuctionHold, Imbalance
+from ..._model.order import Order
+from ..._model.order_terms import AUCTION_ONLY, RESTING, OrderType, Role, Side, Terms, TimeInForce
+from ..._model.parameters import PERCENT
+from ..._model.prices import best_of, dollars, midpoint, nearest_tick
+from ..._model.reasons import Code, Reason, because
+from ..._policies.call_auction import cancel_crossing
 from .price_limits import (
     SHORT_SALE_TEXT,
     in_short_sale_period,
@@ -90,16 +75,15 @@ class FacilitatedAuctions(Handler[Market]):
         if market.now >= due:
             self.force(market, None)
             return None
-        market.review_at(due)
         template = "the DMM has until {time} to open {symbol} at a price; then the exchange does"
-        time = clock_text(due)
+        time = market.review_at(due)
         return because(Code.AWAITING_DMM, template, rule=self.rule, time=time, symbol=market.symbol)
 
     def force(self, market: Market, price: int | None) -> None:
-        self._run(market, participants(market), price)
+        self._run(market, auction.participants(market), price)
 
     def close(self, market: Market, price: int | None) -> None:
-        self._run(market, participants(market, closing=True), price)
+        self._run(market, auction.participants(market, closing=True), price)
 
     def indicate(self, market: Market) -> Imbalance | None:
         """What the exchange would do if it facilitated the auction now."""
@@ -120,31 +104,20 @@ class FacilitatedAuctions(Handler[Market]):
         template = (
             "the auction would match {matched} at {price}, with {buy} to buy and {sell} to sell"
         )
-        facts = {
-            "matched": min(demand, supply),
-            "price": dollars(price),
-            "buy": demand,
-            "sell": supply,
-        }
-        return Imbalance(
-            price, demand, supply, because(Code.INDICATIVE, template, rule=None, **facts)
-        )
+        matched, at = min(demand, supply), dollars(price)
+        why = because(Code.INDICATIVE, template, matched=matched, price=at, buy=demand, sell=supply)
+        return Imbalance(price, demand, supply, why)
 
     def _past_cutoff(self, market: Market) -> bool:
         return market.now >= today_at(self.on_close_cutoff, market.now)
 
-    def _cancel_held_short_sales(
-        self, market: Market, orders: list[Order], price: int | None
-    ) -> None:
+    def _cancel_short_sales(self, market: Market, orders: list[Order], price: int | None) -> None:
         """Those that cannot rest, where it was the short sale period that kept them out."""
-        for order in orders:
-            cannot_rest = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
-            if order.leaves and order.capped and cannot_rest and (price or 0) < (order.limit or 0):
-                floor = dollars(order.limit or 0)
-                rule = self.short_sale_rule
-                market.cancel(
-                    order, because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
-                )
+        for order in filter(auction.cannot_rest, orders):
+            if order.leaves and order.capped and (price or 0) < (order.limit or 0):
+                floor, rule = dollars(order.limit or 0), self.short_sale_rule
+                reason = because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
+                market.cancel(order, reason)
 
     def _run(self, market: Market, orders: list[Order], chosen: int | None) -> None:
         limits = [(order, _limit(market, order)) for order in orders]
@@ -159,9 +132,11 @@ class FacilitatedAuctions(Handler[Market]):
             self._by_the_exchange(market, orders)
         else:
             taking_part = [order for order in orders if not order.terms.after_auction]
-            uncross(market, taking_part, chosen, last=lambda order: _is_liquidity(market, order))
-            self._cancel_held_short_sales(market, taking_part, chosen)
-            cancel_auction_only(market, taking_part, chosen, self.rule)
+            auction.uncross(
+                market, taking_part, chosen, last=lambda order: _is_liquidity(market, order)
+            )
+            self._cancel_short_sales(market, taking_part, chosen)
+            auction.cancel_auction_only(market, taking_part, chosen, self.rule)
             cancel_crossing(market, taking_part, chosen)
         for order in orders:
             if order.leaves and order.terms.after_auction:
@@ -171,34 +146,31 @@ class FacilitatedAuctions(Handler[Market]):
         public = [order for order in orders if not _is_dmm(market, order)]
         price, collars = self._price(market, Interest.of(public))
         filled, crossing = sum(order.filled for order in public), price is not None
-        if price is not None:
-            uncross(market, public, price)
+        auction.uncross(market, public, price)
         if sum(order.filled for order in public) == filled:
             price = None
         if not self.keeps_dmm_interest:
             template = "the exchange facilitated the auction, which cancels all DMM interest"
             reason = because(Code.DMM_INTEREST, template, rule=self.rule)
-            for order in [order for order in market.live.values() if _is_dmm(market, order)]:
-                market.cancel(order, reason)
+            market.cancel_all([o for o in market.live.values() if _is_dmm(market, o)], reason)
         template = "the exchange facilitated the auction, so DMM interest took no part in it"
         reason = because(Code.DMM_INTEREST, template, rule=self.rule)
-        for order in orders:
-            cannot_rest = order.terms.price is None or order.terms.time_in_force in AUCTION_ONLY
-            if order.leaves and cannot_rest and _is_dmm(market, order):
-                market.cancel(order, reason)
-        self._cancel_held_short_sales(market, public, price)
+        market.cancel_all(
+            [o for o in orders if auction.cannot_rest(o) and _is_dmm(market, o)], reason
+        )
+        self._cancel_short_sales(market, public, price)
         if price is not None:
             template = "the order would trade beyond the auction's price, {price}, and did not fill"
             reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
-            _cancel_beyond(market, orders, (price, price), reason)
+            market.cancel_all(auction.beyond(orders, price, price), reason)
         elif collars:
             template = "the auction ended in a quote, and the order is beyond the collars {collars}"
             shown = " and ".join(map(dollars, collars))
             reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collars=shown)
             # The collars are what stopped a market order only if it had something to trade with.
             stopped = [order for order in orders if crossing or order.terms.price]
-            _cancel_beyond(market, stopped, collars, reason)
-        cancel_auction_only(market, orders, price, self.rule)
+            market.cancel_all(auction.beyond(stopped, *collars), reason)
+        auction.cancel_auction_only(market, orders, price, self.rule)
         self._cancel_marketable(market, [order for order in orders if order.leaves])
 
     def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
@@ -217,21 +189,13 @@ class FacilitatedAuctions(Handler[Market]):
 
     def _cancel_marketable(self, market: Market, orders: list[Order]) -> None:
         """Oldest first, so that a DMM's order faces only the public and the DMM's later orders."""
-        best: dict[bool, int] = {}
-
-        def note(order: Order) -> None:
-            assert order.limit is not None
-            better = max if order.buys else min
-            best[order.buys] = better(order.limit, best.get(order.buys, order.limit))
-
-        dmm = [order for order in orders if _is_dmm(market, order)]
-        for order in orders:
-            if not _is_dmm(market, order):
-                note(order)
-        facing = []
-        for order in reversed(dmm):
-            facing.append((order, best.get(not order.buys)))
-            note(order)
+        best_bid, best_ask = auction.best_limits(
+            [order for order in orders if not _is_dmm(market, order)]
+        )
+        best, facing = {True: best_bid, False: best_ask}, []
+        for order in reversed([order for order in orders if _is_dmm(market, order)]):
+            facing.append((order, best[not order.buys]))
+            best[order.buys] = best_of((order.limit, best[order.buys]), buys=order.buys)
         template = (
             "DMM interest takes no part in the exchange's auction, and meets a contra at {contra}"
         )
@@ -253,7 +217,7 @@ class _Public:
 
     def __call__(self, order: Order) -> tuple[int | None, bool] | None:
         dmm = order.terms.after_auction or order.owner in self.dmms
-        if dmm or not takes_part(order, closing=self.closing):
+        if dmm or not auction.takes_part(order, closing=self.closing):
             return None
         return _own_limit(order), self.short_sales_held and order.terms.side is Side.SHORT
 
@@ -261,7 +225,7 @@ class _Public:
 def _public_interest(market: Market, closing: bool) -> Interest:
     members, floor = market.ledger.members, lowest_short_sale(market)
     dmms = frozenset(owner for owner, member in members.items() if member.role is Role.DMM)
-    counted = queue_totals(market, _Public(closing, dmms, in_short_sale_period(market)))
+    counted = auction.queue_totals(market, _Public(closing, dmms, in_short_sale_period(market)))
     if not in_short_sale_period(market):
         return counted.interest
     offered_at = Counter(dict(counted.interest.supply))
@@ -286,10 +250,3 @@ def _limit(market: Market, order: Order) -> int | None:
 
 def _own_limit(order: Order) -> int | None:
     return order.terms.price if order.capped else order.limit
-
-
-def _cancel_beyond(market: Market, orders: list[Order], prices: Range, reason: Reason) -> None:
-    low, high = prices
-    for order in orders:
-        if order.leaves and order.accepts(high + 1 if order.buys else low - 1):
-            market.cancel(order, reason)

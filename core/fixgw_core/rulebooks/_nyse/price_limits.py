@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from functools import partial
 
-from fixgw_core._engine import trading_day
-from fixgw_core._engine.handler import Handler
-from fixgw_core._engine.liquidity import within
-from fixgw_core._engine.market import Market, by_priority
-from fixgw_core._engine.matching import reenter
-from fixgw_core._model.calendar import MINUTE, SECOND, clock_text, next_at, today_at
-from fixgw_core._model.instrument import AuctionHold, Phase
-from fixgw_core._model.order import Order
-from fixgw_core._model.order_terms import IMMEDIATE, Side, Terms
-from fixgw_core._model.parameters import PERCENT
-from fixgw_core._model.prices import dollars
-from fixgw_core._model.reasons import Code, Reason, because
+from ..._engine import trading_day
+from ..._engine.handler import Handler
+from ..._engine.liquidity import within
+from ..._engine.market import Market, by_priority
+from ..._engine.matching import reenter
+from ..._model.calendar import MINUTE, SECOND, clock_text, next_at, today_at
+from ..._model.instrument import AuctionHold, Phase
+from ..._model.order import Order
+from ..._model.order_terms import IMMEDIATE, Side, Terms
+from ..._model.parameters import PERCENT
+from ..._model.prices import dollars
+from ..._model.reasons import Code, Reason, because
 
 SHORT_SALE_TEXT = "in a short sale period the order may not go below {price}, a tick above the NBB"
 
@@ -23,14 +23,10 @@ _WHOLE = 100 * PERCENT
 _WINDOW, _STEP = 5 * MINUTE, 30 * SECOND
 # Notes: the reference and when it is next looked at; when a band was reached; the NBB last seen.
 _REFERENCE, _REVISION, _AT_BAND, _NBB = "reference", "revision", "at_band", "nbb"
-# The venue's state: the lower and upper bands, and the sales that move them; the end of a short
-# sale period; and the NBB when trading last stopped.
-_BANDS, _SALES, _SHORT_SALES_UNTIL, _LAST_NBB = (
-    "bands",
-    "recent_sales",
-    "short_sales_until",
-    "last_nbb",
-)
+# In the venue's state: the lower and upper bands, and the sales that move them.
+_BANDS, _SALES = "bands", "recent_sales"
+# Also there: the end of a short sale period, and the NBB when trading last stopped.
+_SHORT_SALES_UNTIL, _LAST_NBB = "short_sales_until", "last_nbb"
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,8 +122,7 @@ class PriceLimits(Handler[Market]):
             which, price = ("upper", bands[1]) if order.buys else ("lower", bands[0])
             caps.append((price, Code.PRICE_BAND, template, self.band_rule, which))
         if floor := short_sale_floor(market, order):
-            template = SHORT_SALE_TEXT
-            caps.append((floor, Code.SHORT_SALE, template, self.short_sale_rule, ""))
+            caps.append((floor, Code.SHORT_SALE, SHORT_SALE_TEXT, self.short_sale_rule, ""))
         if not caps:
             return None
         price, code, template, rule, which = max(caps)

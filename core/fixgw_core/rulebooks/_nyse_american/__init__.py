@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Annotated
 
-from fixgw_core._engine.market import Market
-from fixgw_core._engine.rulebook import Hours, Rulebook
-from fixgw_core._model.instrument import Instrument
-from fixgw_core._model.order_terms import MARKET_MAKERS
-from fixgw_core._model.parameters import Dollars
-from fixgw_core._model.prices import DOLLAR
-from fixgw_core._model.tables import PriceTable
-from fixgw_core.rulebooks import _generic
-
+from ..._engine.market import Market
+from ..._engine.rulebook import Hours, Rulebook
+from ..._model.instrument import Instrument
+from ..._model.order_terms import MARKET_MAKERS
+from ..._model.parameters import Dollars
+from ..._model.prices import DOLLAR
+from ..._model.tables import PriceTable
+from .. import _generic
 from .opening import AuctionOrQuote, UnderlyingTradeInQuote
 
 SPREADS = PriceTable.of(

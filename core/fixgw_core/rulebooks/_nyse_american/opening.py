@@ -2,28 +2,22 @@
 
 from dataclasses import dataclass
 
-from fixgw_core._engine.auction import (
-    cancel_auction_only,
-    clearing_price,
-    participants,
-    queued,
-    uncross,
-)
-from fixgw_core._engine.market import Market
-from fixgw_core._model.order import Origin
-from fixgw_core._model.order_terms import AUCTION_ONLY
-from fixgw_core._model.prices import market_text
-from fixgw_core._model.reasons import Reason
-from fixgw_core._model.tables import PriceTable
-from fixgw_core._policies.composite import (
+from ..._engine.auction import cancel_auction_only, participants, uncross
+from ..._engine.market import Market
+from ..._model.order import Origin
+from ..._model.order_terms import AUCTION_ONLY
+from ..._model.prices import market_text
+from ..._model.reasons import Reason
+from ..._model.tables import PriceTable
+from ..._policies.composite import (
     Sides,
     at_most_wide,
     composite,
-    composite_midpoint,
     is_crossed,
+    price_within,
     width_refusal,
 )
-from fixgw_core._policies.triggers import Trigger, awaiting_underlying, bell_time
+from ..._policies.triggers import Trigger, awaiting_underlying, bell_time
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,12 +34,11 @@ class UnderlyingTradeInQuote:
             instrument.triggered_at = instrument.triggered_at or market.now
         if instrument.reopening or instrument.triggered_at:
             return None
-        what = (
-            f"a trade within {market_text(bid, ask)}"
-            if bid or ask
-            else "a quote, and a trade within it,"
+        if not (bid or ask):
+            return awaiting_underlying(market, self.rule, what="a quote, and a trade within it,")
+        return awaiting_underlying(
+            market, self.rule, what=f"a trade within {market_text(bid, ask)}"
         )
-        return awaiting_underlying(market, what, self.rule)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,16 +75,12 @@ class AuctionOrQuote:
         self._open(market, price)
 
     def _price(self, market: Market, sides: Sides) -> int | None:
-        bounds = sides[0] or market.tick, sides[1] or 0
-        return clearing_price(
-            queued(market), market.tick, composite_midpoint(market, sides), bounds
-        )
+        return price_within(market, sides, (sides[0] or market.tick, sides[1] or 0))
 
     def _open(self, market: Market, price: int | None) -> None:
         orders = participants(market)
-        if price is not None:
-            orders_first = sorted(orders, key=lambda order: order.origin is not Origin.ORDER)
-            uncross(market, orders_first, price)
+        orders_first = sorted(orders, key=lambda order: order.origin is not Origin.ORDER)
+        uncross(market, orders_first, price)
         ending = [order for order in orders if order.terms.time_in_force in AUCTION_ONLY]
         cancel_auction_only(market, ending, price, self.rule)
         for order in orders:
