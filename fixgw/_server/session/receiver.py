@@ -60,7 +60,8 @@ class Receiver:
         else:
             self._check(message.text)
         if queues and self._waiting is message and session.connection:
-            session.ended = session.ended or self._gap_queue.keep(number, message, session.next_in)
+            too_much = self._gap_queue.keep(number, message, session.next_in)
+            session.ended = session.ended or too_much
         self._waiting = UNSOLICITED
         if session.ended and session.connection and session.state is not State.LOGGING_OUT:
             session.end(session.ended)

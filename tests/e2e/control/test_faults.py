@@ -45,6 +45,17 @@ def test_logout_waits_for_the_clients_own_and_cancels_on_disconnect(server, faul
     client.expect("35=A|34=5")
 
 
+def test_an_order_beyond_a_gap_is_answered_while_we_wait_for_a_logout(fault, a):
+    fault("logout")
+    a.expect("35=5|58=FAULT")
+
+    a.send("D", "11=early|55=XYZ|54=1|38=1|40=2|44=1", number=3)
+    a.expect("35=2|7=2")
+    a.send("0", number=2)
+
+    a.expect("35=8|11=early|150=0")
+
+
 @pytest.mark.parametrize("kind", ["silence", "delay"])
 def test_a_hold_keeps_back_all_that_follows_and_only_for_that_client(server, fault, a, b, kind):
     fault(kind, seconds=600)
@@ -61,6 +72,17 @@ def test_a_hold_keeps_back_all_that_follows_and_only_for_that_client(server, fau
     server.post("/api/reset")
     a.expect("34=2|150=0")
     assert {a.expect()[35], a.expect()[35]} == {"0", "8"}
+
+
+def test_an_order_beyond_a_gap_is_answered_while_we_wait_for_a_logout(fault, a):
+    fault("logout")
+    a.expect("35=5|58=FAULT")
+
+    a.send("D", "11=early|55=XYZ|54=1|38=1|40=2|44=1", number=3)
+    a.expect("35=2|7=2")
+    a.send("0", number=2)
+
+    a.expect("35=8|11=early|150=0")
 
 
 @pytest.mark.parametrize("kind", ["silence", "delay"])

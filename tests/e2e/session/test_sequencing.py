@@ -25,6 +25,16 @@ def test_a_test_request_is_echoed(a):
     a.expect("35=0|112=caf\xe9=\xc3\xa9")
 
 
+def test_a_resend_of_nothing_is_rejected_before_the_messages_that_waited_behind_it(a):
+    a.send("D", order("early"), number=3)
+    a.expect("35=2|34=2")
+
+    a.send("2", "7=3|16=0", number=2)
+
+    assert a.expect("35=3|34=3|371=7")[58].endswith("the last message sent was 2")
+    a.expect("35=8|34=4|11=early")
+
+
 def test_a_quiet_client_is_tested_and_dropped_unless_it_answers(server, dial):
     silent, gapped, alive = (dial(server, name).logon(heartbeat=1) for name in "SGA")
     untimed = dial(server, "U").logon(heartbeat=0)
