@@ -15,8 +15,8 @@ from fixgw_core.internal import Order, because
 
 from .requests import RefusedRequest, Request
 
-# A MsgType and a body, which may start with header fields.
-Outbound = tuple[str, str]
+# Each message is a MsgType and a body, which may start with header fields.
+Outbound = list[tuple[str, str]]
 
 
 class Orders(Protocol):
@@ -29,9 +29,9 @@ class Orders(Protocol):
 
 # It may raise `Malformed`, for a session-level Reject. None leaves the message unanswered.
 Reader = Callable[["Counterparty", Message, Orders], Request | None]
-# It is given a reply, the message that this answers or `UNSOLICITED`, and the exchange's time.
+# It is given a reply, the message that this answers or `NO_MESSAGE`, and the exchange's time.
 # It gives any number of messages, so a dialect can add a report or leave one out.
-Writer = Callable[["Counterparty", Any, Message, int], list[Outbound]]
+Writer = Callable[["Counterparty", Any, Message, int], Outbound]
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Counterparty:
         reason = because(Code.UNSUPPORTED_MESSAGE, template, type=message.type)
         return RefusedRequest(message, self.owner, reason)
 
-    def write(self, reply: object, asked: Message, now: int) -> list[Outbound]:
+    def write(self, reply: object, asked: Message, now: int) -> Outbound:
         writer = self.dialect.writers.get(type(reply))
         return writer(self, reply, asked, now) if writer else []
 

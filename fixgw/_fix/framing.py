@@ -20,7 +20,6 @@ _BLANKS: Final = re.compile(rb"\s*")
 _TRAILER_SIZE: Final = 7
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 _TLS_HELLO: Final = b"\x16\x03"
-_MOST_HEADS: Final = 256
 
 
 class Garbled(Exception):
@@ -53,16 +52,6 @@ class Framer:
     def __init__(self, longest: int = MAX_MESSAGE) -> None:
         self.buffer = bytearray()
         self.longest = longest
-        # How whole messages have started, up to the value of MsgType, by their size.
-        self._heads: dict[int, bytes] = {}
-
-    def is_whole(self, data: bytes) -> bool:
-        """A quick way to know that `next` would give exactly this. False means only: ask it."""
-        head = self._heads.get(len(data))
-        if head is None or not data.startswith(head):
-            return False
-        end = len(data) - _TRAILER_SIZE
-        return data[end - 1] == 1 and data.endswith(_TRAILERS[checksum(data[:end])])
 
     def next(self) -> bytes | None:
         """The next whole message, or None for now. After `Garbled` it can be called again."""
@@ -88,8 +77,6 @@ class Framer:
         del buffer[: end + _TRAILER_SIZE]
         if data[body : body + 3] != b"35=":
             raise Garbled(because(Code.GARBLED, "MsgType(35) must be the third field"), data)
-        if not buffer and len(self._heads) < _MOST_HEADS:
-            self._heads[len(data)] = data[: body + 3]
         return data
 
     def _find_start(self) -> bytes | None:

@@ -83,5 +83,5 @@ class Message:
         return self.by_name({"45": "number", "371": "tag", "372": "type", "58": "text"})
 
 
-# Stands for the request, where a message of ours answers none.
-UNSOLICITED: Final = Message("", {}, "", b"", plain=True)
+# Stands in where there is none, as for a report that answers no request.
+NO_MESSAGE: Final = Message("", {}, "", b"", plain=True)

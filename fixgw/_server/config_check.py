@@ -23,7 +23,7 @@ class Setup:
         return cls([listed.symbol for listed in config.instruments], follows_wall(config.clock))
 
 
-def misfit(config: Config, found: RecordSet) -> str | None:
+def mismatch(config: Config, found: RecordSet) -> str | None:
     before, now = found["setup"][""], Setup.of(config)
     if before.follows_wall != now.follows_wall:
         was = "followed the wall clock" if before.follows_wall else "was manual or had a start"

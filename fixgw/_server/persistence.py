@@ -19,9 +19,10 @@ from fixgw_core.events import Event
 from fixgw_core.internal import KINDS as CORE_KINDS
 from fixgw_core.internal import HostedExchange, RecordKeys, RecordSet
 
-from .config_check import Setup, misfit
+from .config_check import Setup, mismatch
 from .services.clock import follows_wall
 from .services.gateway import Gateway
+from .services.storage import Storage
 from .session import limits
 from .session.ids import SessionId
 from .store.codec import Damaged
@@ -39,16 +40,16 @@ _STEPS_TO_KEEP_ALIVE = 20_000
 KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Tally}
 
 
-class Persistence:
-    """The gateway's `Storage`. For a state that it cannot take, it raises `StateError`."""
+class Persistence(Storage):
+    """For a state that it cannot take, it raises `StateError`."""
 
     # Part of a commit's cost is fixed, so in a burst one covers several turns.
     gathering = 0.01
 
     def __init__(self, folder: Path, config: Config, on_failure: Callable[[], None]) -> None:
+        super().__init__(config)
         self.database = Database(folder, memos_to_echoes)
         self.database.on_failure = on_failure
-        self._config = config
         self._keys = RecordKeys()
         self._marked: set[StoredJournal] = set()
         self._records: dict[str, SessionRecord] = {}
@@ -146,8 +147,8 @@ class Persistence:
         traded = {order.terms.symbol for order in found["orders"].values()}
         if not (setup and found["exchange"] and listed >= traded.union(setup.symbols)):
             raise Damaged("some of its records are missing")
-        if why := misfit(config, found):
-            raise self._no_fit(why)
+        if why := mismatch(config, found):
+            raise self._mismatch(why)
         engine.take_up(exchange := HostedExchange.restore(found, config._settings(), self._book))
         self._records = found["sessions"]
         self._ids = count(max((record.id for record in self._records.values()), default=0) + 1)
@@ -175,9 +176,9 @@ class Persistence:
         try:
             self._engine.operate(ListInstrument(listing))
         except Refused as refused:
-            raise self._no_fit(refused.reason.explanation) from None
+            raise self._mismatch(refused.reason.explanation) from None
 
-    def _no_fit(self, why: str) -> StateError:
+    def _mismatch(self, why: str) -> StateError:
         return StateError(
             f"the config no longer fits the state in {self.database.folder}: {why}; "
             "change it back, or give --state a new directory"

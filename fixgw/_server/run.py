@@ -57,7 +57,7 @@ class Running(NamedTuple):
 
 
 # It runs on the exchange's own loop, and the exchange stops when it returns. A signal cancels it.
-Errand = Callable[[Running], Coroutine[Any, Any, None]]
+Main = Callable[[Running], Coroutine[Any, Any, None]]
 
 
 class _ControlServer(uvicorn.Server):
@@ -74,7 +74,7 @@ class _ControlServer(uvicorn.Server):
 
 
 def serve(
-    config: Config, fix_port: int, control_port: int, errand: Errand, state: Path | None = None
+    config: Config, fix_port: int, control_port: int, main: Main, state: Path | None = None
 ) -> None:
     _allow_many_sockets()
     with (
@@ -82,11 +82,11 @@ def serve(
         _listen(config.control.host, control_port, "control", "--control-port") as control,
         asyncio.Runner(loop_factory=_loop_factory()) as runner,
     ):
-        runner.run(_run(config, fix, control, errand, state))
+        runner.run(_run(config, fix, control, main, state))
 
 
 async def _run(
-    config: Config, fix: socket.socket, control: socket.socket, errand: Errand, state: Path | None
+    config: Config, fix: socket.socket, control: socket.socket, main: Main, state: Path | None
 ) -> None:
     ports = fix.getsockname()[1], control.getsockname()[1]
     stopping = asyncio.Event()
@@ -97,9 +97,7 @@ async def _run(
 
     if _compiled.wanted() and not _compiled.is_active():
         _log.info("not compiled", reason=_NOT_COMPILED)
-    gateway, persistence = (
-        _restore(state, config, stopping.set) if state else (Gateway(config), None)
-    )
+    gateway, persistence = _open(config, state, stopping.set)
     await gateway.listener.start(fix)
     app = create_app(gateway, config, ports[0])
     simulation.attach(gateway, config, app)
@@ -109,7 +107,7 @@ async def _run(
     )
     serving = asyncio.create_task(api.serve([control]))
     tuning.tune()
-    work = asyncio.create_task(errand(Running(gateway, app, *ports)))
+    work = asyncio.create_task(main(Running(gateway, app, *ports)))
     work.add_done_callback(lambda _: stopping.set())
 
     await stopping.wait()
@@ -131,9 +129,11 @@ async def _run(
         work.result()
 
 
-def _restore(
-    state: Path, config: Config, on_failure: Callable[[], None]
-) -> tuple[Gateway, "Persistence"]:
+def _open(
+    config: Config, state: Path | None, on_failure: Callable[[], None]
+) -> tuple[Gateway, "Persistence | None"]:
+    if state is None:
+        return Gateway(config), None
     # Imported here, so that an exchange in memory starts without SQLite.
     from .persistence import Persistence
     from .store.database import StateError

@@ -41,22 +41,6 @@ def test_every_whole_message_is_found_among_junk_however_it_is_split(seed):
     assert cut(chunks) == messages
 
 
-@pytest.mark.parametrize("body", ["35=0|", "35=D|58=\xff|", f"35=D|58={'x' * 600}|"])
-def test_a_message_is_known_to_be_whole_only_if_cutting_would_give_it(body):
-    framer, message = Framer(), wrap("FIX.4.4", body)
-    framer.buffer += message
-    assert framer.next() == message
-
-    assert framer.is_whole(message)
-    assert framer.is_whole(wrap("FIX.4.4", body.replace("35=0", "35=1").replace("35=D", "35=F")))
-    assert not any(map(framer.is_whole, [b"", message[:-1], message + b"8", message * 2]))
-    for place in range(len(message)):
-        spoilt = message[:place] + b"7" + message[place + 1 :]
-        resummed = spoilt[:-4] + b"%03d\x01" % (sum(spoilt[:-7]) % 256)
-        for data in (spoilt, resummed):
-            assert framer.is_whole(data) == (cut([data]) == [data] and data[:10] == message[:10])
-
-
 def test_the_limit_is_checked_before_the_body_comes():
     framer = Framer()
     framer.buffer += b"8=FIX.4.4\x019=%d\x01" % (MAX_MESSAGE + 1)

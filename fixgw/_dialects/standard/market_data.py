@@ -65,24 +65,20 @@ def _unserved(message: Message) -> tuple[int, values.Unacceptable] | None:
     return None
 
 
-def write_reject(
-    to: Counterparty, reject: MarketDataReject, asked: Message, now: int
-) -> list[Outbound]:
+def write_reject(to: Counterparty, reject: MarketDataReject, asked: Message, now: int) -> Outbound:
     unserved = _unserved(asked) if reject.reason.code == Code.UNSUPPORTED else None
     number = unserved[0] if unserved else _REJECTS.get(reject.reason.code, 0)
     return [("Y", _heading(asked) + field(281, number) + to.text(reject.reason))]
 
 
-def write_snapshot(
-    to: Counterparty, book: BookSnapshot, asked: Message, now: int
-) -> list[Outbound]:
+def write_snapshot(to: Counterparty, book: BookSnapshot, asked: Message, now: int) -> Outbound:
     named, updated = written_instrument(book.instrument, to.stock), timestamp(now)
     entries = "".join([f"269={_TYPES[entry.type]}\x01{_entry(entry)}" for entry in book.entries])
     heading = _heading(asked) + named + to.optional("W", "779", updated)
     return [("W", f"{heading}268={len(book.entries)}\x01{entries}")]
 
 
-def write_update(to: Counterparty, book: BookUpdate, asked: Message, now: int) -> list[Outbound]:
+def write_update(to: Counterparty, book: BookUpdate, asked: Message, now: int) -> Outbound:
     named = written_instrument(book.instrument, to.stock)
     entries = [
         f"279={_UPDATES[entry.action]}\x01269={_TYPES[entry.type]}\x01{named}{_entry(entry)}"

@@ -88,26 +88,24 @@ def _buys(fields: Fields) -> bool | None:
     return SIDES[fields["54"]] is Side.BUY
 
 
-def write_report(to: Counterparty, done: MassCancelled, asked: Message, now: int) -> list[Outbound]:
+def write_report(to: Counterparty, done: MassCancelled, asked: Message, now: int) -> Outbound:
     """A version without the report has only each order's own cancel."""
     result = f"531={asked.fields['530']}\x01533={done.count}\x01"
-    return [_report(to, asked.fields, str(done.id), result, now)] if to.stock.message("r") else []
+    return _report(to, asked.fields, str(done.id), result, now) if to.stock.message("r") else []
 
 
-def write_reject(
-    to: Counterparty, reject: MassCancelReject, asked: Message, now: int
-) -> list[Outbound]:
+def write_reject(to: Counterparty, reject: MassCancelReject, asked: Message, now: int) -> Outbound:
     if not to.stock.message("r"):
         return to.write(BusinessReject(reject.reason), asked, now)
     unknown = {"1": 1, "2": 2}.get(asked.fields["530"], 0)
     result = f"531=0\x01532={unknown}\x01{to.text(reject.reason)}"
-    return [_report(to, asked.fields, "NONE", result, now)]
+    return _report(to, asked.fields, "NONE", result, now)
 
 
 def _report(to: Counterparty, fields: Fields, report_id: str, result: str, now: int) -> Outbound:
-    return "r", (
+    body = (
         f"{reply_route(fields)}11={fields['11']}\x0137={report_id}\x01"
         f"{to.optional('r', '1369', report_id)}530={fields['530']}\x01{result}"
         f"{as_asked(fields, to.stock)}{field(311, fields.get('311'))}{field(54, fields.get('54'))}"
-        f"60={timestamp(now)}\x01"
     )
+    return [("r", f"{body}60={timestamp(now)}\x01")]

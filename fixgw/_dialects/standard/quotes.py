@@ -81,17 +81,15 @@ def _side(fields: Fields, name: str, named: NamedInstrument, capacity: Capacity)
     return terms
 
 
-def write_ack(to: Counterparty, event: QuotesAnswered, asked: Message, now: int) -> list[Outbound]:
+def write_ack(to: Counterparty, event: QuotesAnswered, asked: Message, now: int) -> Outbound:
     return _ack(to, asked, event.rejections)
 
 
-def write_cancel_ack(
-    to: Counterparty, ack: QuoteCancelAck, asked: Message, now: int
-) -> list[Outbound]:
+def write_cancel_ack(to: Counterparty, ack: QuoteCancelAck, asked: Message, now: int) -> Outbound:
     return _ack(to, asked, [ack.rejection])
 
 
-def _ack(to: Counterparty, asked: Message, rejections: Rejections) -> list[Outbound]:
+def _ack(to: Counterparty, asked: Message, rejections: Rejections) -> Outbound:
     fields, first = asked.fields, next(filter(None, rejections), None)
     # QuoteResponseLevel(301) of 0 or 1 asks to hear only of rejections.
     if first is None and values.number(fields, "301") in ("0", "1"):

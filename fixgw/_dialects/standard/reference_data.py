@@ -56,13 +56,11 @@ def _matching(fields: Fields) -> Selection:
     return Selection(underlying=symbol, kinds=None if wanted is None else kinds_of(wanted))
 
 
-def write_securities(
-    to: Counterparty, reply: SecurityList, asked: Message, now: int
-) -> list[Outbound]:
+def write_securities(to: Counterparty, reply: SecurityList, asked: Message, now: int) -> Outbound:
     return (_definitions if asked.type == "c" else _list)(to, reply, asked.fields)
 
 
-def _definitions(to: Counterparty, reply: SecurityList, fields: Fields) -> list[Outbound]:
+def _definitions(to: Counterparty, reply: SecurityList, fields: Fields) -> Outbound:
     def heading(position: int, total: int) -> str:
         ids = field(320, fields["320"]) + field(322, f"{fields['34']}-{position}")
         return reply_route(fields) + ids + to.optional("d", "393", total)
@@ -78,7 +76,7 @@ def _definitions(to: Counterparty, reply: SecurityList, fields: Fields) -> list[
     ]
 
 
-def _list(to: Counterparty, reply: SecurityList, fields: Fields) -> list[Outbound]:
+def _list(to: Counterparty, reply: SecurityList, fields: Fields) -> Outbound:
     heading = reply_route(fields) + field(320, fields["320"]) + field(322, fields["34"])
     if isinstance(found := reply.found, Reason) or not found:
         unsupported = isinstance(found, Reason) and found.code == Code.UNSUPPORTED

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Final
 
-from fixgw._fix.message import UNSOLICITED, Message
+from fixgw._fix.message import NO_MESSAGE, Message
 from fixgw._fix.text import field, timestamp
 from fixgw_core import Liquidity, Reason, Status
 from fixgw_core import events as e
@@ -40,9 +40,7 @@ def order_id(order: e.OrderState) -> str:
     return str(order.id)
 
 
-def write_execution(
-    to: Counterparty, event: ExecutionEvent, asked: Message, now: int
-) -> list[Outbound]:
+def write_execution(to: Counterparty, event: ExecutionEvent, asked: Message, now: int) -> Outbound:
     """A report goes where the order came from, unless it answers a request of its own."""
     if isinstance(event, e.Accepted):
         body = _report(to, event.order, "0")
@@ -71,16 +69,16 @@ def write_execution(
     return [("8", body)]
 
 
-def write_copy(to: Counterparty, copy: DropCopy, asked: Message, now: int) -> list[Outbound]:
+def write_copy(to: Counterparty, copy: DropCopy, asked: Message, now: int) -> Outbound:
     """It names the order's session in OnBehalfOfCompID(115), and the instrument as it is listed."""
     order = copy.event.order
     marks = (("128", copy.comp_id), ("109", copy.comp_id), ("797", "Y"))
     echo = (*pick(dict(order.terms.echo), ("1",)), ("55", order.terms.symbol), *marks)
     event = replace(copy.event, order=replace(order, terms=replace(order.terms, echo=echo)))
-    return to.write(event, UNSOLICITED, now)
+    return to.write(event, NO_MESSAGE, now)
 
 
-def write_status(to: Counterparty, reply: OrderStatus, asked: Message, now: int) -> list[Outbound]:
+def write_status(to: Counterparty, reply: OrderStatus, asked: Message, now: int) -> Outbound:
     if reply.total is None:
         about = to.optional("8", "790", asked.fields.get("790"))
     else:
@@ -96,7 +94,7 @@ def write_status(to: Counterparty, reply: OrderStatus, asked: Message, now: int)
 
 def write_cancel_reject(
     to: Counterparty, event: e.CancelRefused, asked: Message, now: int
-) -> list[Outbound]:
+) -> Outbound:
     order, route = event.order, reply_route(asked.fields)
     if order is None:
         about = f"{route}37=NONE\x0139=8\x01"
@@ -123,13 +121,13 @@ def _report(
     exec_type: str,
     extra: str = "",
     *,
-    asked: Message = UNSOLICITED,
+    asked: Message = NO_MESSAGE,
     status: str = "",
     trans_type: str = "0",
 ) -> str:
     terms, dialect = order.terms, to.dialect
     echo: Written = written(terms.echo, to.stock)
-    route = (asked is not UNSOLICITED and reply_route(asked.fields)) or echo.route
+    route = (asked is not NO_MESSAGE and reply_route(asked.fields)) or echo.route
     if _has_trans_type(to):
         extra += f"20={trans_type}\x01"
     if terms.price is not None:

@@ -35,17 +35,15 @@ def read_business_reject(client: Counterparty, message: Message, orders: Orders)
     return ClientReject(message, client.owner, message.reject_facts())
 
 
-def write_message(
-    to: Counterparty, own: SessionMessage, asked: Message, now: int
-) -> list[Outbound]:
+def write_message(to: Counterparty, own: SessionMessage, asked: Message, now: int) -> Outbound:
     return [(own.type, "".join([field(tag, value) for tag, value in own.fields.items()]))]
 
 
-def write_logout(to: Counterparty, logout: Logout, asked: Message, now: int) -> list[Outbound]:
+def write_logout(to: Counterparty, logout: Logout, asked: Message, now: int) -> Outbound:
     return [("5", to.text(logout.reason))]
 
 
-def write_reject(to: Counterparty, reject: Reject, asked: Message, now: int) -> list[Outbound]:
+def write_reject(to: Counterparty, reject: Reject, asked: Message, now: int) -> Outbound:
     number = str(int(reject.fault))
     body = (
         reply_route(asked.fields)
@@ -59,7 +57,7 @@ def write_reject(to: Counterparty, reject: Reject, asked: Message, now: int) -> 
 
 def write_business_reject(
     to: Counterparty, reject: BusinessReject, asked: Message, now: int
-) -> list[Outbound]:
+) -> Outbound:
     fields = asked.fields
     reference = fields.get("11") or fields.get("117") or fields.get("320")
     body = (

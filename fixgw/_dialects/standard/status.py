@@ -44,7 +44,7 @@ def _action(message: Message) -> Action:
 
 def write_security_status(
     to: Counterparty, reply: SecurityStatus, asked: Message, now: int
-) -> list[Outbound]:
+) -> Outbound:
     status = first_allowed(to.stock, "326", *_SECURITY_STATUS[reply.phase])
     why, volumes = reply.reason, ""
     if imbalance := reply.imbalance:
@@ -63,7 +63,7 @@ def write_security_status(
 
 def write_session_status(
     to: Counterparty, reply: TradingSessionStatus, asked: Message, now: int
-) -> list[Outbound]:
+) -> Outbound:
     fields = asked.fields
     # A version that lists the sessions' names takes no other.
     name = _DAY_SESSION if to.stock.allows("336", _DAY_SESSION) else fields.get("336", _DAY_SESSION)

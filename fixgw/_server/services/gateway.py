@@ -31,7 +31,7 @@ from .order_findings import OrderFindings
 from .reference_data import ReferenceData
 from .reporter import Reporter
 from .status import StatusService
-from .storage import InMemory, Storage
+from .storage import Storage
 from .throttle import Throttle
 
 _log = structlog.get_logger()
@@ -39,7 +39,7 @@ _log = structlog.get_logger()
 
 class Gateway:
     def __init__(self, config: Config, storage: Storage | None = None) -> None:
-        self._storage = storage = storage or InMemory(config.limits.resend_messages)
+        self._storage = storage = storage or Storage(config)
         flusher = Flusher(storage.commit, storage.gathering)
         self.listener = listener = Listener(config, self, flusher, storage.journal_for)
         self.engine = engine = Engine(config, listener.flush, listener.keep_alive)

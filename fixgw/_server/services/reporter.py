@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from fixgw._dialects.replies import EXECUTION_EVENTS
 from fixgw._dialects.requests import Request
-from fixgw._fix.message import UNSOLICITED
+from fixgw._fix.message import NO_MESSAGE
 from fixgw_core import events as e
 
 from ..session.session import Session
@@ -38,5 +38,5 @@ class Reporter:
     def _send(self, event: object, owner: str, request: Request | None, now: int) -> None:
         # The house has no session.
         if session := self._sessions.get(owner):
-            asked = request.message if request and request.owner == owner else UNSOLICITED
+            asked = request.message if request and request.owner == owner else NO_MESSAGE
             session.sender.send(event, asked, now)

@@ -1,41 +1,30 @@
-"""Where the exchange keeps its state. This is the one for an exchange that keeps it in memory."""
-
-from typing import Protocol
+"""What the gateway asks of the place where its state is kept."""
 
 from fixgw._dialects.requests import Request
+from fixgw_config import Config
 from fixgw_core.events import Event
 
 from ..session.journal import Journal, MemoryJournal
 
 
-class Storage(Protocol):
+class Storage:
+    """This one keeps nothing beyond the process. `Persistence` keeps it all on disk."""
+
     # How long a burst's work may wait for one commit, in seconds.
-    gathering: float
+    gathering = 0.0
 
-    def journal_for(self, owner: str) -> Journal: ...
+    def __init__(self, config: Config) -> None:
+        self._config = config
 
-    def on_events(self, events: list[Event], request: Request | None) -> None: ...
+    def journal_for(self, owner: str) -> Journal:
+        return MemoryJournal(self._config.limits.resend_messages)
 
-    def on_reset(self, *, sessions: bool) -> None: ...
+    def on_events(self, events: list[Event], request: Request | None) -> None:
+        """It hears of each command before any report is written."""
+
+    def on_reset(self, *, sessions: bool) -> None:
+        """The exchange has started again, and perhaps its sessions too."""
 
     def commit(self) -> bool:
         """Nothing is sent before this. False means that it failed, and nothing may be sent."""
-
-
-class InMemory:
-    gathering = 0.0
-
-    def __init__(self, resend_messages: int) -> None:
-        self._resend_messages = resend_messages
-
-    def journal_for(self, owner: str) -> Journal:
-        return MemoryJournal(self._resend_messages)
-
-    def on_events(self, events: list[Event], request: Request | None) -> None:
-        """The core itself holds all that there is."""
-
-    def on_reset(self, *, sessions: bool) -> None:
-        """The same goes for a reset."""
-
-    def commit(self) -> bool:
         return True

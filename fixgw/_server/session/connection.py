@@ -47,9 +47,8 @@ class Connection(asyncio.Protocol):
         self._loop = asyncio.get_running_loop()
         self._receiver: Receiver | None = None
         self._framer = Framer(min(limits.LOGON_BYTES, self._limits.message_bytes))
+        # A Logon that waits for its session's last connection to end.
         self._logon: bytes | None = None
-        # A message that came by itself, and so need not be cut out of the buffer.
-        self._alone: bytes | None = None
         self._patience = _HANDOVER
         self._garbled = 0
         self._paused = self._closing = False
@@ -77,11 +76,7 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         if self._closing:
             return
-        framer = self._framer
-        if self._receiver and not (self._paused or framer.buffer) and framer.is_whole(data):
-            self._alone = data
-        else:
-            framer.buffer += data
+        self._framer.buffer += data
         if not self._paused:
             self._take_turn()
 
@@ -145,8 +140,7 @@ class Connection(asyncio.Protocol):
             # One huge message cannot be split over turns, so the others get as long after it.
             delay = min(took, _LONGEST_REST)
         if delay is None or self._closing:
-            if self._paused:
-                self._resume()
+            self._resume()
             self._busy_poll.answered(started)
             return
         if not self._paused:
@@ -162,10 +156,9 @@ class Connection(asyncio.Protocol):
     def _work(self, until: float) -> float | None:
         """Handles whole messages for one turn. If there is more to do, it says after how long."""
         framer = self._framer
-        while not self._closing and (self._alone or framer.buffer or self._logon):
+        while not self._closing and (framer.buffer or self._logon):
             try:
-                data = self._alone or self._logon or framer.next()
-                self._alone = self._logon = None
+                data, self._logon = self._logon or framer.next(), None
                 if data is None:
                     break
                 if self._receiver:

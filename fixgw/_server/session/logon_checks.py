@@ -77,7 +77,7 @@ def second_logon_refusal(session: Session, logon: Message) -> Reason | None:
     """A session that is logged on takes another Logon only to reset its numbers."""
     fields, session_id = logon.fields, session.id
     if fields["8"] != session_id.begin_string:
-        return reasons.wrong_version(fields, session_id.begin_string)
+        return reasons.wrong_version(fields, session_id)
     if (fields.get("49"), fields.get("56")) != (session_id.theirs, session_id.ours):
         return reasons.wrong_comp_ids(fields, session_id)
     if fields.get("141") != "Y":

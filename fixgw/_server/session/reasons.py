@@ -85,12 +85,12 @@ def wrong_comp_ids(fields: Fields, session_id: SessionId) -> Reason:
     )
 
 
-def logout(text: str, fields: Fields, begin_string: str) -> Reason | None:
+def logout(text: str, fields: Fields, session_id: SessionId) -> Reason | None:
     """Our reason for a Logout whose Text QuickFIX wrote."""
     if found := _EXPECTING.match(text):
         return wrong_number(found[1], found[2], found[3])
     if "BeginString" in text:
-        return wrong_version(fields, begin_string)
+        return wrong_version(fields, session_id)
     return None
 
 
@@ -105,9 +105,10 @@ def wrong_number(problem: str, expected: object, received: object) -> Reason:
     )
 
 
-def wrong_version(fields: Fields, begin_string: str) -> Reason:
+def wrong_version(fields: Fields, session_id: SessionId) -> Reason:
     template = "Incorrect BeginString {given}; this session logged on with {expected}"
-    return because(Code.WRONG_VERSION, template, given=fields.get("8"), expected=begin_string)
+    given, expected = fields.get("8"), session_id.begin_string
+    return because(Code.WRONG_VERSION, template, given=given, expected=expected)
 
 
 def no_number(fields: Fields) -> Reason:

@@ -6,7 +6,7 @@ from time import monotonic
 import structlog
 
 from fixgw._dialects.replies import Logout, Reject, SessionMessage
-from fixgw._fix.message import SESSION_TYPES, UNSOLICITED, Fault, Fields, Malformed, Message
+from fixgw._fix.message import NO_MESSAGE, SESSION_TYPES, Fault, Fields, Malformed, Message
 from fixgw._fix.secrets import masked
 from fixgw._fix.splitting import split
 from fixgw._fix.text import parse_count
@@ -32,7 +32,7 @@ class Receiver:
         self._quickfix, self._gap_queue = session.quickfix, session.gap_queue
         self._findings = session.findings
         # The message in hand, until it has had its turn or a Reject; and its number.
-        self._waiting, self._number = UNSOLICITED, 0
+        self._current, self._number = NO_MESSAGE, 0
 
     def receive(self, data: bytes) -> None:
         """It raises `Garbled` for a message that cannot be split into fields."""
@@ -54,15 +54,15 @@ class Receiver:
             queues = False
         if "49" not in fields or "56" not in fields or "52" not in fields:
             rejects.blank_missing(message)
-        self._waiting, self._number = message, number
+        self._current, self._number = message, number
         if message.type in SESSION_TYPES:
             self._receive_session_message(message, number, expected)
         else:
             self._check(message.text)
-        if queues and self._waiting is message and session.connection:
+        if queues and self._current is message and session.connection:
             too_much = self._gap_queue.keep(number, message, session.next_in)
             session.ended = session.ended or too_much
-        self._waiting = UNSOLICITED
+        self._current = NO_MESSAGE
         if session.ended and session.connection and session.state is not State.LOGGING_OUT:
             session.end(session.ended)
 
@@ -98,9 +98,8 @@ class Receiver:
             facts = message.reject_facts()
             _log.warning("the client rejected a message", session=session.comp_id, **facts)
             if not message.possible_duplicate:
-                session.note(
-                    FindingCode.REJECTED_OUR_MESSAGE, rejects.summary(message), message.data
-                )
+                text = rejects.summary(message)
+                session.note(FindingCode.REJECTED_OUR_MESSAGE, text, message.data)
             # QuickFIX would count an early one as the message that is missing, which would be lost.
             self._check(rejects.as_heartbeat(message) if number > expected else message.text)
         elif kind == "5":
@@ -113,7 +112,7 @@ class Receiver:
         else:
             self._check(message.text)
             # QuickFIX lets a gap fill pass that fills nothing.
-            in_turn = kind == "4" and number == expected and self._waiting is message
+            in_turn = kind == "4" and number == expected and self._current is message
             if in_turn and _waits_for_turn(message) and parse_count(fields.get("36")) == number:
                 self._reject(message, Fault.BAD_VALUE, "36", reasons.reset_backwards(fields))
 
@@ -131,7 +130,7 @@ class Receiver:
         if number >= expected:
             # QuickFIX takes a gap fill numbered 0 for a new message.
             self._check(re.sub(r"\x017=0+\x01", "\x017=1\x01", message.text))
-        unchecked = number != expected and self._waiting is message
+        unchecked = number != expected and self._current is message
         has_room = number < expected or self._gap_queue.has_room(expected)
         if unchecked and has_room and self.session.state is State.LOGGED_ON:
             self._check(rejects.as_heartbeat(message))
@@ -178,9 +177,9 @@ class Receiver:
 
     def _take(self, number: int) -> Message | None:
         # A SequenceReset may bear the very number that it skips to.
-        if number != self._number or self._waiting.type == "4":
+        if number != self._number or self._current.type == "4":
             return self._gap_queue.take(number)
-        message, self._waiting = self._waiting, UNSOLICITED
+        message, self._current = self._current, NO_MESSAGE
         return message
 
     def _on_own_message(self, fields: Fields) -> None:
@@ -190,12 +189,10 @@ class Receiver:
         elif kind == "3":
             self._on_own_reject(fields)
         elif kind == "5":
-            why = reasons.logout(
-                fields.get("58", ""), self._waiting.fields, session.id.begin_string
-            )
+            why = reasons.logout(fields.get("58", ""), self._current.fields, session.id)
             session.ended = session.ended or why
             session.move(Trigger.LAST_LOGOUT)
-            session.sender.send(Logout(session.ended, session.next_in), self._waiting)
+            session.sender.send(Logout(session.ended, session.next_in), self._current)
         else:
             if kind == "A" and fields.get("141") == "Y":
                 session.sender.start_at(1)
@@ -206,7 +203,7 @@ class Receiver:
         if kind == "2":
             facts = {"expected": int(body["7"]), "received": self._number}
             _log.warning("sequence gap; asking for a resend", session=session.comp_id, **facts)
-        sent = session.sender.send(SessionMessage(kind, body, session.next_in), self._waiting)
+        sent = session.sender.send(SessionMessage(kind, body, session.next_in), self._current)
         if kind == "1":
             self._findings.asked_for_heartbeat(body["112"], sent)
         elif kind == "2":
@@ -214,7 +211,7 @@ class Receiver:
 
     def _resend(self, begin: int, end: int) -> None:
         """With no store, QuickFIX answers any request for a resend with one gap fill."""
-        sender, asked = self.session.sender, self._waiting
+        sender, asked = self.session.sender, self._current
         if begin < end:
             sender.resend(begin, end)
         elif asked.type == "2":
@@ -223,13 +220,11 @@ class Receiver:
 
     def _on_own_reject(self, fields: Fields) -> None:
         session, number = self.session, int(fields.get("45", self._number))
-        if number == self._number and self._waiting is not UNSOLICITED:
-            message, self._waiting = self._waiting, UNSOLICITED
+        if number == self._number and self._current is not NO_MESSAGE:
+            message, self._current = self._current, NO_MESSAGE
         else:
             message = self._gap_queue.peek(number)
-        fault, tag, reason = rejects.diagnose(
-            fields, message, session.reader.dictionary, session.id
-        )
+        fault, tag, reason = rejects.diagnose(fields, message, session)
         self._reject(message, fault, tag, reason)
         if fault in (Fault.COMP_ID, Fault.SENDING_TIME):
             session.ended = reason
@@ -243,7 +238,7 @@ class Receiver:
         session.sender.send(Reject(fault, tag, reason, session.next_in), message)
 
     def _on_logon(self) -> None:
-        session, fields, first = self.session, self._waiting.fields, not self.session.logged_on
+        session, fields, first = self.session, self._current.fields, not self.session.logged_on
         session.move(Trigger.LOGON)
         session.heartbeat = parse_count(fields.get("108"))
         asks = session.client.dialect.session.asks_cancel_on_disconnect(fields)

@@ -1,6 +1,5 @@
 """Session-level Rejects. QuickFIX decides most of them, and we add the reason."""
 
-from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Fields, Malformed, Message
 from fixgw._fix.splitting import split
 from fixgw._fix.text import SOH, parse_timestamp
@@ -8,22 +7,20 @@ from fixgw_core import Reason
 
 from . import reasons
 from .adapter import MAX_LATENCY
-from .ids import SessionId
+from .session import Session
 
 # On FIX 4.2, which has no number for these, QuickFIX gives only its words.
 _BY_TEXT = {"more than once": Fault.REPEATED_TAG, "out of required order": Fault.OUT_OF_ORDER}
 _SEQUENCING = frozenset({"8", "9", "49", "56", "34", "52", "43", "122", "10"})
 
 
-def diagnose(
-    reject: Fields, message: Message, dictionary: Dictionary, session_id: SessionId
-) -> tuple[Fault, str | None, Reason]:
+def diagnose(reject: Fields, message: Message, to: Session) -> tuple[Fault, str | None, Reason]:
     """Reads one of QuickFIX's Rejects against the message that it is for."""
     fields, tag = message.fields, reject.get("371")
     worded = (fault for words, fault in _BY_TEXT.items() if words in reject.get("58", ""))
     fault = next(worded, None) or Fault(int(reject.get("373", Fault.BAD_VALUE)))
     if fault is Fault.COMP_ID:
-        return fault, tag, reasons.wrong_comp_ids(fields, session_id)
+        return fault, tag, reasons.wrong_comp_ids(fields, to.id)
     if fault is Fault.SENDING_TIME:
         return fault, tag, reasons.clock_skew(fields, MAX_LATENCY) or reasons.late_original(fields)
     if fault is Fault.BAD_VALUE and tag is None:
@@ -31,7 +28,7 @@ def diagnose(
     if fault is Fault.NO_VALUE and tag not in fields:
         fault = Fault.MISSING_TAG
     tag = tag or "35"
-    return fault, tag, reasons.malformed(dictionary, Malformed(fault, tag), fields)
+    return fault, tag, reasons.malformed(to.reader.dictionary, Malformed(fault, tag), fields)
 
 
 def blank_missing(message: Message) -> None:

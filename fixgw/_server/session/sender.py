@@ -9,7 +9,7 @@ import structlog
 
 from fixgw._dialects.dialect import Counterparty
 from fixgw._fix.framing import frame
-from fixgw._fix.message import SESSION_TYPES, UNSOLICITED, Message
+from fixgw._fix.message import NO_MESSAGE, SESSION_TYPES, Message
 from fixgw._fix.text import Stamps, decode, field, parse_count
 from fixgw_core import Reason
 
@@ -59,17 +59,16 @@ class Sender:
         self._send_buffer = None
         self.journal.mark()
 
-    def send(self, reply: object, asked: Message = UNSOLICITED, now: int = 0) -> bytes:
+    def send(self, reply: object, asked: Message = NO_MESSAGE, now: int = 0) -> bytes:
         """It gives the last message that the reply became. `now` is the exchange's time."""
+        data = b""
         try:
-            messages = self._client.write(reply, asked, now)
+            for kind, body in self._client.write(reply, asked, now):
+                data = self.send_body(kind, body)
         except Exception:
             # Other sessions' reports must still go, and this client must know that it lacks one.
             _log.exception("a message could not be written", session=self._theirs)
             return self.send_failure(reasons.not_written(reply), asked)
-        data = b""
-        for kind, body in messages:
-            data = self.send_body(kind, body)
         return data
 
     def send_failure(self, reason: Reason, asked: Message) -> bytes:

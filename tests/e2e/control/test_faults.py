@@ -74,17 +74,6 @@ def test_a_hold_keeps_back_all_that_follows_and_only_for_that_client(server, fau
     assert {a.expect()[35], a.expect()[35]} == {"0", "8"}
 
 
-def test_an_order_beyond_a_gap_is_answered_while_we_wait_for_a_logout(fault, a):
-    fault("logout")
-    a.expect("35=5|58=FAULT")
-
-    a.send("D", "11=early|55=XYZ|54=1|38=1|40=2|44=1", number=3)
-    a.expect("35=2|7=2")
-    a.send("0", number=2)
-
-    a.expect("35=8|11=early|150=0")
-
-
 @pytest.mark.parametrize("kind", ["silence", "delay"])
 def test_a_hold_ends_after_its_seconds_of_wall_time(fault, connect, kind):
     a, started = connect(), time.monotonic()
