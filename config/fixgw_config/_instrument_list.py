@@ -32,8 +32,7 @@ def read_rows(text: str) -> list[Row]:
     """Each row's line and its cells that are not empty. What is above the heading is a title."""
     for delimiter in _DELIMITERS:
         lines = _lines(text, delimiter)
-        heading = _find_heading(lines)
-        if heading:
+        if heading := next((row for row in lines if "symbol" in map(folded, row[1])), None):
             columns = _columns(*heading)
             rows = [(line, _row(line, columns, cells)) for line, cells in lines]
             # Lists that have been pasted together repeat their heading.
@@ -49,10 +48,6 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 yield reader.line_num, [cell.strip() for cell in cells]
     except csv.Error as error:
         raise BadList(reader.line_num, f"this is not CSV: {error}") from None
-
-
-def _find_heading(lines: Iterator[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
-    return next(((line, cells) for line, cells in lines if "symbol" in map(folded, cells)), None)
 
 
 def _is_heading(row: dict[str, str]) -> bool:

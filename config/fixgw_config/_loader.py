@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from . import _toml
 from ._files import decode_text
 from ._instrument_list import BadList, read_rows
-from ._problems import describe, dotted, line_of
+from ._problems import Place, describe, dotted, line_of
 from ._schema import Config
 from ._values import folded, suggestion
 
@@ -24,9 +24,7 @@ class ConfigError(Exception):
 
 
 def presets() -> list[str]:
-    return sorted(
-        p.name.removesuffix(".toml") for p in _PRESETS.iterdir() if p.name[-5:] == ".toml"
-    )
+    return sorted(file.name[:-5] for file in _PRESETS.iterdir() if file.name.endswith(".toml"))
 
 
 def preset_text(name: str) -> str:
@@ -39,14 +37,17 @@ def load(source: str | Path | Mapping[str, Any] = "sandbox") -> Config:
     """A file comes before a preset of the same name."""
     if isinstance(source, Mapping):
         return validate(dict(source), "config", "", Path())
-    name = str(source)
-    is_preset = name.strip().lower() in presets() and not Path(name).is_file()
-    text = preset_text(name) if is_preset else _read_config(Path(name))
+    name, path = str(source), Path(str(source))
+    if name.strip().lower() in presets() and not path.is_file():
+        text = preset_text(name)
+    else:
+        hint = "`fixgw init` writes a config" if path.suffix else suggestion(path.name, presets())
+        text = _read(path, f"there is no such file or preset; {hint}")
     try:
         data = _toml.parse(text)
     except _toml.BadToml as error:
         raise ConfigError(f"{name}: {error}") from None
-    return validate(data, name, text, Path(name).parent)
+    return validate(data, name, text, path.parent)
 
 
 def validate(data: dict[str, Any], name: str, text: str, folder: Path) -> Config:
@@ -57,7 +58,7 @@ def validate(data: dict[str, Any], name: str, text: str, folder: Path) -> Config
     except ValidationError as invalid:
         lines = []
         for place, sentence in map(describe, invalid.errors()):
-            if place[:1] == ("instruments",) and (origin := origins.get(tuple(place[1:2]))):
+            if origin := origins.get(tuple(place[:2])):
                 lines.append(f"{origin}: {dotted(place[2:])}: {sentence}")
             else:
                 line = line_of(text, place)
@@ -66,9 +67,7 @@ def validate(data: dict[str, Any], name: str, text: str, folder: Path) -> Config
         raise ConfigError("\n".join(lines[:_MOST_SHOWN] + more)) from None
 
 
-def _with_listed(
-    data: dict[str, Any], folder: Path
-) -> tuple[dict[str, Any], dict[tuple[object, ...], str]]:
+def _with_listed(data: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict[Place, str]]:
     """Adds the rows of `instruments_csv` to the instruments, and says where each came from."""
     file = _get(_get(data, "market"), "instruments_csv")
     key = next((key for key in data if folded(key) == "instruments"), "instruments")
@@ -80,18 +79,14 @@ def _with_listed(
         rows = read_rows(_read(path, "there is no such file; `instruments_csv` names it"))
     except BadList as error:
         raise ConfigError(f"{path}:{error.line}: {error.text}") from None
-    origins = enumerate((f"{path}:{line}" for line, _ in rows), len(tables))
-    return data | {key: [*tables, *(row for _, row in rows)]}, {(n,): at for n, at in origins}
+    lines = enumerate((line for line, _ in rows), len(tables))
+    origins: dict[Place, str] = {("instruments", n): f"{path}:{line}" for n, line in lines}
+    return data | {key: [*tables, *(row for _, row in rows)]}, origins
 
 
 def _get(table: object, key: str) -> object:
     pairs = table.items() if isinstance(table, dict) else ()
     return next((value for name, value in pairs if folded(name) == key), None)
-
-
-def _read_config(path: Path) -> str:
-    hint = "`fixgw init` writes a config" if path.suffix else suggestion(path.name, presets())
-    return _read(path, f"there is no such file or preset; {hint}")
 
 
 def _read(path: Path, missing: str) -> str:

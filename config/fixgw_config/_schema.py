@@ -6,13 +6,7 @@ from difflib import get_close_matches
 from ipaddress import ip_address
 from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    SecretStr,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from fixgw_core import Capacity, Kind, Listing, Member, Role, Settings
 from fixgw_core.internal import CENT, OptionSymbol, canonical, capacity_of, symbol_fault
@@ -21,7 +15,7 @@ from fixgw_core.rulebooks import PARAMETERS
 from ._parameters import read_parameter
 from ._table import Table, problem, with_folded_keys
 from ._tls import Tls
-from ._values import Moment, Price, above_zero, choice, duration, folded, moment, one_of, suggestion
+from ._values import Moment, Price, above_zero, duration, folded, moment, one_of, suggestion
 
 DROP_COPY: Final = "drop_copy"
 
@@ -64,8 +58,10 @@ def _by_underlying(read: Callable[[Any], int]) -> BeforeValidator:
 
 
 Name = Annotated[str, AfterValidator(_name)]
+Symbol = Annotated[str, AfterValidator(_symbol)]
 Port = Annotated[int, Field(ge=0, le=65535, strict=True)]
 Secret = Annotated[SecretStr, AfterValidator(_secret)]
+Rules = dict[str, dict[str, Any]]
 
 
 def is_loopback(host: str) -> bool:
@@ -114,7 +110,7 @@ def _time_of_day(value: Any) -> time:
 
 
 class Halt(Table):
-    symbol: Annotated[str, AfterValidator(_symbol)]
+    symbol: Symbol
     at: Annotated[time, BeforeValidator(_time_of_day)]
     until: Annotated[time, BeforeValidator(_time_of_day)]
     regulatory: bool = True
@@ -153,10 +149,8 @@ class Limits(Table):
 
 
 class Instrument(Table):
-    symbol: Annotated[str, AfterValidator(_symbol)]
-    rulebook: Annotated[str, BeforeValidator(lambda v: choice(v, PARAMETERS, "rulebook"))] = (
-        "generic"
-    )
+    symbol: Symbol
+    rulebook: Annotated[str, one_of(PARAMETERS, "rulebook")] = "generic"
     tick: Price = CENT
     previous_close: Price | None = None
     kind: Annotated[Kind, one_of(Kind)] | None = None
@@ -200,10 +194,10 @@ class Session(Table):
         return self.capacity or capacity_of(self._member().role)
 
 
-def _rules(tables: Any) -> dict[str, dict[str, Any]]:
+def _rules(tables: Any) -> Rules:
     if not isinstance(tables, dict):
         raise ValueError("it should hold a table for each rulebook, such as [rules.generic]")
-    rules: dict[str, dict[str, Any]] = {}
+    rules: Rules = {}
     for written, table in tables.items():
         name = str(written).strip().lower()
         if name in rules:
@@ -229,9 +223,7 @@ class Config(Table):
     limits: Limits = Field(default_factory=Limits)
     instruments: tuple[Instrument, ...] = ()
     sessions: tuple[Session, ...] = ()
-    rules: Annotated[dict[str, dict[str, Any]], BeforeValidator(_rules)] = Field(
-        default_factory=dict
-    )
+    rules: Annotated[Rules, BeforeValidator(_rules)] = Field(default_factory=dict)
 
     @classmethod
     def _hint(cls, key: str) -> str:
@@ -258,10 +250,8 @@ class Config(Table):
         if not self.fix.accept_any and not self.sessions:
             text = "nobody could log on: add a [[sessions]] table, or set it to true"
             raise problem(text, "fix", "accept_any")
-        if self.fix.port and (self.fix.host, self.fix.port) == (
-            self.control.host,
-            self.control.port,
-        ):
+        fix, control = self.fix, self.control
+        if fix.port and (fix.host, fix.port) == (control.host, control.port):
             raise problem("it is the FIX port too; give each its own", "control", "port")
         return self
 

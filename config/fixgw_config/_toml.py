@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -30,10 +31,8 @@ class BadToml(Exception):
 
 def parse(text: str) -> dict[str, Any]:
     lines = text.split("\n")
-    try:
+    with suppress(tomllib.TOMLDecodeError):
         return _parse(lines)
-    except tomllib.TOMLDecodeError:
-        pass
     # A multi-line string could hold what looks like a slip, and none of our keys needs one.
     if '"""' not in text and "'''" not in text:
         lines = list(map(_mended, lines))

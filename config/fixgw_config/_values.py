@@ -36,9 +36,8 @@ def choice(value: Any, known: Iterable[str], what: str = "choice") -> str:
     return word
 
 
-def one_of(known: Iterable[str]) -> BeforeValidator:
-    names = list(known)
-    return BeforeValidator(lambda value: choice(value, names))
+def one_of(known: Iterable[str], what: str = "choice") -> BeforeValidator:
+    return BeforeValidator(lambda value: choice(value, known, what))
 
 
 def money(value: Any) -> int:

@@ -50,25 +50,48 @@ class Key(NamedTuple):
     metavar: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Action:
-    name: str
+    """As a decorator it adds a row to `ACTIONS`, and gives it a body that performs it."""
+
     # It is a POST. The first parameter fills the path's placeholder, and the rest are the body.
     path: str
-    keys: dict[str, Key]
-    signature: Signature
-    # The `ctl` command's name, help and positional arguments, and the columns that it prints.
-    command: str
-    help: str
-    arguments: list[str]
-    columns: str
-    # The scenario step's name, if there is a step.
-    step: str
+    # The `ctl` command's name, help and positional arguments, and the columns that it prints. The
+    # first three default to the method's name, its docstring and its required parameters.
+    command: str = ""
+    help: str = ""
+    arguments: str = ""
+    columns: str = ""
+    # The scenario step's name. None is the method's name, and "" is no step.
+    step: str | None = None
     # If it is set, the body needs one of its keys, or exactly one, and this is the error's text.
-    needs_one: str
-    only_one: bool
+    needs_one: str = ""
+    only_one: bool = False
     # Whether the path also has a GET, which `ctl` calls when it is given no option.
-    readable: bool
+    readable: bool = False
+
+    def __call__(self, row: Method) -> Method:
+        self.name, declared = row.__name__, signature(row)
+        own, *parameters = declared.parameters.values()
+        plain = [p.replace(annotation=get_args(p.annotation)[0]) for p in parameters]
+        self.signature = declared.replace(parameters=[own, *plain])
+        self.keys: dict[str, Key] = {p.name: get_args(p.annotation)[1] for p in parameters}
+        self.command = self.command or self.name
+        self.help = self.help or row.__doc__ or ""
+        self.arguments = self.arguments or " ".join(filter(self.is_required, self.keys))
+        self.step = self.name if self.step is None else self.step
+        ACTIONS[self.name] = self
+
+        @wraps(row)
+        def method(*args: Any, **kwargs: Any) -> Any:
+            __tracebackhide__ = True
+            # The row's own body is empty. Calling it gives a wrong call Python's usual TypeError.
+            row(*args, **kwargs)
+            given = declared.bind(*args, **kwargs).arguments
+            return given.pop("self")._perform(self, given)
+
+        method.__dict__["__signature__"] = self.signature
+        return cast(Method, method)
 
     @property
     def placeholder(self) -> str:
@@ -91,57 +114,6 @@ class Action:
 
 
 ACTIONS: dict[str, Action] = {}
-
-
-def action(
-    path: str,
-    *,
-    command: str = "",
-    help: str = "",
-    arguments: str = "",
-    columns: str = "",
-    step: str | None = None,
-    needs_one: str = "",
-    only_one: bool = False,
-    readable: bool = False,
-) -> Callable[[Method], Method]:
-    """Adds a row to `ACTIONS`, and gives it a body that performs it.
-
-    By default the command and the step have the method's name, the help is its docstring, and the
-    command's arguments are its required parameters.
-    """
-
-    def add(row: Method) -> Method:
-        name, declared = row.__name__, signature(row)
-        own, *parameters = declared.parameters.values()
-        plain = [p.replace(annotation=get_args(p.annotation)[0]) for p in parameters]
-        ACTIONS[name] = added = Action(
-            name,
-            path,
-            {p.name: get_args(p.annotation)[1] for p in parameters},
-            declared.replace(parameters=[own, *plain]),
-            command or name,
-            help or row.__doc__ or "",
-            arguments.split() or [p.name for p in parameters if p.default is p.empty],
-            columns,
-            name if step is None else step,
-            needs_one,
-            only_one,
-            readable,
-        )
-
-        @wraps(row)
-        def method(*args: Any, **kwargs: Any) -> Any:
-            __tracebackhide__ = True
-            # The row's own body is empty. Calling it gives a wrong call Python's usual TypeError.
-            row(*args, **kwargs)
-            given = declared.bind(*args, **kwargs).arguments
-            return given.pop("self")._perform(added, given)
-
-        method.__dict__["__signature__"] = added.signature
-        return cast(Method, method)
-
-    return add
 
 
 def path_segment(name: object) -> str:

@@ -9,7 +9,7 @@ A row is the test kit's method, so editors and mypy see it as it stands. The rou
 from decimal import Decimal
 from typing import Annotated, Generic, Literal, TypeVar
 
-from .definition import Key, Value, action
+from .definition import Action, Key, Value
 from .records import Instrument, Order, Trade
 
 # The kit's FIX message, which is in a layer above this one.
@@ -54,7 +54,7 @@ Size = Annotated[int | None, Key(Value.QUOTE_SIZE, "The default is 100.", defaul
 
 
 class Actions(Generic[Message]):
-    @action("/api/reset", help="Go back to the configured state.")
+    @Action("/api/reset", help="Go back to the configured state.")
     def reset(
         self,
         *,
@@ -65,7 +65,7 @@ class Actions(Generic[Message]):
         """Back to the configured state. `sessions` also logs clients out and forgets them."""
 
     # The kit has this one as `set_clock` and `advance`.
-    @action(
+    @Action(
         "/api/clock",
         command="clock",
         step="clock",
@@ -84,7 +84,7 @@ class Actions(Generic[Message]):
 
     # Instruments and phases. An underlying stands for all of its series.
 
-    @action("/api/instruments", command="add")
+    @Action("/api/instruments", command="add")
     def add_instrument(
         self,
         symbol: Annotated[str, Key(Value.NAME, "An OSI symbol is an option on its root.")],
@@ -104,7 +104,7 @@ class Actions(Generic[Message]):
     ) -> Instrument:
         """List an instrument."""
 
-    @action("/api/instruments/{symbol}/halt", columns=INSTRUMENTS)
+    @Action("/api/instruments/{symbol}/halt", columns=INSTRUMENTS)
     def halt(
         self,
         symbol: Family,
@@ -115,7 +115,7 @@ class Actions(Generic[Message]):
     ) -> None:
         """Halt trading."""
 
-    @action(
+    @Action(
         "/api/instruments/{symbol}/resume",
         help="Lift a halt, by the rulebook's reopening.",
         columns=INSTRUMENTS,
@@ -123,11 +123,11 @@ class Actions(Generic[Message]):
     def resume(self, symbol: Family) -> None:
         """Lifts a halt, by the rulebook's reopening."""
 
-    @action("/api/instruments/{symbol}/queue", columns=INSTRUMENTS)
+    @Action("/api/instruments/{symbol}/queue", columns=INSTRUMENTS)
     def queue(self, symbol: Family) -> None:
         """Stop trading, and queue orders for an opening."""
 
-    @action(
+    @Action(
         "/api/instruments/{symbol}/open",
         help="Open now, without waiting for any trigger.",
         columns=INSTRUMENTS,
@@ -135,7 +135,7 @@ class Actions(Generic[Message]):
     def open(self, symbol: Family, price: AuctionPrice = None) -> None:
         """Opens now, skipping triggers and quote-width checks."""
 
-    @action(
+    @Action(
         "/api/instruments/{symbol}/close",
         help="Run the closing auction, and expire day orders.",
         columns=INSTRUMENTS,
@@ -145,7 +145,7 @@ class Actions(Generic[Message]):
 
     # The away market.
 
-    @action(
+    @Action(
         "/api/market/{symbol}/quote",
         command="quote",
         help="Set the away quote: other venues' best bid and offer.",
@@ -164,7 +164,7 @@ class Actions(Generic[Message]):
     ) -> None:
         """Replaces the other venues' best quote. None is no price, and sizes default to 100."""
 
-    @action("/api/market/{symbol}/trade", command="trade", arguments="symbol")
+    @Action("/api/market/{symbol}/trade", command="trade", arguments="symbol")
     def away_trade(
         self, symbol: Quoted, price: Annotated[Price, Key(Value.PRICE, "The price of the print.")]
     ) -> None:
@@ -172,7 +172,7 @@ class Actions(Generic[Message]):
 
     # One client's session.
 
-    @action("/api/sessions/{comp_id}/faults", columns="comp_id begin_string state faults")
+    @Action("/api/sessions/{comp_id}/faults", columns="comp_id begin_string state faults")
     def fault(
         self,
         comp_id: CompId,
@@ -183,7 +183,7 @@ class Actions(Generic[Message]):
     ) -> None:
         """Have something go wrong for one client."""
 
-    @action(
+    @Action(
         "/api/sessions/{comp_id}/sequence",
         command="sequence",
         help="Set a session's sequence numbers.",
@@ -202,7 +202,7 @@ class Actions(Generic[Message]):
     ) -> None:
         """Sets the numbers that the exchange expects and sends next, without telling the client."""
 
-    @action(
+    @Action(
         "/api/sessions/{comp_id}/reengage",
         help="Let a market maker quote again after a risk limit.",
         columns="comp_id begin_string state purged",
@@ -216,7 +216,7 @@ class Actions(Generic[Message]):
 
     # The house.
 
-    @action(
+    @Action(
         "/api/orders",
         command="order",
         help="Enter an order for the house, for clients to trade against.",
@@ -252,7 +252,7 @@ class Actions(Generic[Message]):
     ) -> Order:
         """An order to trade against. Without a price it is a market order."""
 
-    @action(
+    @Action(
         "/api/quotes",
         command="make",
         help="Replace the house's quote on this exchange.",
@@ -272,7 +272,7 @@ class Actions(Generic[Message]):
     ) -> list[Order]:
         """Replaces the house's quote in that role, and gives the sides that are left standing."""
 
-    @action("/api/orders/{order_id}/fill", help="Fill an order against the house.", columns=TRADES)
+    @Action("/api/orders/{order_id}/fill", help="Fill an order against the house.", columns=TRADES)
     def fill(
         self,
         order: AnOrder[Message],
@@ -283,15 +283,15 @@ class Actions(Generic[Message]):
     ) -> Trade:
         """`order` is a row, any message about the order, or its OrderID."""
 
-    @action("/api/orders/{order_id}/cancel", help="Cancel an order, unasked.", columns=ORDERS)
+    @Action("/api/orders/{order_id}/cancel", help="Cancel an order, unasked.", columns=ORDERS)
     def cancel(self, order: AnOrder[Message]) -> Order:
         """The order's owner gets a cancel that it did not ask for."""
 
-    @action("/api/trades/{exec_id}/bust", help="Take a trade back.", columns=TRADES)
+    @Action("/api/trades/{exec_id}/bust", help="Take a trade back.", columns=TRADES)
     def bust(self, trade: ATrade[Message]) -> Trade:
         """`trade` is a row, a fill's execution report, or its ExecID."""
 
-    @action(
+    @Action(
         "/api/trades/{exec_id}/correct",
         columns=TRADES,
         needs_one="give the new quantity, the new price or both",
@@ -305,7 +305,7 @@ class Actions(Generic[Message]):
         """Change a trade's quantity or price."""
 
     # Neither the kit nor scenarios offer this one.
-    @action(
+    @Action(
         "/api/simulation",
         command="simulation",
         columns="enabled paused seed instruments staged",

@@ -16,8 +16,8 @@ def command_for(action: Action) -> Callable[..., None]:
         answer = control.get(path) if only_reads else control.post(path, **given)
         control.show(answer, action.columns)
 
-    options = [name for name in action.keys if name not in action.arguments]
-    parameters = [_parameter(action, name) for name in action.arguments + options]
+    in_order = dict.fromkeys([*action.arguments.split(), *action.keys])
+    parameters = [_parameter(action, name) for name in in_order]
     context = Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)
     command.__dict__["__signature__"] = Signature([context, *parameters])
     return command
@@ -27,7 +27,7 @@ def _parameter(action: Action, name: str) -> Parameter:
     key, declared = action.keys[name], action.signature.parameters[name]
     # Prices and times stay text, for the exchange to read.
     kind = next((t for t in (bool, int, float) if declared.annotation in (t, t | None)), str)
-    if name in action.arguments:
+    if name in action.arguments.split():
         about = typer.Argument(help=key.help)
     else:
         flag = key.flag or f"--{name.replace('_', '-')}"

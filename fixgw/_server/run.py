@@ -18,9 +18,11 @@ from fastapi import FastAPI
 from fixgw import _compiled
 from fixgw_config import Config
 
-from . import dashboard, simulation, tuning
+from . import tuning
 from .control.app import create_app
+from .dashboard import routes as dashboard
 from .services.gateway import Gateway
+from .simulation import routes as simulation
 
 if TYPE_CHECKING:
     from .persistence import Persistence
@@ -100,8 +102,8 @@ async def _run(
     gateway, persistence = _open(config, state, stopping.set)
     await gateway.listener.start(fix)
     app = create_app(gateway, config, ports[0])
-    simulation.attach(gateway, config, app)
-    dashboard.attach(gateway, config, app)
+    simulation.attach(gateway.engine, config.market, app)
+    dashboard.attach(gateway, app)
     api = _ControlServer(
         uvicorn.Config(app, lifespan="off", ws="none", access_log=False, log_level="error")
     )

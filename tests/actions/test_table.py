@@ -20,7 +20,7 @@ from fixgw._tools.play.steps import READERS, STEP_TYPES
 from fixgw.testing import Exchange
 
 ROW = '''
-    @action("/api/sessions/{comp_id}/offer", columns=ORDERS)
+    @Action("/api/sessions/{comp_id}/offer", columns=ORDERS)
     def offer_to(
         self,
         comp_id: CompId,
@@ -31,7 +31,7 @@ ROW = '''
 '''
 HANDLER = """
     @handles(app, Actions.offer_to)
-    async def offer_to(comp_id: str, price: int, lot_size: int) -> m.OrderRow:
+    async def offer_to(comp_id: str, price: int, lot_size: int) -> rows.OrderRow:
         from fixgw_core import Side, Terms
 
         return rows.order(gateway.house.order(Terms(comp_id, Side.SELL, lot_size, price)))

@@ -113,9 +113,7 @@ def _model(action: Action, name: str, descriptions: dict[str, str]) -> type[Tabl
         return body
 
     checks: dict[str, Any] = {"has_enough": model_validator(mode="after")(has_enough)}
-    fields: dict[str, Any] = {
-        key: _field(action, key, descriptions.get(key)) for key in action.body
-    }
+    fields: Any = {key: _field(action, key, descriptions.get(key)) for key in action.body}
     name = name or f"{(action.step or action.command).title().replace('_', '')}Body"
     return create_model(name, __base__=Table, __validators__=checks, **fields)
 

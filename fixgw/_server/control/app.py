@@ -13,32 +13,17 @@ from fixgw_core.internal import PendingKind
 from ..services.gateway import Gateway
 from ..session.faults import Kind as FaultKind
 from ..session.findings import FindingCode
-from . import (
-    clock_routes,
-    errors,
-    house_routes,
-    instrument_routes,
-    market_routes,
-    record_routes,
-    session_routes,
-)
-from . import models as m
+from . import clock_routes, house_routes, instrument_routes, record_routes, session_routes
 from .bounds import Bounds
+from .errors import HANDLERS
 from .guard import Guard
+from .rows import Health, Hold, Problem
 
-_ROUTES = (
-    clock_routes,
-    instrument_routes,
-    market_routes,
-    session_routes,
-    house_routes,
-    record_routes,
-)
 # People generate clients from /openapi.json, so these keep the names that they were released with.
 _RELEASED_NAMES = {
     tuple(PendingKind): "Asked",
     tuple(FindingCode): "Mistake",
-    tuple(m.Hold): "Part",
+    tuple(Hold): "Part",
     tuple(FaultKind): "fixgw___wire__faults__Kind",
     tuple(Kind): "fixgw_core___instruments__Kind",
 }
@@ -64,18 +49,18 @@ def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
         version=version("fixgw"),
         docs_url=None,
         redoc_url=None,
-        responses={"4XX": {"model": m.Problem, "description": "Refused; nothing has changed"}},
+        responses={"4XX": {"model": Problem, "description": "Refused; nothing has changed"}},
+        exception_handlers=HANDLERS,
     )
-    errors.add_handlers(app)
     flusher = gateway.listener.flusher
     app.add_middleware(Bounds, longest=config.limits.request_bytes, flusher=flusher)
     app.add_middleware(Guard, config=config.control)
 
     @app.get("/health")
-    async def health() -> m.Health:
+    async def health() -> Health:
         """Answers once FIX logons are accepted."""
-        return m.Health(fix_host=config.fix.host, fix_port=fix_port, comp_id=config.fix.comp_id)
+        return Health(fix_host=config.fix.host, fix_port=fix_port, comp_id=config.fix.comp_id)
 
-    for routes in _ROUTES:
+    for routes in (clock_routes, instrument_routes, session_routes, house_routes, record_routes):
         routes.add(app, gateway)
     return app

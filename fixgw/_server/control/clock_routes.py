@@ -11,7 +11,6 @@ from fixgw_core.internal import SECOND, because, clock_text
 
 from ..services.clock import instant_of
 from ..services.gateway import Gateway
-from . import models as m
 from . import rows
 from .action_routes import LONGEST_MOVE, handles
 
@@ -22,7 +21,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     engine = gateway.engine
 
     @app.get("/api/clock")
-    async def clock() -> m.ClockState:
+    async def clock() -> rows.ClockState:
         now = engine.catch_up().now
         gateway.listener.flush()
         return rows.clock(engine, now)
@@ -30,23 +29,19 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @handles(
         app, Actions._move_clock, set="New York time, today unless it has a date", advance="Seconds"
     )
-    async def move_clock(set: datetime | time | None, advance: int | None) -> m.ClockState:
+    async def move_clock(set: datetime | time | None, advance: int | None) -> rows.ClockState:
         """Moves the clock forwards, firing every timer on the way."""
         now = engine.clock.now()
         target = instant_of(set, now) if set is not None else now + (advance or 0)
         if not now <= target <= now + LONGEST_MOVE * SECOND:
-            template = (
-                "it is {now}, and the clock only moves forwards, by up to a year: not to {to}"
-            )
-            raise Refused(
-                because(Code.BAD_TIME, template, now=clock_text(now), to=clock_text(target))
-            )
+            text = "it is {now}, and the clock only moves forwards, by up to a year: not to {to}"
+            raise Refused(because(Code.BAD_TIME, text, now=clock_text(now), to=clock_text(target)))
         _log.info("clock moved", to=clock_text(target))
         engine.move_clock(target)
         return await clock()
 
     @handles(app, Actions.reset, sessions="Also disconnect and forget the FIX sessions")
-    async def reset(sessions: bool) -> m.ClockState:
+    async def reset(sessions: bool) -> rows.ClockState:
         """Goes back to the configured state, without sending reports."""
         gateway.reset(sessions=sessions)
         return await clock()

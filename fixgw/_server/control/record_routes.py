@@ -6,9 +6,8 @@ from fixgw._fix.text import legible
 from fixgw_core.internal import canonical
 
 from ..services.gateway import Gateway
-from . import models as m
 from . import rows
-from .paging import After, Limit, page
+from .paging import After, Limit, Page, page
 
 
 def add(app: FastAPI, gateway: Gateway) -> None:
@@ -17,7 +16,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/messages")
     async def messages(
         after: After = 0, limit: Limit = 1000, session: str | None = None
-    ) -> m.Page[m.MessageRow]:
+    ) -> Page[rows.MessageRow]:
         """Recent FIX messages, oldest first, with passwords masked."""
         records = listener.message_log.after(after)
         wanted = (pair for pair in records if session in (None, legible(pair[1][1])))
@@ -26,7 +25,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/trades")
     async def trades(
         after: After = 0, limit: Limit = 1000, symbol: str | None = None
-    ) -> m.Page[m.TradeRow]:
+    ) -> Page[rows.TradeRow]:
         """Oldest first."""
         listed = symbol and canonical(symbol)
         found = gateway.engine.exchange.trades(after)
@@ -36,7 +35,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/findings")
     async def findings(
         after: After = 0, limit: Limit = 1000, session: str | None = None
-    ) -> m.Page[m.FindingRow]:
+    ) -> Page[rows.FindingRow]:
         """Clients' mistakes, oldest first, each with its message and its remedy."""
         found = gateway.findings.after(after)
         wanted = ((each.id, each) for each in found if session in (None, legible(each.comp_id)))

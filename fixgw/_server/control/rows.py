@@ -1,51 +1,67 @@
-"""The exchange's records, as the API shows them."""
+"""What the API answers with: each row, and then how it is made from the exchange's record."""
 
 import re
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import BaseModel, Field
 
 from fixgw._fix.text import decode, legible
-from fixgw_core import Reason
-from fixgw_core.internal import (
-    AwayMarket,
-    MarketView,
-    Order,
-    Origin,
-    Party,
-    Trade,
-    average_price,
-    dollars,
-    dollars_or_none,
-    to_local,
-)
+from fixgw_core import Kind, Liquidity, OrderType, Phase, Reason, Side, Status, TimeInForce
+from fixgw_core import internal as core
+from fixgw_core.internal import dollars, dollars_or_none
 
 from ..services.engine import Engine
-from ..session.findings import Finding
+from ..session.faults import Kind as FaultKind
+from ..session.findings import Finding, FindingCode
 from ..session.ids import comp_id_of
 from ..session.logon import Refusal
 from ..session.message_log import Record, as_text
 from ..session.session import Session
-from . import models as m
+
+Hold = StrEnum("Hold", core.HOLDS)  # type: ignore[misc]
+Hold.__doc__ = "What an order is doing while a timer runs."
 
 _TYPE = re.compile(rb"\x0135=([^\x01]*)")
 
 
-def time_text(instant: int) -> str:
-    return to_local(instant).isoformat()
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+    fix_host: str
+    fix_port: int
+    comp_id: str
 
 
-def _text(text: str | None) -> str | None:
-    return text and legible(text)
+class Problem(BaseModel):
+    detail: str
+    code: str | None = Field(None, description="A reason code, where the exchange itself refused")
+    facts: dict[str, str] | None = None
 
 
-def why(reason: Reason | None) -> m.Why | None:
+class Why(BaseModel):
+    code: str
+    text: str = Field(description="As in FIX Text(58)")
+    facts: dict[str, str]
+    rule: str | None
+
+
+def why(reason: Reason | None) -> Why | None:
     if reason is None:
         return None
     facts = {name: legible(fact) for name, fact in reason.facts.items()}
-    return m.Why(code=reason.code, text=legible(str(reason)), facts=facts, rule=reason.rule)
+    return Why(code=reason.code, text=legible(str(reason)), facts=facts, rule=reason.rule)
 
 
-def clock(engine: Engine, now: int) -> m.ClockState:
+class ClockState(BaseModel):
+    now: str = Field(description="ISO 8601, in New York's zone")
+    mode: str
+    speed: float
+    next_timer: str | None
+
+
+def clock(engine: Engine, now: int) -> ClockState:
     due = engine.exchange.next_due
-    return m.ClockState(
+    return ClockState(
         now=time_text(now),
         mode=engine.clock.mode,
         speed=engine.clock.speed,
@@ -53,8 +69,70 @@ def clock(engine: Engine, now: int) -> m.ClockState:
     )
 
 
-def outside(away: AwayMarket) -> m.OutsideRow:
-    return m.OutsideRow(
+class OrderRow(BaseModel):
+    order_id: str
+    cl_ord_id: str
+    session: str
+    symbol: str
+    status: Status
+    pending: core.PendingKind | None = Field(description="The request that a fault is holding")
+    side: Side
+    type: OrderType
+    time_in_force: TimeInForce
+    quote: bool
+    quantity: int
+    filled: int
+    leaves: int
+    average_price: str | None
+    shown: int
+    limit: str | None
+    stop: str | None
+    ranked: str | None
+    displayed: str | None
+    waiting: Hold | None = Field(description="Its part, while a timer has hold of it")
+    protection: str | None
+    reason: Why | None
+
+
+def order(order: core.Order) -> OrderRow:
+    terms = order.terms
+    return OrderRow(
+        order_id=str(order.id),
+        cl_ord_id=legible(order.cl_ord_id),
+        session=legible(comp_id_of(order.owner)),
+        symbol=legible(terms.symbol),
+        status=order.status,
+        pending=order.pending.asked if order.pending else None,
+        side=terms.side,
+        type=terms.type,
+        time_in_force=terms.time_in_force,
+        quote=order.origin is not core.Origin.ORDER,
+        quantity=terms.quantity,
+        filled=order.filled,
+        leaves=order.leaves,
+        average_price=core.average_price(order.notional, order.filled) if order.filled else None,
+        shown=0 if order.displayed is None else order.shown,
+        limit=dollars_or_none(order.limit),
+        stop=dollars_or_none(terms.stop_price),
+        ranked=dollars_or_none(order.ranked),
+        displayed=dollars_or_none(order.displayed),
+        waiting=Hold(order.hold) if order.hold else None,
+        protection=dollars_or_none(order.protection),
+        reason=why(order.reason),
+    )
+
+
+class OutsideRow(BaseModel):
+    bid: str | None
+    ask: str | None
+    bid_size: int | None
+    ask_size: int | None
+    market: str
+    last: str | None = Field(description="The last sale on any venue, this one too")
+
+
+def outside(away: core.AwayMarket) -> OutsideRow:
+    return OutsideRow(
         bid=dollars_or_none(away.bid),
         ask=dollars_or_none(away.ask),
         bid_size=away.bid_size or None,
@@ -64,14 +142,48 @@ def outside(away: AwayMarket) -> m.OutsideRow:
     )
 
 
-def instrument(market: MarketView) -> m.InstrumentRow:
+class ImbalanceRow(BaseModel):
+    price: str
+    buy: int
+    sell: int
+
+
+class InstrumentRow(BaseModel):
+    symbol: str
+    underlying: str
+    kind: Kind
+    rulebook: str
+    tick: str
+    phase: Phase
+    waiting_for: str | None
+    waiting_reason: Why | None
+    imbalance: ImbalanceRow | None
+    bands: list[str] | None = Field(description="The lower and upper price bands")
+    short_sale_period: bool
+    bid: str | None
+    ask: str | None
+    bid_size: int | None
+    ask_size: int | None
+    away: OutsideRow
+    nbb: str | None
+    nbo: str | None
+    last: str | None
+    previous_close: str | None
+
+
+def best(market: core.MarketView, *, buys: bool) -> tuple[str | None, int | None]:
+    """One side's best displayed price, and the size there."""
+    top = market.depth(buys=buys, levels=1)
+    return (dollars(top[0][0]), top[0][1]) if top else (None, None)
+
+
+def instrument(market: core.MarketView) -> InstrumentRow:
     listed = market.instrument
-    (bid, bid_size), (ask, ask_size) = (
-        next(iter(market.depth(buys=buys, levels=1)), (None, None)) for buys in (True, False)
-    )
+    bid, bid_size = best(market, buys=True)
+    ask, ask_size = best(market, buys=False)
     nbb, nbo = market.nbbo()
-    reason, wanted = why(market.waiting_for()), market.imbalance()
-    return m.InstrumentRow(
+    reason, due = why(market.waiting_for()), market.imbalance()
+    return InstrumentRow(
         symbol=market.symbol,
         underlying=listed.underlying,
         kind=listed.kind,
@@ -80,13 +192,13 @@ def instrument(market: MarketView) -> m.InstrumentRow:
         phase=listed.phase,
         waiting_for=reason.text if reason else None,
         waiting_reason=reason,
-        imbalance=m.ImbalanceRow(price=dollars(wanted.price), buy=wanted.demand, sell=wanted.supply)
-        if wanted
+        imbalance=ImbalanceRow(price=dollars(due.price), buy=due.demand, sell=due.supply)
+        if due
         else None,
         bands=list(map(dollars, listed.bands)) or None,
         short_sale_period=market.short_sale_period,
-        bid=dollars_or_none(bid),
-        ask=dollars_or_none(ask),
+        bid=bid,
+        ask=ask,
         bid_size=bid_size,
         ask_size=ask_size,
         away=outside(market.away),
@@ -97,40 +209,47 @@ def instrument(market: MarketView) -> m.InstrumentRow:
     )
 
 
-def instrument_detail(market: MarketView) -> m.InstrumentDetail:
-    return m.InstrumentDetail(**dict(instrument(market)), orders=list(map(order, market.orders())))
+class InstrumentDetail(InstrumentRow):
+    orders: list[OrderRow]
 
 
-def order(order: Order) -> m.OrderRow:
-    terms = order.terms
-    return m.OrderRow(
-        order_id=str(order.id),
-        cl_ord_id=legible(order.cl_ord_id),
-        session=legible(comp_id_of(order.owner)),
-        symbol=legible(terms.symbol),
-        status=order.status,
-        pending=order.pending.asked if order.pending else None,
-        side=terms.side,
-        type=terms.type,
-        time_in_force=terms.time_in_force,
-        quote=order.origin is not Origin.ORDER,
-        quantity=terms.quantity,
-        filled=order.filled,
-        leaves=order.leaves,
-        average_price=average_price(order.notional, order.filled) if order.filled else None,
-        shown=0 if order.displayed is None else order.shown,
-        limit=dollars_or_none(order.limit),
-        stop=dollars_or_none(terms.stop_price),
-        ranked=dollars_or_none(order.ranked),
-        displayed=dollars_or_none(order.displayed),
-        waiting=m.Hold(order.hold) if order.hold else None,
-        protection=dollars_or_none(order.protection),
-        reason=why(order.reason),
+def instrument_detail(market: core.MarketView) -> InstrumentDetail:
+    return InstrumentDetail(**dict(instrument(market)), orders=list(map(order, market.orders())))
+
+
+class SessionRow(BaseModel):
+    comp_id: str | None = Field(description="The client's SenderCompID")
+    target_comp_id: str | None
+    begin_string: str | None
+    state: Literal["logged_on", "disconnected", "refused"]
+    address: str | None
+    role: str | None = None
+    heartbeat: int | None = None
+    next_in: int | None = None
+    next_out: int | None = None
+    purged: list[str] = Field(
+        default_factory=list, description="Underlyings in which a risk limit stops it quoting"
     )
+    faults: dict[FaultKind, int] = Field(
+        default_factory=dict, description="How many messages each armed fault has left"
+    )
+    time: str | None = Field(None, description="When a logon was refused")
+    reason: Why | None = Field(description="Why the exchange refused it, or last ended it")
 
 
-def session(found: Session, purged: list[str]) -> m.SessionRow:
-    return m.SessionRow(
+def session(found: Session | Refusal, engine: Engine) -> SessionRow:
+    if isinstance(found, Refusal):
+        identity = {tag: value and legible(value) for tag, value in found.identity.items()}
+        return SessionRow(
+            comp_id=identity.get("49"),
+            target_comp_id=identity.get("56"),
+            begin_string=identity.get("8"),
+            state="refused",
+            address=found.address,
+            time=time_text(found.time),
+            reason=why(found.reason),
+        )
+    return SessionRow(
         comp_id=legible(found.comp_id),
         target_comp_id=legible(found.id.ours),
         begin_string=found.id.begin_string,
@@ -140,29 +259,26 @@ def session(found: Session, purged: list[str]) -> m.SessionRow:
         heartbeat=found.heartbeat,
         next_in=found.next_in,
         next_out=found.sender.next_out,
-        purged=purged,
+        purged=engine.exchange.purged(found.owner),
         faults={kind: armed.count for kind, armed in found.sender.faults.items()},
         time=None,
         reason=why(found.ended),
     )
 
 
-def refusal(refused: Refusal) -> m.SessionRow:
-    return m.SessionRow(
-        comp_id=_text(refused.identity.get("49")),
-        target_comp_id=_text(refused.identity.get("56")),
-        begin_string=_text(refused.identity.get("8")),
-        state="refused",
-        address=refused.address,
-        time=time_text(refused.time),
-        reason=why(refused.reason),
-    )
+class MessageRow(BaseModel):
+    id: int
+    time: str = Field(description="Wall time")
+    session: str
+    direction: Literal["in", "out"]
+    type: str | None
+    text: str = Field(description="With | for SOH")
 
 
-def message(number: int, record: Record) -> m.MessageRow:
+def message(number: int, record: Record) -> MessageRow:
     time, comp_id, inbound, data = record
     kind = _TYPE.search(data)
-    return m.MessageRow(
+    return MessageRow(
         id=number,
         time=time_text(time),
         session=legible(comp_id),
@@ -172,22 +288,63 @@ def message(number: int, record: Record) -> m.MessageRow:
     )
 
 
-def trade(made: Trade) -> m.TradeRow:
-    return m.TradeRow(
+class PartyRow(BaseModel):
+    session: str
+    order_id: str
+    cl_ord_id: str
+    exec_id: str
+    liquidity: Liquidity
+
+
+def _party(party: core.Party) -> PartyRow:
+    return PartyRow(
+        session=legible(comp_id_of(party.owner)),
+        order_id=str(party.order_id),
+        cl_ord_id=legible(party.cl_ord_id),
+        exec_id=str(party.exec_id),
+        liquidity=party.liquidity,
+    )
+
+
+class TradeRow(BaseModel):
+    id: int
+    time: str
+    symbol: str
+    price: str
+    quantity: int
+    buyer: PartyRow | None
+    seller: PartyRow | None
+    exec_id: str = Field(description="One that names it, for a bust or a correction")
+    busted: bool
+
+
+def trade(made: core.Trade) -> TradeRow:
+    return TradeRow(
         id=made.id,
         time=time_text(made.time),
         symbol=made.symbol,
         price=dollars(made.price),
         quantity=made.quantity,
-        buyer=_party(made.buyer),
-        seller=_party(made.seller),
+        buyer=_party(made.buyer) if made.buyer else None,
+        seller=_party(made.seller) if made.seller else None,
         exec_id=str(made.exec_ids[0]),
         busted=made.busted,
     )
 
 
-def finding(found: Finding) -> m.FindingRow:
-    return m.FindingRow(
+class FindingRow(BaseModel):
+    id: int
+    time: str = Field(description="Wall time")
+    session: str
+    code: FindingCode
+    text: str
+    remedy: str
+    mend: str = Field(description="The older name of `remedy`")
+    message: str = Field(description="The FIX message concerned, with | for SOH")
+
+
+def finding(found: Finding) -> FindingRow:
+    return FindingRow(
         id=found.id,
         time=time_text(found.time),
         session=legible(found.comp_id),
@@ -199,13 +356,5 @@ def finding(found: Finding) -> m.FindingRow:
     )
 
 
-def _party(party: Party | None) -> m.PartyRow | None:
-    if party is None:
-        return None
-    return m.PartyRow(
-        session=legible(comp_id_of(party.owner)),
-        order_id=str(party.order_id),
-        cl_ord_id=legible(party.cl_ord_id),
-        exec_id=str(party.exec_id),
-        liquidity=party.liquidity,
-    )
+def time_text(instant: int) -> str:
+    return core.to_local(instant).isoformat()

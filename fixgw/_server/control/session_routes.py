@@ -1,5 +1,7 @@
 """FIX sessions, and what the operator can do to one. A CompID stands for all of its sessions."""
 
+from functools import partial
+
 import structlog
 from fastapi import FastAPI
 
@@ -13,19 +15,16 @@ from ..services.gateway import Gateway
 from ..session.faults import IMMEDIATE, Kind
 from ..session.logon import Refusal
 from ..session.session import Session
-from . import models as m
 from . import rows
 from .action_routes import handles
-from .paging import After, Limit, page
+from .paging import After, Limit, Page, page
 
 _log = structlog.get_logger()
 
 
 def add(app: FastAPI, gateway: Gateway) -> None:
-    listener = gateway.listener
-
-    def row(session: Session) -> m.SessionRow:
-        return rows.session(session, gateway.engine.exchange.purged(session.owner))
+    listener, engine = gateway.listener, gateway.engine
+    row = partial(rows.session, engine=engine)
 
     def named(comp_id: str) -> list[Session]:
         found = [s for s in listener.sessions.values() if legible(s.comp_id) == comp_id]
@@ -40,28 +39,23 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         return [session for session in found if session.logged_on] or found
 
     @app.get("/api/sessions")
-    async def sessions(after: After = 0, limit: Limit = 1000) -> m.Page[m.SessionRow]:
+    async def sessions(after: After = 0, limit: Limit = 1000) -> Page[rows.SessionRow]:
         """Sessions, and then refused logons with their cause."""
         found: list[Session | Refusal] = [*listener.sessions.values(), *listener.refusals]
-        return page(
-            enumerate(found[after:], after + 1),
-            limit,
-            lambda _, each: row(each) if isinstance(each, Session) else rows.refusal(each),
-        )
+        return page(enumerate(found[after:], after + 1), limit, lambda _, each: row(each))
 
     @handles(app, Actions.reengage, underlying="The default is all of them")
-    async def reengage(comp_id: str, underlying: str | None) -> list[m.SessionRow]:
+    async def reengage(comp_id: str, underlying: str | None) -> list[rows.SessionRow]:
         """Lets a market maker quote again after a risk limit, on every FIX version."""
         found = named(comp_id)
-        unknown = underlying and gateway.engine.exchange.outside(underlying)
-        if isinstance(unknown, Reason):
+        if underlying and isinstance(unknown := engine.exchange.outside(underlying), Reason):
             raise Refused(unknown)
         for session in found:
-            gateway.engine.operate(c.Reengage(session.owner, underlying))
+            engine.operate(c.Reengage(session.owner, underlying))
         return list(map(row, found))
 
     @handles(app, Actions.fault, count="How many messages it applies to; 0 disarms it")
-    async def inject(comp_id: str, kind: Kind, count: int, seconds: float) -> list[m.SessionRow]:
+    async def inject(comp_id: str, kind: Kind, count: int, seconds: float) -> list[rows.SessionRow]:
         """Has something go wrong for this client: now, or to its next `count` messages."""
         early = listener.sessions.faults_in_advance.get(comp_id)
         known = any(session.comp_id == comp_id for session in listener.sessions.values())
@@ -81,7 +75,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     )
     async def renumber(
         comp_id: str, next_in: int | None, next_out: int | None
-    ) -> list[m.SessionRow]:
+    ) -> list[rows.SessionRow]:
         """Sets the session's sequence numbers, without telling the client."""
         found = client(comp_id)
         if next_in and any(session.has_gap for session in found):

@@ -6,15 +6,8 @@ from itertools import islice
 from time import perf_counter
 
 from fixgw_core import Liquidity
-from fixgw_core.internal import (
-    LONGEST_QUEUE,
-    BookView,
-    Order,
-    Summaries,
-    Trade,
-    dollars,
-    dollars_or_none,
-)
+from fixgw_core import internal as core
+from fixgw_core.internal import LONGEST_QUEUE, BookView, Summaries, dollars, dollars_or_none
 
 from ..control import rows
 from ..session.ids import is_client
@@ -41,15 +34,13 @@ def instruments(watch: Summaries, find: str, offset: int) -> View:
 
 def _brief(book: BookView) -> View:
     instrument = book.instrument
-    bid, ask = (book.depth(buys=buys, levels=1) for buys in (True, False))
-    waiting_for = book.waiting_for()
     return {
         "symbol": book.symbol,
         "rulebook": instrument.listing.rulebook,
         "phase": instrument.phase,
-        "waiting_for": waiting_for and str(waiting_for),
-        "bid": dollars_or_none(bid[0][0] if bid else None),
-        "ask": dollars_or_none(ask[0][0] if ask else None),
+        "waiting_for": (reason := book.waiting_for()) and str(reason),
+        "bid": rows.best(book, buys=True)[0],
+        "ask": rows.best(book, buys=False)[0],
         "last": dollars_or_none(instrument.last_trade),
         "previous_close": dollars_or_none(instrument.previous_close),
     }
@@ -94,7 +85,7 @@ def _ladder(book: BookView) -> list[View]:
     return [{"price": dollars(level), **levels[level]} for level in sorted(levels, reverse=True)]
 
 
-def _ranked(orders: Collection[Order]) -> View:
+def _ranked(orders: Collection[core.Order]) -> View:
     counted = list(islice(orders, _ORDERS_A_LEVEL))
     return {
         "ranked": sum([order.leaves for order in counted]),
@@ -110,7 +101,7 @@ def _trades(watch: Summaries, symbol: str, seen: int) -> list[View]:
     return list(map(_trade, islice(wanted, _TRADES_SENT)))
 
 
-def _trade(trade: Trade) -> View:
+def _trade(trade: core.Trade) -> View:
     sides = [side for side in (trade.buyer, trade.seller) if side and side.order_id]
     clients = [side for side in sides if is_client(side.owner)]
     takers = [side for side in sides if side.liquidity is Liquidity.REMOVED]

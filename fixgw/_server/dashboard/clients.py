@@ -9,6 +9,8 @@ from fixgw_core.internal import Order, Summaries, dollars_or_none
 from ..control import rows
 from ..services.gateway import Gateway
 from ..session.ids import comp_id_of, is_client
+from ..session.logon import Refusal
+from ..session.session import Session
 from .values import View, text
 
 _SESSIONS = 50
@@ -20,23 +22,16 @@ _ORDERS_SEARCHED = 5_000
 
 def sessions(gateway: Gateway) -> View:
     """Those that are logged on, then the latest refusal of each kind, then the rest."""
-    listener, exchange = gateway.listener, gateway.engine.exchange
+    listener = gateway.listener
     everyone = listener.sessions.values()
     on = [session for session in everyone if session.logged_on]
     off = islice((s for s in reversed(everyone) if not s.logged_on), max(_SESSIONS - len(on), 0))
     # A client that is refused tries again every few seconds.
     latest = {(*r.identity.values(), r.reason.code): r for r in listener.refusals}
     refusals = sorted(latest.values(), key=lambda refusal: -refusal.time)[:_REFUSALS]
-    items = chain(
-        (rows.session(session, exchange.purged(session.owner)) for session in on[-_SESSIONS:]),
-        map(rows.refusal, refusals),
-        (rows.session(session, exchange.purged(session.owner)) for session in off),
-    )
-    return {
-        "items": [item.model_dump() for item in items],
-        "logged_on": len(on),
-        "refused": len(listener.refusals),
-    }
+    shown: list[Session | Refusal] = [*on[-_SESSIONS:], *refusals, *off]
+    items = [rows.session(each, gateway.engine).model_dump() for each in shown]
+    return {"items": items, "logged_on": len(on), "refused": len(listener.refusals)}
 
 
 def findings(gateway: Gateway, seen: int) -> View:

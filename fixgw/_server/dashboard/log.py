@@ -40,12 +40,8 @@ def page(
             if len(items) == _PAGE:
                 break
     first_kept = next(message_log.after(0), (oldest,))[0]
-    return {
-        "items": items,
-        "newest": message_log.count,
-        "oldest": oldest,
-        "more": oldest > first_kept,
-    }
+    more = oldest > first_kept
+    return {"items": items, "newest": message_log.count, "oldest": oldest, "more": more}
 
 
 def find(message_log: MessageLog, number: int) -> Record | None:
@@ -108,6 +104,5 @@ def _tags() -> dict[str, str]:
 
 def _values(tag: str, name: str) -> set[str]:
     known = (names(version)[tag].values for version in VERSIONS if tag in names(version))
-    return {
-        v for values in known for v, called in values.items() if _folded(called) == _folded(name)
-    }
+    wanted = _folded(name)
+    return {code for values in known for code, word in values.items() if _folded(word) == wanted}

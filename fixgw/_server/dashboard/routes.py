@@ -9,15 +9,14 @@ from fastapi.responses import JSONResponse
 
 from fixgw._fix.names import names
 from fixgw._fix.versions import VERSIONS
-from fixgw_core import Refused
-from fixgw_core.internal import Order, unknown_order_id
+from fixgw_core.internal import BookView
 from fixgw_core.rulebooks import PARAMETERS
 
 from ..control import rows
-from ..control.house_routes import id_number
+from ..control.house_routes import find_order, id_number
 from ..services.gateway import Gateway
 from ..simulation.simulator import Simulator
-from . import book, clients, decoding, log, story
+from . import book, clients, decoding, log, page, story
 from .history import History
 from .values import View
 
@@ -27,50 +26,22 @@ Words = Annotated[str, Query(max_length=200)]
 _MOST_WORDS = 8
 
 
-class Frames:
-    """Everything that the page always shows, in one answer."""
-
-    def __init__(self, gateway: Gateway, history: History) -> None:
-        self._gateway, self._history = gateway, history
-        self._process = token_hex(4)
-        self._auctions = book.Auctions()
-
-    def frame(self, symbol: str, find: str, offset: int, run: str, seen: tuple[int, int]) -> View:
-        """`seen` is the last trade and the last finding that the page has from `run`."""
-        gateway, engine, watch = self._gateway, self._gateway.engine, self._history.watch
-        this_run = f"{self._process}-{self._history.resets}"
-        trade, finding = seen if run == this_run else (0, -1)
-        simulator = engine.actor if isinstance(engine.actor, Simulator) else None
-        chosen, shown = watch.book(symbol) or watch.book(next(iter(watch.symbols), "")), None
-        if chosen:
-            family = (chosen.symbol, chosen.instrument.underlying)
-            shown = book.detail(watch, chosen, trade) | {
-                "auction": self._auctions.indicate(chosen),
-                "simulated": simulator and chosen.symbol in simulator.universe.markets,
-                "staged": next(filter(simulator.is_overridden, family), None)
-                if simulator
-                else None,
-            }
-        return {
-            "run": this_run,
-            "clock": rows.clock(engine, engine.clock.now()).model_dump(),
-            "simulation": simulator and {"paused": simulator.paused},
-            "rulebooks": list(PARAMETERS),
-            "instruments": book.instruments(watch, find, offset),
-            "book": shown,
-            "sessions": clients.sessions(gateway),
-            "findings": clients.findings(gateway, finding),
-        }
-
-
-def add(app: FastAPI, gateway: Gateway) -> None:
+def attach(gateway: Gateway, app: FastAPI) -> None:
+    """Called once at start-up, before any client is served."""
+    page.add(app)
     engine, message_log = gateway.engine, gateway.listener.message_log
     history = History(engine)
     engine.observers.append(history.on_events)
-    frames, named = Frames(gateway, history), asyncio.Event()
+    process, auctions, named = token_hex(4), book.Auctions(), asyncio.Event()
+    simulator = engine.actor if isinstance(engine.actor, Simulator) else None
 
-    def order_of(order_id: str) -> Order | None:
-        return engine.exchange.order_by_id(id_number(order_id))
+    def book_view(chosen: BookView, seen: int) -> View:
+        family = (chosen.symbol, chosen.instrument.underlying)
+        return book.detail(history.watch, chosen, seen) | {
+            "auction": auctions.indicate(chosen),
+            "simulated": simulator and chosen.symbol in simulator.universe.markets,
+            "staged": simulator and next(filter(simulator.is_overridden, family), None),
+        }
 
     async def load_names() -> None:
         """Reading the dictionaries takes long enough to hold up trading."""
@@ -81,9 +52,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/orders/{order_id}/story")
     async def order_story(order_id: str) -> story.Story:
         """Each step of an order's life with its reason, those that send no report too."""
-        if order := order_of(order_id):
-            return story.story_of(order, history)
-        raise Refused(unknown_order_id(order_id))
+        return story.story_of(find_order(engine, order_id), history)
 
     @app.get("/api/dashboard", include_in_schema=False)
     async def frame(
@@ -94,7 +63,23 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         trade: Number = 0,
         finding: Number = 0,
     ) -> JSONResponse:
-        return JSONResponse(frames.frame(symbol, find, offset, run, (trade, finding)))
+        """All that the page always shows. `trade` and `finding` are the last it has from `run`."""
+        watch = history.watch
+        this_run = f"{process}-{history.resets}"
+        if run != this_run:
+            trade, finding = 0, -1
+        chosen = watch.book(symbol) or watch.book(next(iter(watch.symbols), ""))
+        view = {
+            "run": this_run,
+            "clock": rows.clock(engine, engine.clock.now()).model_dump(),
+            "simulation": simulator and {"paused": simulator.paused},
+            "rulebooks": list(PARAMETERS),
+            "instruments": book.instruments(watch, find, offset),
+            "book": chosen and book_view(chosen, trade),
+            "sessions": clients.sessions(gateway),
+            "findings": clients.findings(gateway, finding),
+        }
+        return JSONResponse(view)
 
     @app.get("/api/dashboard/orders", include_in_schema=False)
     async def orders(find: Words = "", book: str | None = None) -> JSONResponse:
@@ -111,7 +96,8 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     ) -> JSONResponse:
         await load_names()
         tests = [] if session is None else [log.of_session(session)]
-        tests += [] if order is None else [log.of_order(order_of(order))]
+        if order is not None:
+            tests.append(log.of_order(engine.exchange.order_by_id(id_number(order))))
         tests += map(log.of_word, find.split()[:_MOST_WORDS])
         tests += [] if heartbeats else [log.no_heartbeat]
         return JSONResponse(log.page(message_log, engine.exchange, tests, after, before))

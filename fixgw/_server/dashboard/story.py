@@ -11,7 +11,6 @@ from fixgw_core import Liquidity, OrderType, Phase, Reason, Routing, Status, Ter
 from fixgw_core import events as e
 from fixgw_core.internal import BookView, Order, Origin, Party, dollars, market_text
 
-from ..control import models as m
 from ..control import rows
 from ..session.ids import comp_id_of
 from ..simulation.participants import OWNERS as SIMULATED
@@ -19,7 +18,6 @@ from .history import History, Note, why_held
 
 _MOST_STEPS = 200
 _MOST_AHEAD = 1_000
-_ENDINGS = {e.Cancelled: "Cancelled", e.Expired: "Expired", e.Reduced: "Reduced"}
 _PHASES = {
     Phase.OPEN: "opened",
     Phase.HALTED: "halted",
@@ -32,7 +30,7 @@ class Step(BaseModel):
     time: str | None = Field(description="Exchange time; null where it was not recorded")
     what: str
     why: str
-    reason: m.Why | None = Field(description="Where the exchange gave one")
+    reason: rows.Why | None = Field(description="Where the exchange gave one")
     reported: bool = Field(description="Whether its owner is sent a report of this step")
     exec_id: str | None = Field(default=None, description="Of a fill that has not been busted")
     quantity: int | None = None
@@ -40,7 +38,7 @@ class Step(BaseModel):
 
 
 class Story(BaseModel):
-    order: m.OrderRow
+    order: rows.OrderRow
     steps: list[Step]
     complete: bool = Field(description="False when some steps are no longer kept")
 
@@ -56,9 +54,8 @@ def story_of(order: Order, history: History) -> Story:
         steps.insert(0, _step(None, "Quoted", _terms_text(order.terms)))
         begun = order.filled <= sum(x.quantity for x in events if isinstance(x, e.Filled))
         if order.status is Status.CANCELLED and not any(isinstance(x, e.Cancelled) for x in events):
-            steps.append(
-                _step(None, "Withdrawn", "its owner replaced or cancelled the quote", False)
-            )
+            why = "its owner replaced or cancelled the quote"
+            steps.append(_step(None, "Withdrawn", why, False))
     elif not steps and order.reason:
         steps.append(_step(None, "Its last change", order.reason))
     if order.leaves and book:
@@ -116,13 +113,11 @@ def _steps(order: Order, events: list[Any]) -> Iterator[Step]:
         elif isinstance(event, Note):
             yield _step(event.time, event.what, event.why, False)
         elif not isinstance(event, e.Traded):
-            step = _step(
-                event.order.time, *_describe(event, contras), not isinstance(event, e.Delayed)
-            )
-            stands = isinstance(event, e.Filled) or (
-                isinstance(event, e.Amended) and not event.busted
-            )
-            if stands and event.order.exec_id not in amended:
+            what, why = _describe(event, contras)
+            step = _step(event.order.time, what, why, not isinstance(event, e.Delayed))
+            busted = isinstance(event, e.Amended) and event.busted
+            stands = not busted and event.order.exec_id not in amended
+            if isinstance(event, e.Filled | e.Amended) and stands:
                 step.exec_id = str(event.order.exec_id)
                 step.quantity, step.price = event.quantity, dollars(event.price)
             yield step
@@ -133,13 +128,8 @@ def _describe(event: Any, contras: dict[int, Party | None]) -> tuple[str, Reason
     match event:
         case e.Accepted():
             return "Accepted", _terms_text(state.terms)
-        case e.Rejected():
-            what = (
-                "Rejected"
-                if _is_rejected_at_entry(event)
-                else "Another order with its ID was rejected"
-            )
-            return what, event.reason
+        case e.Rejected() if not _is_rejected_at_entry(event):
+            return "Another order with its ID was rejected", event.reason
         case e.Filled():
             why = _why_filled(event, contras.get(state.exec_id))
             fee = f"; {'fee' if event.fee > 0 else 'rebate'} {dollars(abs(event.fee))}"
@@ -149,8 +139,6 @@ def _describe(event: Any, contras: dict[int, Party | None]) -> tuple[str, Reason
             return "Cancelled", f"its owner asked, in request {state.cl_ord_id}"
         case e.Replaced():
             return "Replaced", f"request {state.cl_ord_id} made it {_terms_text(state.terms)}"
-        case e.Repriced():
-            return "Repriced", event.reason
         case e.Delayed():
             return "Held", event.reason
         case e.Deferred() if state.pending:
@@ -161,7 +149,8 @@ def _describe(event: Any, contras: dict[int, Party | None]) -> tuple[str, Reason
         case e.Amended():
             what = "Busted" if event.busted else "Corrected to"
             return f"{what} {event.quantity:,} at {dollars(event.price)}", event.reason
-    return _ENDINGS.get(type(event), type(event).__name__), getattr(event, "reason", "")
+    # Rejected, Repriced, Cancelled, Expired and Reduced need only their names.
+    return type(event).__name__, getattr(event, "reason", "")
 
 
 def _why_filled(fill: e.Filled, contra: Party | None) -> str:

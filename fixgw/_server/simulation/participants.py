@@ -55,7 +55,8 @@ class Turn:
 
     def quote(self) -> Iterator[c.Command]:
         for level, owner in enumerate(self._makers()):
-            sizes = Draws(self.seed, self.market.symbol, owner, self._size_period(level * 5))
+            period = (self.number + level * 5) // _SIZE_TURNS
+            sizes = Draws(self.seed, self.market.symbol, owner, period)
             bid, ask = (self._side(level, sizes, buys=buys) for buys in (True, False))
             old_bid, old_ask = self.market.quote(owner)
             if not (_is_unchanged(old_bid, bid) and _is_unchanged(old_ask, ask)):
@@ -64,9 +65,7 @@ class Turn:
     def take(self) -> Iterator[c.Command]:
         """Sends at most one IOC order, more often when a client's order is near the top."""
         draws, buys = self.draws, self.draws.chance(0.5)
-        target = self._client_order_near_top(buys=buys) or self._client_order_near_top(
-            buys=not buys
-        )
+        target = self._client_near_top(buys=buys) or self._client_near_top(buys=not buys)
         if target and draws.chance(0.4):
             order, ahead = target
             share = max(order.terms.quantity * draws.between(15, 45) // 100, 1)
@@ -82,7 +81,7 @@ class Turn:
 
     def join_opening(self, queued: dict[bool, str]) -> Iterator[c.Command]:
         """Keeps one buyer and one seller crossed in the queue. `queued` has their ClOrdIDs."""
-        sizes = Draws(self.seed, self.market.symbol, "opening", self._size_period(0))
+        sizes = Draws(self.seed, self.market.symbol, "opening", self.number // _SIZE_TURNS)
         # Nobody queues to buy what is all but worthless.
         wanted = self.spread.bid > 2 * self.spread.step
         for buys in (True, False):
@@ -113,9 +112,6 @@ class Turn:
         stock = self.market.instrument.kind is Kind.EQUITY and Role.DMM in self.market.quoters
         return (_DMM if stock else _PLMM, *_MAKERS)
 
-    def _size_period(self, offset: int) -> int:
-        return (self.number + offset) // _SIZE_TURNS
-
     def _side(self, level: int, sizes: Draws, *, buys: bool) -> Terms | None:
         quantity = sizes.between(2 + level, 6 + 3 * level) * self.lot
         price = self.spread.level(buys=buys, behind=level * self.spread.step)
@@ -127,7 +123,7 @@ class Turn:
     def _quote(self, owner: str, bid: Terms | None, ask: Terms | None) -> c.Command:
         return c.EnterQuotes(owner, f"q{self.number}", (c.Quote(self.market.symbol, bid, ask),))
 
-    def _client_order_near_top(self, *, buys: bool) -> tuple[Order, int] | None:
+    def _client_near_top(self, *, buys: bool) -> tuple[Order, int] | None:
         """The first client's order within a level of the house's best, and the size ahead of it."""
         edge = self.spread.bid - self.spread.step if buys else self.spread.ask + self.spread.step
         ahead = 0
@@ -159,14 +155,8 @@ class Turn:
         time_in_force: TimeInForce,
         instant: int | None = None,
     ) -> c.Enter:
-        terms = Terms(
-            self.market.symbol,
-            Side.BUY if buys else Side.SELL,
-            quantity,
-            price,
-            OrderType.LIMIT if price else OrderType.MARKET,
-            time_in_force,
-        )
+        side, kind = Side.BUY if buys else Side.SELL, OrderType.LIMIT if price else OrderType.MARKET
+        terms = Terms(self.market.symbol, side, quantity, price, kind, time_in_force)
         return c.Enter(_TAKER, self._id(purpose, buys, instant or self.now), terms)
 
 

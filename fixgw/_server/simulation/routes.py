@@ -1,10 +1,11 @@
-"""The simulation's part of the control API."""
+"""Starts the simulation, and serves its part of the control API."""
 
 import structlog
 from fastapi import FastAPI, HTTPException
 from pydantic import BaseModel, Field
 
 from fixgw._actions import Actions
+from fixgw_config._schema import Market
 from fixgw_core import Reason, Refused
 from fixgw_core.internal import canonical
 
@@ -25,7 +26,15 @@ class SimulationState(BaseModel):
     )
 
 
-def add(app: FastAPI, engine: Engine, simulator: Simulator | None, seed: int) -> None:
+def attach(engine: Engine, config: Market, app: FastAPI) -> None:
+    """Called once at start-up, before any client is served."""
+    simulator, seed = None, config.seed
+    if config.simulate:
+        engine.actor = simulator = Simulator(engine, config)
+        engine.observers.append(simulator.on_events)
+        engine.set_alarm()
+        engine.catch_up()
+
     @app.get("/api/simulation")
     async def simulation() -> SimulationState:
         if simulator is None:

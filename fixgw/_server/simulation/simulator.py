@@ -105,10 +105,8 @@ class Simulator:
     def _turn(self, market: BookView, now: int) -> Iterator[c.Command]:
         instrument, symbol, seed = market.instrument, market.symbol, self._config.seed
         tick, option = instrument.listing.tick, instrument.kind is not Kind.EQUITY
-        draws, value = (
-            Draws(seed, symbol, now - self._schedule.origin),
-            self.universe.value(market, now),
-        )
+        draws = Draws(seed, symbol, now - self._schedule.origin)
+        value = self.universe.value(market, now)
         overridden = prices.is_overridden(market.away)
         if overridden:
             spread = prices.behind(market.away, value, tick, option=option)
@@ -118,9 +116,8 @@ class Simulator:
         turn = participants.Turn(self._engine.exchange, market, spread, seed, number, now, draws)
         yield from turn.pull_quotes()
         if not overridden:
-            yield _away_quote(
-                symbol, spread, prices.away_margin(spread, tick, draws), turn.lot, draws
-            )
+            margin = prices.away_margin(spread, tick, draws)
+            yield _away_quote(symbol, spread, margin, turn.lot, draws)
         if not market.takes_orders:
             return
         yield from turn.quote()
@@ -145,10 +142,8 @@ class Simulator:
         if self._schedule.number(now) % (1 + len(self.universe.series[symbol]) // _SERIES_A_STEP):
             return
         draws = Draws(self._config.seed, symbol, now - self._schedule.origin, "underlying")
-        tick, away = (
-            market.instrument.listing.tick if market else CENT,
-            self.universe.outside(symbol),
-        )
+        tick = market.instrument.listing.tick if market else CENT
+        away = self.universe.outside(symbol)
         spread = prices.around(self.universe.spot(symbol, now), tick, draws, option=False)
         if not prices.is_overridden(away):
             if not simulated:

@@ -46,13 +46,10 @@ class Walk:
         self.pass_through(value, elapsed)
 
     def pass_through(self, value: float, elapsed: int) -> None:
-        self._scale = value / self._factor(elapsed)
+        self._scale = value / _factor(self._seed, self._symbol, elapsed)
 
     def at(self, elapsed: int) -> float:
-        return self._scale * self._factor(elapsed)
-
-    def _factor(self, elapsed: int) -> float:
-        return _factor(self._seed, self._symbol, elapsed)
+        return self._scale * _factor(self._seed, self._symbol, elapsed)
 
 
 @lru_cache(maxsize=64)
@@ -60,10 +57,8 @@ def _factor(seed: int, symbol: str, elapsed: int) -> float:
     total = 0.0
     for wave in _WAVES:
         number, past = divmod(elapsed, wave * SECOND)
-        start, end = (
-            _wave_point(seed, symbol, wave, number),
-            _wave_point(seed, symbol, wave, number + 1),
-        )
+        start = _wave_point(seed, symbol, wave, number)
+        end = _wave_point(seed, symbol, wave, number + 1)
         total += (start + (end - start) * past / (wave * SECOND)) * sqrt(wave)
     return exp(total * _PER_ROOT_SECOND)
 
