@@ -84,6 +84,7 @@ class Logons:
         if reason := logon_checks.identity_refusal(self._config, sessions.profiles, fields):
             return reason
         profile = sessions.profile(fields["49"])
+        version = find_version(fields["8"], fields.get("1137")) or version
         reader, rules = sessions.reader(version, profile), DIALECTS[profile.dialect].session
         logon = reader.read(data)
         password = profile.password.get_secret_value() if profile.password else None

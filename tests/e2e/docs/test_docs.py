@@ -70,6 +70,13 @@ def test_the_cores_example_runs():
 
 
 @pytest.mark.parametrize("page", PAGES)
+def test_every_file_that_is_named_exists(page):
+    named = re.findall(r"`((?:fixgw|core|config|tests)/[\w/.-]+)`", PAGES[page].read_text())
+
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
         text = (PAGES[page].parent / target if target else PAGES[page]).read_text(errors="ignore")
