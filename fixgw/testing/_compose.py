@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix.groups import layout_of
 from fixgw._fix.layout import Layout
 from fixgw._fix.splitting import Pairs
@@ -19,6 +18,8 @@ _TIMED = frozenset({"D", "F", "G", "q", "s"})
 
 def compose(fields: Iterable[tuple[Key, object]], version: Version, now: str) -> tuple[str, Pairs]:
     """The MsgType, and then the other fields with the header's first."""
+    from fixgw._dialects.standard.layouts import MESSAGES
+
     given = list(fields)
     kinds = [codes_of(key, value)[0] for key, value in given if tag_of(key) == "35"]
     if len(kinds) != 1:

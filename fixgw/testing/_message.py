@@ -3,7 +3,6 @@
 from decimal import Decimal
 from functools import cached_property
 
-from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix import display
 from fixgw._fix.groups import Field, nest, walk
 from fixgw._fix.splitting import SOH, scan
@@ -26,6 +25,9 @@ class Message:
 
     @cached_property
     def _fields(self) -> list[Field]:
+        # The dialect brings in the core, which importing the kit must not wait for.
+        from fixgw._dialects.standard.layouts import MESSAGES
+
         return nest(scan(self._text, 0, SOH if SOH in self._text else "|").pairs, MESSAGES)
 
     @property

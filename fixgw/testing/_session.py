@@ -12,7 +12,6 @@ from datetime import UTC, datetime
 from ssl import SSLContext, SSLWantReadError
 from time import monotonic
 
-from fixgw._fix.message import SESSION_TYPES
 from fixgw._fix.splitting import SOH, Pairs
 from fixgw._fix.versions import Version
 
@@ -21,7 +20,8 @@ from ._message import Message
 from ._vocabulary import as_text
 
 # A test is shown a Reject or a Logout like an application message. It must ask for the others.
-ADMIN_TYPES = SESSION_TYPES - {"3", "5"}
+ADMIN_TYPES = frozenset("0124A")
+SESSION_TYPES = ADMIN_TYPES | {"3", "5"}
 
 # Sends a message, and returns the MsgSeqNum and SendingTime that tell it from any other.
 Send = Callable[[], tuple[str, str]]
