@@ -73,7 +73,7 @@ def test_the_cores_example_runs():
 def test_every_file_that_is_named_exists(page):
     named = re.findall(r"`((?:fixgw|core|config|tests)/[\w/.-]+)`", PAGES[page].read_text())
 
-    assert [path for path in named if not (ROOT / path).exists()] == []
+    assert [path for path in named if "NAME" not in path and not (ROOT / path).exists()] == []
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -81,8 +81,8 @@ def test_the_policies_that_the_guide_names_exist():
     venues = Path(rulebooks.__file__).parent
     files = [*venues.rglob("*.py"), *venues.with_name("_policies").glob("*.py")]
     source = "".join(path.read_text() for path in files)
-    (table,) = tables("writing-a-rulebook.md")
+    table, _ = tables("writing-a-rulebook.md")
 
-    named = [name for _, cell in table[1:] for name in re.findall(r"`(\w+)`", cell)]
+    named = [name for row in table[1:] for name in re.findall(r"`(\w+)`", " ".join(row[1:]))]
     assert named
     assert [name for name in named if not re.search(rf"^class {name}\b", source, re.M)] == []
