@@ -1,3 +1,3 @@
 """The path that the first release's guide to writing a rulebook gave."""
 
-from ._model.tables import *  # noqa: F403
+from ._model.parameters import *  # noqa: F403

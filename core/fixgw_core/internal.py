@@ -7,11 +7,10 @@ a module of it that begins with an underscore.
 from ._engine.house import unknown_exec_id, unknown_order_id
 from ._engine.ledger import TRANSIENT_ORDERS, TRANSIENT_TRADES
 from ._engine.rulebook import Hours
-from ._exchange.hosted import HostedExchange
+from ._exchange.hosted import HostedExchange, Summaries
 from ._exchange.record_keys import KINDS, RecordKeys, RecordSet
-from ._exchange.summaries import LONGEST_QUEUE, BookView, Summaries
 from ._exchange.upgrade import upgrade
-from ._exchange.views import MarketView
+from ._exchange.views import LONGEST_QUEUE, BookView, MarketView
 from ._model.calendar import (
     HOUR,
     MINUTE,
@@ -24,15 +23,7 @@ from ._model.calendar import (
     to_local,
     today_at,
 )
-from ._model.instrument import (
-    AWAY,
-    AwayMarket,
-    Imbalance,
-    Instrument,
-    OptionSymbol,
-    canonical,
-    symbol_fault,
-)
+from ._model.instrument import AWAY, AwayMarket, Imbalance, Instrument
 from ._model.order import HOUSE, WAIT, Order, Origin, Party, PendingKind, Trade
 from ._model.order_terms import PRICED, STOPS, capacity_of
 from ._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds, Value
@@ -47,6 +38,5 @@ from ._model.prices import (
 )
 from ._model.reasons import because
 from ._model.serialization import deserialize, serialize
-from .rulebooks import _HOLDS
-
-HOLDS = _HOLDS
+from ._model.symbology import OptionSymbol, canonical, symbol_fault
+from .rulebooks import _HOLDS as HOLDS

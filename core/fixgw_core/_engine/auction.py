@@ -7,9 +7,8 @@ from .._model.order import Order
 from .._model.order_terms import AUCTION_ONLY, TimeInForce
 from .._model.prices import best_of, dollars, midpoint, nearest_tick
 from .._model.reasons import Code, because
-from .interest import Interest, Range
+from .interest import Interest, QueueTotals, Range, Rule
 from .market import Market, by_priority
-from .queue_totals import QueueTotals, Rule
 from .shares import Sizes, by_time, total
 
 # Divides a quantity among the orders at one price.

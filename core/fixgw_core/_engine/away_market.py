@@ -1,8 +1,9 @@
 """The away market: other venues' quotes and prints, as the operator reports them."""
 
-from .._model.instrument import AwayMarket, Listing, canonical
+from .._model.instrument import AwayMarket, Listing
 from .._model.order_terms import MAX_QUANTITY
-from .._model.reasons import Code, Reason, Refused, because
+from .._model.reasons import Code, Reason, because, refuse_if
+from .._model.symbology import canonical
 from ..commands import AwayQuote, AwayTrade
 from .checks import price_refusal
 from .listings import Listings
@@ -10,8 +11,7 @@ from .listings import Listings
 
 def set_quote(listings: Listings, command: AwayQuote) -> None:
     symbol = canonical(command.symbol)
-    if reason := _quote_refusal(command, _tick(listings, symbol)):
-        raise Refused(reason)
+    refuse_if(_quote_refusal(command, _tick(listings, symbol)))
     away = _use(listings, symbol)
     if market := listings.markets.get(symbol):
         if command.ask != away.ask:
@@ -31,8 +31,7 @@ def set_quote(listings: Listings, command: AwayQuote) -> None:
 def record_trade(listings: Listings, command: AwayTrade) -> None:
     symbol = canonical(command.symbol)
     # Midpoint and auction prints fall between ticks.
-    if reason := price_refusal("price", command.price, 1):
-        raise Refused(reason)
+    refuse_if(price_refusal("price", command.price, 1))
     away = _use(listings, symbol)
     away.last, away.traded_at = command.price, listings.ledger.counters.now
     if market := listings.markets.get(symbol):

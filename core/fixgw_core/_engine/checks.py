@@ -96,12 +96,9 @@ def _handling(market: Market, terms: Terms) -> Reason | None:
         if terms.expires is None:
             return because(Code.BAD_EXPIRY, "a good-till-date order needs an expiry time or date")
         if terms.expires <= market.now:
-            return because(
-                Code.BAD_EXPIRY,
-                "the expiry {expires} is not after the exchange's time, {now}",
-                expires=clock_text(terms.expires),
-                now=clock_text(market.now),
-            )
+            template = "the expiry {expires} is not after the exchange's time, {now}"
+            expires, now = clock_text(terms.expires), clock_text(market.now)
+            return because(Code.BAD_EXPIRY, template, expires=expires, now=now)
     if terms.type in STOPS and terms.time_in_force in AUCTION_ONLY:
         return because(Code.UNSUPPORTED, "a stop order cannot be for an auction only")
     if terms.after_auction and not market.rules.after_auction_orders:

@@ -15,6 +15,7 @@ def cross(listings: Listings, command: Cross) -> None:
     if isinstance(market, Reason):
         reason: Reason | None = market
     elif not (reason := _refusal(market, command)):
+        assert market.rules.crosses
         first, second = (accept(market, side) for side in command.sides)
         market.rules.crosses.execute(market, command.kind, first, second)
         return
@@ -37,6 +38,10 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
             return because(Code.BAD_CROSS, template, cl_ord_id=side.cl_ord_id)
     if (first.terms.side is Side.BUY) == (second.terms.side is Side.BUY):
         return because(Code.BAD_CROSS, "a cross needs one buyer and one seller")
+    if market.rules.crosses is None:
+        template = "{symbol} trades under {rulebook}, which has no cross orders"
+        rulebook = market.instrument.listing.rulebook
+        return because(Code.UNSUPPORTED, template, symbol=market.symbol, rulebook=rulebook)
     if reason := market.rules.crosses.refusal(market, command.kind):
         return reason
     if not market.trading:
@@ -49,10 +54,7 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
     if first.terms.expires or second.terms.expires:
         return because(Code.BAD_CROSS, "a cross cannot have an expiry")
     if first.terms.quantity != second.terms.quantity:
-        return because(
-            Code.BAD_CROSS,
-            "the sides' quantities differ: {first} and {second}",
-            first=first.terms.quantity,
-            second=second.terms.quantity,
-        )
+        template = "the sides' quantities differ: {first} and {second}"
+        one, other = first.terms.quantity, second.terms.quantity
+        return because(Code.BAD_CROSS, template, first=one, second=other)
     return None

@@ -1,18 +1,10 @@
 """Order entry: an owner's new orders, cancels and replaces."""
 
+from .. import events
 from .._model.order import WAIT, Order, Origin, Status
 from .._model.order_terms import RESTING, STOPS, Side, Terms, TimeInForce
 from .._model.reasons import Code, Reason, because
 from ..commands import Cancel, Enter, MassCancel, Replace
-from ..events import (
-    Accepted,
-    Cancelled,
-    CancelRefused,
-    MassCancelled,
-    OrderState,
-    Rejected,
-    Replaced,
-)
 from .checks import phase_refusal, refusal
 from .ledger import Ledger
 from .listings import Listings
@@ -29,10 +21,8 @@ def enter(listings: Listings, command: Enter) -> None:
 def market_for(listings: Listings, command: Enter) -> Market | None:
     """The market that takes a new order. Without one, the order is rejected."""
     ledger = listings.ledger
-    if ledger.find(command.owner, command.cl_ord_id):
-        reject(ledger, command, in_use(command.cl_ord_id))
-        return None
-    market = command.rejection or listings.use(command.terms.symbol)
+    duplicate = in_use(command.cl_ord_id) if ledger.find(command.owner, command.cl_ord_id) else None
+    market = duplicate or command.rejection or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
     elif reason := rejection(market, command.owner, command.terms):
@@ -88,7 +78,7 @@ def accept(market: Market, command: Enter) -> Order:
     ledger = market.ledger
     order = ledger.create(command.owner, command.cl_ord_id, command.terms)
     market.admit(order)
-    ledger.events.append(Accepted(ledger.state(order)))
+    ledger.events.append(events.Accepted(ledger.state(order)))
     return order
 
 
@@ -97,7 +87,7 @@ def reject(ledger: Ledger, command: Enter, reason: Reason) -> None:
     if order is None:
         ledger.reject(ledger.create(command.owner, command.cl_ord_id, command.terms), reason)
     else:
-        ledger.events.append(Rejected(ledger.state(order), in_use(command.cl_ord_id)))
+        ledger.events.append(events.Rejected(ledger.state(order), in_use(command.cl_ord_id)))
 
 
 def place(market: Market, order: Order, *, entering: bool = True) -> None:
@@ -135,7 +125,7 @@ def cancel(listings: Listings, command: Cancel) -> None:
         ledger.rename(order, command.cl_ord_id)
         order.reason = None
         listings.touch(order.terms.symbol).end(order, Status.CANCELLED)
-        ledger.events.append(Cancelled(ledger.state(order), None, command.orig_cl_ord_id))
+        ledger.events.append(events.Cancelled(ledger.state(order), None, command.orig_cl_ord_id))
 
 
 def replace(listings: Listings, command: Replace) -> None:
@@ -150,14 +140,14 @@ def replace(listings: Listings, command: Replace) -> None:
     if new.quantity <= order.filled:
         market.end(order, Status.FILLED)
         order.terms = new.with_quantity(order.filled)
-        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        ledger.events.append(events.Replaced(ledger.state(order), command.orig_cl_ord_id))
         return
 
     _move_expiry(market, order, new)
     if _keeps_place(market, old, new):
         order.terms = new
         market.shrink(order, new.quantity - order.filled)
-        ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+        ledger.events.append(events.Replaced(ledger.state(order), command.orig_cl_ord_id))
         return
 
     # A stop that has triggered stays triggered, unless its stop price is changed.
@@ -165,7 +155,7 @@ def replace(listings: Listings, command: Replace) -> None:
     market.remove(order)
     order.terms, order.limit, order.leaves = new, new.price, new.quantity - order.filled
     order.priority, order.reason = ledger.sequence(), None
-    ledger.events.append(Replaced(ledger.state(order), command.orig_cl_ord_id))
+    ledger.events.append(events.Replaced(ledger.state(order), command.orig_cl_ord_id))
     if order.hold == WAIT:
         return
     market.release(order)
@@ -180,11 +170,8 @@ def replace(listings: Listings, command: Replace) -> None:
 def may_replace(market: Market, order: Order, command: Replace) -> bool:
     """If not, the request has been refused."""
     new = command.terms
-    if (
-        reason := command.rejection
-        or _forbidden_change(order, new)
-        or refusal(market, order.owner, new)
-    ):
+    reason = command.rejection or _forbidden_change(order, new) or refusal(market, order.owner, new)
+    if reason:
         _refuse(market.ledger, command, order, reason)
     return reason is None
 
@@ -192,7 +179,7 @@ def may_replace(market: Market, order: Order, command: Replace) -> bool:
 def _note_place(ledger: Ledger) -> None:
     """An order that rests with no further report has its prices on its acknowledgement."""
     last = ledger.events[-1]
-    if type(last) is Accepted or type(last) is Replaced:
+    if isinstance(last, (events.Accepted, events.Replaced)):
         order = ledger.orders[last.order.id]
         last.order.ranked, last.order.displayed = order.ranked, order.displayed
 
@@ -207,7 +194,7 @@ def mass_cancel(listings: Listings, command: MassCancel) -> None:
         and (command.quotes_too or order.origin is Origin.ORDER)
     ]
     ledger.counters.order_id += 1
-    ledger.events.append(MassCancelled(command.owner, ledger.counters.order_id, len(orders)))
+    ledger.events.append(events.MassCancelled(command.owner, ledger.counters.order_id, len(orders)))
     for order in orders:
         cancel_for(listings, order, command.reason)
 
@@ -224,25 +211,21 @@ def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
 
 def target(listings: Listings, command: Cancel | Replace) -> Order | None:
     """The live order that a request names. Without one, the request is refused."""
-    ledger = listings.ledger
-    order = ledger.find(command.owner, command.orig_cl_ord_id)
+    ledger, named = listings.ledger, command.orig_cl_ord_id
+    order = ledger.find(command.owner, named)
     if order is None:
-        reason = unknown_order(command.orig_cl_ord_id)
+        reason = unknown_order(named)
     elif ledger.find(command.owner, command.cl_ord_id):
         reason = in_use(command.cl_ord_id)
     elif not order.leaves:
-        reason = finished(order, command.orig_cl_ord_id)
+        reason = finished(order, named)
     elif order.pending:
         template = "order {cl_ord_id} is pending {asked}; wait for the answer to {request}"
-        name, asked, request = order.cl_ord_id, order.pending.asked, order.pending.cl_ord_id
-        reason = because(
-            Code.ALREADY_PENDING, template, cl_ord_id=name, asked=asked, request=request
-        )
-    elif order.cl_ord_id != command.orig_cl_ord_id:
+        request = {"asked": order.pending.asked, "request": order.pending.cl_ord_id}
+        reason = because(Code.ALREADY_PENDING, template, cl_ord_id=order.cl_ord_id, **request)
+    elif order.cl_ord_id != named:
         template = "order {stale} has been replaced; its ClOrdID is now {current}"
-        reason = because(
-            Code.SUPERSEDED, template, stale=command.orig_cl_ord_id, current=order.cl_ord_id
-        )
+        reason = because(Code.SUPERSEDED, template, stale=named, current=order.cl_ord_id)
     elif commitment := listings.commitment(order):
         reason = commitment
     else:
@@ -252,9 +235,9 @@ def target(listings: Listings, command: Cancel | Replace) -> Order | None:
 
 
 def _refuse(ledger: Ledger, command: Cancel | Replace, order: Order | None, why: Reason) -> None:
-    state = OrderState.of(order, 0, ledger.counters.now) if order else None
+    state = events.OrderState.of(order, 0, ledger.counters.now) if order else None
     names = command.owner, command.cl_ord_id, command.orig_cl_ord_id
-    ledger.events.append(CancelRefused(*names, isinstance(command, Replace), state, why))
+    ledger.events.append(events.CancelRefused(*names, isinstance(command, Replace), state, why))
 
 
 def _forbidden_change(order: Order, new: Terms) -> Reason | None:

@@ -5,18 +5,19 @@ from dataclasses import replace
 from .._model.order import Order, Party, Status, Trade
 from .._model.order_terms import MAX_QUANTITY
 from .._model.prices import dollars
-from .._model.reasons import Code, Reason, Refused, because
+from .._model.reasons import Code, Reason, Refused, because, refuse_if
 from ..commands import Bust, Correct, HouseCancel, HouseFill
 from ..events import Amended
 from . import entry
 from .checks import price_refusal
 from .ledger import Ledger
+from .liquidity import within
 from .listings import Listings
 from .market import Market
 
 
 def fill(listings: Listings, command: HouseFill) -> None:
-    order = _live(listings, command.order_id)
+    order = _live_order(listings, command.order_id)
     market = listings.touch(order.terms.symbol)
     if not order.accepted:
         template = "order {cl_ord_id} is pending new, and cannot fill before it is acknowledged"
@@ -28,9 +29,10 @@ def fill(listings: Listings, command: HouseFill) -> None:
         )
         raise Refused(because(Code.BAD_QUANTITY, template, quantity=quantity, leaves=order.leaves))
     price = _own_price(market, order) if command.price is None else command.price
-    _check_price(price)
+    # Midpoint and average prices fall between ticks.
+    refuse_if(price_refusal("price", price, 1))
     limit = order.terms.price
-    if limit is not None and (price > limit if order.buys else price < limit):
+    if limit is not None and not within(order, price, limit):
         template = "the price {price} is through the order's limit of {limit}"
         raise Refused(because(Code.BAD_PRICE, template, price=dollars(price), limit=dollars(limit)))
     market.house_fill(order, quantity, price)
@@ -38,23 +40,23 @@ def fill(listings: Listings, command: HouseFill) -> None:
 
 
 def cancel(listings: Listings, command: HouseCancel) -> None:
-    order = _live(listings, command.order_id)
+    order = _live_order(listings, command.order_id)
     entry.cancel_for(listings, order, because(Code.HOUSE_CANCEL, "the operator cancelled it"))
 
 
 def bust(listings: Listings, command: Bust) -> None:
-    trade = _standing(listings.ledger, command.exec_id)
+    trade = _live_trade(listings.ledger, command.exec_id)
     template = "the operator took back the trade of {quantity} at {price}"
     reason = because(Code.BUSTED, template, quantity=trade.quantity, price=dollars(trade.price))
     _amend(listings, trade, replace(trade, busted=True), reason)
 
 
 def correct(listings: Listings, command: Correct) -> None:
-    trade = _standing(listings.ledger, command.exec_id)
+    trade = _live_trade(listings.ledger, command.exec_id)
     quantity = trade.quantity if command.quantity is None else command.quantity
     price = trade.price if command.price is None else command.price
     # As in a venue's adjustment of an obvious error, the price may be through a limit.
-    _check_price(price)
+    refuse_if(price_refusal("price", price, 1))
     if not 0 < quantity <= MAX_QUANTITY:
         template = "the quantity {quantity} is not between 1 and {most}; a bust takes it all back"
         raise Refused(because(Code.BAD_QUANTITY, template, quantity=quantity, most=MAX_QUANTITY))
@@ -78,9 +80,9 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     def restate(party: Party | None, order: Order | None) -> Party | None:
         if party is None or order is None:
             return party
-        ledger.revive(order)
+        ledger.unarchive(order)
         order.notional += quantity * new.price - old.quantity * old.price
-        _follow(listings.touch(old.symbol), order, change)
+        _restate_quantity(listings.touch(old.symbol), order, change)
         state = ledger.state(order)
         last = (party.exec_id, *party.later_exec_ids)[-1]
         ledger.events.append(Amended(state, last, new.quantity, new.price, new.busted, reason))
@@ -90,7 +92,7 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     ledger.amend(new)
 
 
-def _follow(market: Market, order: Order, change: int) -> None:
+def _restate_quantity(market: Market, order: Order, change: int) -> None:
     """What is taken back does not return to the book, so a live order's quantity falls with it."""
     order.filled += change
     market.ledger.changed_orders.add(order.id)
@@ -114,20 +116,20 @@ def _order_of(listings: Listings, party: Party | None, change: int) -> Order | N
     if party is None or not party.order_id:
         return None
     order = listings.ledger.order(party.order_id)
-    if order is None and listings.ledger.member(party.owner).transient:
-        return None
     if order is None:
+        if listings.ledger.member(party.owner).transient:
+            return None
         template = "order {cl_ord_id} finished too long ago, and is no longer kept"
         raise Refused(because(Code.TOO_LATE, template, cl_ord_id=party.cl_ord_id))
     if change > (room := order.terms.quantity - order.filled):
         template = "order {cl_ord_id} would be overfilled: it has room for {room} more"
         raise Refused(because(Code.BAD_QUANTITY, template, cl_ord_id=order.cl_ord_id, room=room))
-    if change and (reason := listings.commitment(order)):
-        raise Refused(reason)
+    if change:
+        refuse_if(listings.commitment(order))
     return order
 
 
-def _standing(ledger: Ledger, exec_id: int) -> Trade:
+def _live_trade(ledger: Ledger, exec_id: int) -> Trade:
     trade = ledger.trade_of(exec_id)
     if trade is None:
         raise Refused(unknown_exec_id(exec_id))
@@ -137,14 +139,13 @@ def _standing(ledger: Ledger, exec_id: int) -> Trade:
     return trade
 
 
-def _live(listings: Listings, order_id: int) -> Order:
+def _live_order(listings: Listings, order_id: int) -> Order:
     order = listings.ledger.order(order_id)
     if order is None:
         raise Refused(unknown_order_id(order_id))
     if not order.leaves:
         raise Refused(entry.finished(order, order.cl_ord_id))
-    if reason := listings.commitment(order):
-        raise Refused(reason)
+    refuse_if(listings.commitment(order))
     return order
 
 
@@ -172,9 +173,3 @@ def _own_price(market: Market, order: Order) -> int:
         template = "neither the order nor {symbol} has a price yet, so give one"
         raise Refused(because(Code.BAD_PRICE, template, symbol=market.symbol))
     return price
-
-
-def _check_price(price: int) -> None:
-    # Midpoint and average prices fall between ticks.
-    if reason := price_refusal("price", price, 1):
-        raise Refused(reason)

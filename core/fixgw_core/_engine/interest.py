@@ -2,7 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import TypeVar
 
@@ -58,13 +59,12 @@ class Curve:
         return [key * self._sign for key in self._keys[:1] + self._keys[-1:]]
 
 
+@dataclass(slots=True)
 class Interest:
     """Its searches bisect, so they cost little however many the orders, or wide the range."""
 
-    __slots__ = ("demand", "supply")
-
-    def __init__(self, demand: Curve, supply: Curve) -> None:
-        self.demand, self.supply = demand, supply
+    demand: Curve
+    supply: Curve
 
     @classmethod
     def of(cls, orders: Iterable[Order]) -> "Interest":
@@ -109,3 +109,38 @@ class Interest:
         first = bisect_left(ticks, best, hi=turn, key=score)
         end = bisect_left(ticks, True, lo=turn, key=lambda price: score(price) < best)
         return ticks[first], ticks[end - 1]
+
+
+# Whether an order counts; if so, at what limit, and whether among the offers that are set apart.
+# The totals are kept while they are asked for with an equal rule, so a rule holds all it reads.
+Rule = Callable[[Order], tuple[int | None, bool] | None]
+
+
+class QueueTotals:
+    """A queue's interest, kept up to date for policies that ask after every order."""
+
+    __slots__ = ("_counted", "_live", "apart", "interest", "rule")
+
+    def __init__(self, rule: Rule, live: Mapping[int, Order]) -> None:
+        self.rule = rule
+        self.interest = Interest.of(())
+        self.apart = Curve((), buys=False)
+        self._live = live
+        self._counted: dict[int, tuple[Curve, int | None, int]] = {}
+        self.recount(live)
+
+    def recount(self, order_ids: Collection[int]) -> None:
+        """They may be orders of any market, and may have been recounted already."""
+        counted, interest = self._counted, self.interest
+        for order_id in order_ids:
+            old, new = counted.pop(order_id, None), None
+            order = self._live.get(order_id)
+            if order and (place := self.rule(order)):
+                limit, apart = place
+                curve = interest.demand if order.buys else self.apart if apart else interest.supply
+                new = counted[order_id] = curve, limit, order.leaves
+            if old != new:
+                if old:
+                    old[0].add(old[1], -old[2])
+                if new:
+                    new[0].add(new[1], new[2])

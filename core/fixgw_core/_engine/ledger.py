@@ -217,7 +217,7 @@ class Ledger:
         order = self.orders.get(order_id)
         return self.archive.order(order_id) if self.archive and not order else order
 
-    def revive(self, order: Order) -> None:
+    def unarchive(self, order: Order) -> None:
         """Before a finished order is changed, in case it came from the archive."""
         if order.id not in self.orders:
             self.restore([order])
@@ -240,10 +240,7 @@ class Ledger:
                 self._name(order, cl_ord_id)
 
     def _name(self, order: Order, cl_ord_id: str) -> None:
-        named = self._named.get(order.owner)
-        if named is None:
-            named = self._named[order.owner] = {}
-        named[cl_ord_id] = order
+        self._named.setdefault(order.owner, {})[cl_ord_id] = order
 
     def _forget(self, order: Order) -> None:
         del self.orders[order.id]

@@ -4,18 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Final
 
-from .._model.instrument import (
-    Instrument,
-    Kind,
-    Listing,
-    OptionSymbol,
-    Phase,
-    canonical,
-    symbol_fault,
-)
+from .._model.instrument import Instrument, Kind, Listing, Phase
 from .._model.order import Order
 from .._model.prices import dollars
-from .._model.reasons import Code, Reason, Refused, because
+from .._model.reasons import Code, Reason, Refused, because, refuse_if
+from .._model.symbology import OptionSymbol, canonical, symbol_fault
 from .ledger import Ledger
 from .market import Market
 from .rulebook import Rulebook
@@ -43,8 +36,7 @@ class Listings:
 
     def add(self, listing: Listing) -> Market:
         listing = replace(listing, symbol=canonical(listing.symbol))
-        if reason := self._listing_refusal(listing):
-            raise Refused(reason)
+        refuse_if(self._listing_refusal(listing))
         option = OptionSymbol.parse(listing.symbol)
         kind = listing.kind or (Kind.OPTION if option else Kind.EQUITY)
         underlying = option.root if option and kind is not Kind.EQUITY else listing.symbol

@@ -15,12 +15,10 @@ from .._model.order import HOUSE, Liquidity, Order, Origin, Party, Status, Trade
 from .._model.order_terms import MAX_QUANTITY
 from .._model.prices import best_of
 from .._model.reasons import Reason
-from .groups import Groups
+from .interest import QueueTotals
 from .ledger import Ledger
-from .order_book import Ladder
-from .queue_totals import QueueTotals
+from .order_book import Groups, Ladder, Stops
 from .rulebook import Rulebook
-from .stops import Stops
 from .timers import Alarm
 
 # Where an order is ranked, and where it is displayed.
@@ -134,7 +132,7 @@ class Market:
         if ranked == displayed == order.limit:
             self.slid[order.buys].discard(order)
         else:
-            self.slid[order.buys].file(order)
+            self.slid[order.buys].add(order)
         self.ledger.changed_orders.add(order.id)
 
     def report_reprice(self, order: Order, reason: Reason) -> None:
@@ -207,7 +205,7 @@ class Market:
             # The replace that shrinks it may also have changed its side, by which it is grouped.
             for groups in (self.capped, self.slid[order.buys]):
                 if order in groups:
-                    groups.file(order)
+                    groups.add(order)
         self.ledger.changed_orders.add(order.id)
 
     def refill(self, order: Order) -> None:
@@ -321,9 +319,9 @@ class Market:
     def _index(self, order: Order) -> None:
         self.side(order.buys).add(order)
         if order.capped:
-            self.capped.file(order)
+            self.capped.add(order)
         if not (order.ranked == order.displayed == order.limit or order.hold):
-            self.slid[order.buys].file(order)
+            self.slid[order.buys].add(order)
             if order.yielded is not None:
                 self.yielding.add((order.buys, order.yielded))
 
@@ -342,12 +340,11 @@ class Market:
             if order.ranked is not None:
                 self.side(order.buys).show(order, max(order.shown - quantity, 0))
         if order.origin is not Origin.ORDER and self.rules.risk:
-            self.rules.risk.count(self, order, quantity)
+            self.rules.risk(self, order, quantity)
         state = ledger.state(order)
         venue = self.away.venue if liquidity is Liquidity.ROUTED else None
-        ledger.events.append(
-            events.Filled(state, quantity, price, liquidity, rate * quantity, venue)
-        )
+        fee = rate * quantity
+        ledger.events.append(events.Filled(state, quantity, price, liquidity, fee, venue))
         return Party(order.owner, order.id, order.cl_ord_id, state.exec_id, liquidity)
 
     def _record(

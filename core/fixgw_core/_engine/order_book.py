@@ -1,12 +1,12 @@
-"""One side of an order book. It keeps order; it decides nothing."""
+"""An order book's sides, stops and groups. They keep order; they decide nothing."""
 
 import heapq
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import groupby
 from typing import Protocol, TypeVar, cast
 
-from sortedcontainers import SortedList
+from sortedcontainers import SortedDict, SortedList
 
 from .._model.order import Order
 
@@ -17,7 +17,7 @@ Level = OrderedDict[int, Order]
 class Index(Protocol):
     """A policy's own arrangement of one level."""
 
-    def refile(self, priority: int) -> None:
+    def reindex(self, priority: int) -> None:
         """The order with this priority has come, gone or changed."""
 
 
@@ -55,7 +55,7 @@ class Ladder:
         level[order.priority] = order
         self._count(order, order.shown)
         if self._indexes:
-            self._refile(price, order.priority)
+            self._reindex(price, order.priority)
 
     def remove(self, order: Order) -> None:
         price = order.ranked
@@ -64,7 +64,7 @@ class Ladder:
         del level[order.priority]
         self._count(order, -order.shown)
         if self._indexes:
-            self._refile(price, order.priority)
+            self._reindex(price, order.priority)
         if not level:
             del self._levels[price]
             self._indexes.pop(price, None)
@@ -78,23 +78,23 @@ class Ladder:
         new.priority, new.ranked, new.displayed = old.priority, old.ranked, old.displayed
         self._levels[old.ranked][old.priority] = new
         self._count(new, new.shown - old.shown)
-        self._refile(old.ranked, old.priority)
+        self._reindex(old.ranked, old.priority)
 
     def requeue(self, order: Order, priority: int) -> None:
         """Sends an order to the back of its level."""
         assert order.ranked is not None
         level = self._levels[order.ranked]
         del level[order.priority]
-        self._refile(order.ranked, order.priority)
+        self._reindex(order.ranked, order.priority)
         order.priority = priority
         level[priority] = order
-        self._refile(order.ranked, priority)
+        self._reindex(order.ranked, priority)
 
     def show(self, order: Order, size: int) -> None:
         self._count(order, size - order.shown)
         order.shown = size
         if self._indexes and order.ranked is not None:
-            self._refile(order.ranked, order.priority)
+            self._reindex(order.ranked, order.priority)
 
     def redisplay(self, order: Order, price: int | None) -> None:
         """Shows an order at another price. It keeps its place."""
@@ -140,22 +140,97 @@ class Ladder:
             return self.best
         return next(self.displayed(), (None,))[0]
 
-    def _refile(self, price: int, priority: int) -> None:
+    def _reindex(self, price: int, priority: int) -> None:
         if index := self._indexes.get(price):
-            index.refile(priority)
+            index.reindex(priority)
 
     def _count(self, order: Order, change: int) -> None:
         price = order.displayed
         if price is None or not change:
             return
         self.moved.add(price)
-        _tally(self.sizes, price, change)
+        _add_size(self.sizes, price, change)
         if price != order.ranked:
-            _tally(self._apart, price, change)
+            _add_size(self._apart, price, change)
 
 
-def _tally(sizes: dict[int, int], price: int, change: int) -> None:
+def _add_size(sizes: dict[int, int], price: int, change: int) -> None:
     if size := sizes.get(price, 0) + change:
         sizes[price] = size
     else:
         del sizes[price]
+
+
+class Stops:
+    """Stop orders that are waiting for a sale at or through their price."""
+
+    __slots__ = ("_buys", "_sells", "count")
+
+    def __init__(self) -> None:
+        # Keyed so that each side's first entry is the next to trigger.
+        self._buys: SortedDict[tuple[int, int], Order] = SortedDict()
+        self._sells: SortedDict[tuple[int, int], Order] = SortedDict()
+        self.count = 0
+
+    def add(self, order: Order) -> None:
+        (self._buys if order.buys else self._sells)[_stop_key(order)] = order
+        self.count += 1
+
+    def remove(self, order: Order) -> None:
+        del (self._buys if order.buys else self._sells)[_stop_key(order)]
+        self.count -= 1
+
+    def trigger(self, sale: int) -> list[Order]:
+        """Takes out the stops that this sale triggers, oldest first."""
+        triggered = []
+        for side, bound in ((self._buys, sale), (self._sells, -sale)):
+            while side and side.peekitem(0)[0][0] <= bound:
+                triggered.append(side.popitem(0)[1])
+        self.count -= len(triggered)
+        return sorted(triggered, key=lambda order: order.priority)
+
+
+def _stop_key(order: Order) -> tuple[int, int]:
+    price = order.terms.stop_price
+    assert price is not None
+    return (price if order.buys else -price), order.priority
+
+
+class Groups:
+    """Orders that a change of price affects alike, so that one can answer for its group."""
+
+    __slots__ = ("_groups", "_key_of", "_keys")
+
+    def __init__(self, key_of: Callable[[Order], Hashable]) -> None:
+        self._key_of = key_of
+        self._keys: dict[int, Hashable] = {}
+        self._groups: dict[Hashable, dict[int, Order]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._keys)
+
+    def __contains__(self, order: Order) -> bool:
+        return order.id in self._keys
+
+    def __iter__(self) -> Iterator[Order]:
+        """In no particular order."""
+        for group in self._groups.values():
+            yield from group.values()
+
+    def add(self, order: Order) -> None:
+        """Adds an order, or moves one that has changed to its new group."""
+        self.discard(order)
+        key = self._keys[order.id] = self._key_of(order)
+        self._groups.setdefault(key, {})[order.id] = order
+
+    def discard(self, order: Order) -> None:
+        if order.id in self._keys:
+            key = self._keys.pop(order.id)
+            del self._groups[key][order.id]
+            if not self._groups[key]:
+                del self._groups[key]
+
+    def where(self, test: Callable[[Order], object]) -> list[Order]:
+        """`test` may read only what the orders of a group share. It is put to one of each."""
+        groups = [group.values() for group in self._groups.values()]
+        return [order for group in groups if test(next(reversed(group))) for order in group]

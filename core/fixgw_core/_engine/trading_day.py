@@ -3,14 +3,14 @@
 Only this file changes an instrument's stage, halt or hold.
 """
 
-from collections.abc import Callable
 from typing import Final
 
 from .._model.calendar import clock_text, next_at, today_at
-from .._model.instrument import AuctionHold, HaltKind, Phase, canonical
+from .._model.instrument import AuctionHold, HaltKind, Phase
 from .._model.order import Order
 from .._model.order_terms import AUCTION_ONLY, TimeInForce
-from .._model.reasons import Code, Reason, Refused, because
+from .._model.reasons import Code, Reason, Refused, because, refuse_if
+from .._model.symbology import canonical
 from ..commands import Close, Halt, Open, Queue, Resume
 from ..events import StatusChanged
 from .checks import price_refusal
@@ -20,6 +20,8 @@ from .matching import execute, reenter
 from .timers import Alarm
 
 _OVERNIGHT: Final = frozenset({TimeInForce.GTC, TimeInForce.GTD})
+# Each is named after its time of day in `Hours`.
+_DAILY = Alarm.NOTICE, Alarm.QUEUE, Alarm.BELL, Alarm.CLOSE
 
 
 def start_day(market: Market) -> None:
@@ -36,14 +38,20 @@ def start_day(market: Market) -> None:
 
 
 def on_timer(market: Market, alarm: Alarm) -> None:
-    """One of the timers that change a phase."""
-    if alarm is Alarm.RESUME:
-        _resume(market)
+    """An instrument's own timer. A review or a notice only has the market settled afresh."""
+    instrument = market.instrument
+    if alarm in _DAILY:
+        _set_daily(market, alarm)
+    if alarm is Alarm.QUEUE and instrument.stage is Phase.CLOSED:
+        _start_queuing(market, _bell_hold(market))
+    elif alarm is Alarm.BELL and instrument.hold is AuctionHold.BELL:
+        instrument.hold = None
+    elif alarm is Alarm.CLOSE:
+        _closing_bell(market)
     elif alarm is Alarm.CLOSING_AUCTION:
         _close(market, None)
-    else:
-        _set_daily(market, alarm)
-        _DAILY[alarm](market)
+    elif alarm is Alarm.RESUME:
+        _resume(market)
 
 
 def expire(market: Market, order: Order) -> None:
@@ -107,7 +115,7 @@ def _review(market: Market) -> None:
     instrument = market.instrument
     waiting_for = None
     if not market.trading:
-        waiting_for = _blocker(market) or market.rules.opening.attempt(market)
+        waiting_for = _not_ready(market) or market.rules.opening.attempt(market)
         if waiting_for is None:
             _set_stage(market, Phase.OPEN)
     closed = instrument.stage is Phase.CLOSED
@@ -190,8 +198,7 @@ def queue(listings: Listings, command: Queue) -> None:
 def open_now(listings: Listings, command: Open) -> None:
     priced = _priced(listings, command.symbol, command.price)
     for market, its_price in priced:
-        if reason := _open_refusal(market, its_price):
-            raise Refused(reason)
+        refuse_if(_open_refusal(market, its_price))
     for market, its_price in priced:
         if market.instrument.hold is AuctionHold.CLOSE:
             _close(market, its_price)
@@ -212,8 +219,7 @@ def close(listings: Listings, command: Close) -> None:
             template = "{symbol} is {phase}, so it has no closing auction to give a price"
             phase = market.instrument.phase
             raise Refused(because(Code.NOT_OPEN, template, symbol=market.symbol, phase=phase))
-        if why := price_refusal("closing price", its_price, market.tick):
-            raise Refused(why)
+        refuse_if(price_refusal("closing price", its_price, market.tick))
     for market, its_price in priced:
         _close(market, its_price)
 
@@ -239,7 +245,7 @@ def _open_refusal(market: Market, price: int | None) -> Reason | None:
     return price_refusal("opening price", price, market.tick)
 
 
-def _blocker(market: Market) -> Reason | None:
+def _not_ready(market: Market) -> Reason | None:
     """What keeps the opening policy from being asked."""
     instrument, hours, symbol = market.instrument, market.rules.hours, market.symbol
     if instrument.stage is Phase.CLOSED:
@@ -298,16 +304,6 @@ def _start_queuing(market: Market, hold: AuctionHold | None) -> None:
     _set_stage(market, Phase.QUEUING, hold)
 
 
-def _morning(market: Market) -> None:
-    if market.instrument.stage is Phase.CLOSED:
-        _start_queuing(market, _bell_hold(market))
-
-
-def _bell(market: Market) -> None:
-    if market.instrument.hold is AuctionHold.BELL:
-        market.instrument.hold = None
-
-
 def _closing_bell(market: Market) -> None:
     hours = market.rules.hours
     if hours and hours.close_window and market.trading:
@@ -350,12 +346,3 @@ def _close(market: Market, price: int | None) -> None:
 def _set_daily(market: Market, alarm: Alarm) -> None:
     if (time_of_day := getattr(market.rules.hours, alarm)) is not None:
         market.ledger.set_timer(next_at(time_of_day, market.now), alarm, market.symbol)
-
-
-# A notice changes nothing. Its timer touches the market, which is then published afresh.
-_DAILY: Final[dict[Alarm, Callable[[Market], None]]] = {
-    Alarm.NOTICE: lambda market: None,
-    Alarm.QUEUE: _morning,
-    Alarm.BELL: _bell,
-    Alarm.CLOSE: _closing_bell,
-}

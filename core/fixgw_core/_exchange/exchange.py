@@ -178,7 +178,7 @@ class Exchange:
             entry.end_hold(market, ledger.orders[timer.order_id])
         elif timer.alarm is Alarm.PENDING:
             pending.carry_out(self._listings, timer.order_id)
-        elif timer.alarm is not Alarm.REVIEW:
+        else:
             trading_day.on_timer(market, timer.alarm)
         self._settle()
 

@@ -1,11 +1,14 @@
 """The exchange as a server hosts it: with its state in a store, and its history in an archive."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from itertools import islice
 
 from .._engine.ledger import Archive
 from .._model.order import Order, Trade
+from .._model.reasons import Reason
 from .exchange import Exchange, Settings
 from .record_keys import RecordKeys, RecordSet
+from .views import BookView
 
 
 class HostedExchange(Exchange):
@@ -47,3 +50,45 @@ class HostedExchange(Exchange):
 
     def records(self, keys: RecordKeys) -> RecordSet:
         return keys.find(self._ledger, self._listings.markets)
+
+
+class Summaries:
+    """For callers that poll one exchange. The records that it gives are not to be changed."""
+
+    __slots__ = ("_ledger", "_markets", "exchange")
+
+    def __init__(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self._ledger, self._markets = exchange._ledger, exchange._listings.markets
+
+    @property
+    def symbols(self) -> Collection[str]:
+        """In the order they were listed."""
+        return self._markets.keys()
+
+    @property
+    def last_trade_id(self) -> int:
+        return self._ledger.counters.trade_id
+
+    @property
+    def changed_orders(self) -> set[int]:
+        """By the last command."""
+        return self._ledger.changed_orders
+
+    def is_member(self, owner: str) -> bool:
+        return owner in self._ledger.members
+
+    def book(self, symbol: str) -> BookView | None:
+        market = self._markets.get(symbol)
+        return BookView(market) if market else None
+
+    def awaiting(self, symbol: str) -> Reason | None:
+        """Why an instrument is not trading."""
+        market = self._markets.get(symbol)
+        return market.instrument.waiting_for if market else None
+
+    def newest_orders(self, most: int) -> Iterator[Order]:
+        return islice(reversed(self._ledger.orders.values()), most)
+
+    def newest_trades(self, most: int) -> Iterator[Trade]:
+        return islice(reversed(self._ledger.trades.values()), most)

@@ -151,3 +151,8 @@ class Refused(Exception):
     def __init__(self, reason: Reason) -> None:
         super().__init__(str(reason))
         self.reason = reason
+
+
+def refuse_if(reason: Reason | None) -> None:
+    if reason:
+        raise Refused(reason)

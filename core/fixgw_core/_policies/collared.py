@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from .._engine.auction import beyond, cancel_auction_only, participants, queued, uncross
 from .._engine.interest import Interest, Range
 from .._engine.market import Market
+from .._model.parameters import PriceTable
 from .._model.prices import dollars, midpoint
 from .._model.reasons import Code, Reason, because
-from .._model.tables import PriceTable
 from .call_auction import call_auction
 from .composite import Sides, composite, is_crossed, price_within, width_refusal
 from .triggers import Trigger

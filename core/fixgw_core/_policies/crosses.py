@@ -20,16 +20,6 @@ class WithinNbbo:
             market.pair(first, second, first.leaves, cross_price(first))
 
 
-class NoCrosses:
-    def refusal(self, market: Market, kind: CrossKind) -> Reason | None:
-        template = "{symbol} trades under {rulebook}, which has no cross orders"
-        rulebook = market.instrument.listing.rulebook
-        return because(Code.UNSUPPORTED, template, symbol=market.symbol, rulebook=rulebook)
-
-    def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
-        raise AssertionError("every cross is refused")
-
-
 def cross_price(side: Order) -> int:
     assert side.limit is not None
     return side.limit

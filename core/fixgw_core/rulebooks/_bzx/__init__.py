@@ -8,12 +8,10 @@ from ..._engine.rulebook import Fees, Halts, Hours, Rulebook
 from ..._model.calendar import SECOND
 from ..._model.instrument import HaltKind, Instrument, Kind
 from ..._model.order_terms import MARKET_MAKERS, Sliding
-from ..._model.parameters import Dollars, Seconds
+from ..._model.parameters import Dollars, PriceTable, Seconds
 from ..._model.prices import CENT
-from ..._model.tables import PriceTable
 from ..._policies.allocation import PriceTime
 from ..._policies.call_auction import CallAuction, closing_auction
-from ..._policies.crosses import NoCrosses
 from ..._policies.triggers import UnderlyingTrade
 from .opening import ValidPriceOpening
 from .post_only import TakesIfItPays
@@ -61,7 +59,7 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook[Market]:
         allocation=PriceTime(),
         repricing=sliding,
         post_only=TakesIfItPays(100, sliding if reranks else None, "BZX Rule 21.1(d)(8)"),
-        crosses=NoCrosses(),
+        crosses=None,
         halts=halts,
         entry_delay=WaitOrders(parameters.wait_period),
         queue_rule=OPENING,

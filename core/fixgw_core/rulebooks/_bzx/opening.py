@@ -7,9 +7,9 @@ from ..._engine.auction import best_limits, cancel_auction_only, could_trade, pa
 from ..._engine.interest import Interest
 from ..._engine.market import Market
 from ..._model.calendar import clock_text
+from ..._model.parameters import PriceTable
 from ..._model.prices import CENT, dollars, market_text, midpoint
 from ..._model.reasons import Code, Reason, because
-from ..._model.tables import PriceTable
 from ..._policies.triggers import Trigger, bell_time, delayed
 
 _NEXT_TRY = "next_try"

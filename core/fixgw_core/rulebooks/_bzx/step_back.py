@@ -51,7 +51,7 @@ class SteppingBack(DisplaySliding):
             causes = {yielded: _RETURNED}
             if yielded not in market.contra(order).sizes:
                 order.yielded = None
-                market.slid[order.buys].file(order)
+                market.slid[order.buys].add(order)
                 market.ledger.changed_orders.add(order.id)
             elif placement(market, order)[0] == yielded and not is_locked(market, order):
                 prices = _stepped_back(order)

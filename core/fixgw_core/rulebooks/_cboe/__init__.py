@@ -8,8 +8,7 @@ from ..._engine.rulebook import Hours, Rulebook
 from ..._model.calendar import MINUTE
 from ..._model.instrument import Instrument
 from ..._model.order_terms import MARKET_MAKERS
-from ..._model.parameters import Seconds
-from ..._model.tables import PriceTable
+from ..._model.parameters import PriceTable, Seconds
 from ..._policies.collared import CollaredOpening
 from .. import _generic
 from .trigger import UnderlyingQuoteAndTrade

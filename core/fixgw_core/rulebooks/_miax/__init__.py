@@ -8,9 +8,16 @@ from ..._engine.rulebook import Fees, Hours, Rulebook
 from ..._model.calendar import MINUTE, SECOND
 from ..._model.instrument import Instrument
 from ..._model.order_terms import MARKET_MAKERS, Sliding
-from ..._model.parameters import PERCENT, Count, Dollars, DollarsByPrice, Percent, Seconds
+from ..._model.parameters import (
+    PERCENT,
+    Count,
+    Dollars,
+    DollarsByPrice,
+    Percent,
+    PriceTable,
+    Seconds,
+)
 from ..._model.prices import CENT, DOLLAR
-from ..._model.tables import PriceTable
 from ..._policies.call_auction import closing_auction
 from ..._policies.post_only import NeverTakes
 from ...commands import CrossKind

@@ -11,9 +11,9 @@ from ..._model.calendar import clock_text
 from ..._model.instrument import Imbalance
 from ..._model.order import Order
 from ..._model.order_terms import Routing
+from ..._model.parameters import PriceTable
 from ..._model.prices import MAX_PRICE, dollars, market_text, midpoint
 from ..._model.reasons import Code, Reason, because
-from ..._model.tables import PriceTable
 from ..._policies.composite import at_most_wide, composite
 from ..._policies.triggers import Trigger
 from .capacity import is_customer, is_market_maker

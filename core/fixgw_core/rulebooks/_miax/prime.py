@@ -7,9 +7,9 @@ is kept, undisplayed, until the auction ends.
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ..._engine.handler import Handler
 from ..._engine.liquidity import within
 from ..._engine.market import Market
+from ..._engine.rulebook import Handler
 from ..._engine.shares import Sizes, by_time, pro_rata, total
 from ..._model.calendar import clock_text
 from ..._model.instrument import Imbalance

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..._engine.handler import Handler
 from ..._engine.liquidity import within
 from ..._engine.market import Market
+from ..._engine.rulebook import Handler
 from ..._model.order import Order
 from ..._model.order_terms import IMMEDIATE
 from ..._model.prices import dollars

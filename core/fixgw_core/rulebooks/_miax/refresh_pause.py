@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..._engine.handler import Handler
 from ..._engine.liquidity import furthest_price, shortfall, within
 from ..._engine.market import Market
 from ..._engine.matching import match
+from ..._engine.rulebook import Handler
 from ..._model.calendar import clock_text
 from ..._model.order import Order, Status
 from ..._model.order_terms import IMMEDIATE, TimeInForce

@@ -19,7 +19,7 @@ class AggregateRisk:
     period: int
     rule: str | None = None
 
-    def count(self, market: Market, order: Order, quantity: int) -> None:
+    def __call__(self, market: Market, order: Order, quantity: int) -> None:
         if not is_day_quote(order):
             return
         ledger, underlying = market.ledger, market.instrument.underlying

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from ..._engine.handler import Handler
 from ..._engine.liquidity import furthest_price, routes, would_trade
 from ..._engine.market import Market
 from ..._engine.matching import match
+from ..._engine.rulebook import Handler
 from ..._model.calendar import clock_text
 from ..._model.order import Order
 from ..._model.order_terms import IMMEDIATE

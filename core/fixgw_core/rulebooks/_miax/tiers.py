@@ -28,9 +28,9 @@ class Tiers:
         self._filed: dict[int, list[Key]] = {}
         self._by_size_total = 0
         for priority in level:
-            self.refile(priority)
+            self.reindex(priority)
 
-    def refile(self, priority: int) -> None:
+    def reindex(self, priority: int) -> None:
         for key in self._filed.pop(priority, ()):
             self._keys.remove(key)
             self._by_size_total += key[1] if key[0] == _BY_SIZE else 0

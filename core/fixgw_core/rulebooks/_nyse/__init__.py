@@ -9,7 +9,6 @@ from ..._model.calendar import MINUTE, SECOND
 from ..._model.instrument import Instrument
 from ..._model.parameters import PERCENT, Dollars, Percent, Seconds
 from ..._model.prices import CENT
-from ..._policies.crosses import NoCrosses
 from .. import _generic
 from .auctions import Collars, FacilitatedAuctions
 from .price_limits import PriceLimits, in_short_sale_period
@@ -55,6 +54,6 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
         indication=auctions.indicate,
         restrictions=lambda market: ["short_sale"] if in_short_sale_period(market) else [],
         after_auction_orders=True,
-        crosses=NoCrosses(),
+        crosses=None,
         handlers=(auctions, limits),
     )

@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from ..._engine import auction
-from ..._engine.handler import Handler
 from ..._engine.interest import Curve, Interest, Range
 from ..._engine.market import Market
+from ..._engine.rulebook import Handler
 from ..._model.calendar import clock_text, today_at
 from ..._model.instrument import AuctionHold, Imbalance
 from ..._model.order import Order

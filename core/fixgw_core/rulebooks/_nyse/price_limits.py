@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..._engine import trading_day
-from ..._engine.handler import Handler
 from ..._engine.liquidity import within
 from ..._engine.market import Market, by_priority
 from ..._engine.matching import reenter
+from ..._engine.rulebook import Handler
 from ..._model.calendar import MINUTE, SECOND, clock_text, next_at, today_at
 from ..._model.instrument import AuctionHold, Phase
 from ..._model.order import Order

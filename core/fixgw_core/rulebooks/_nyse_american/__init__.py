@@ -7,9 +7,8 @@ from ..._engine.market import Market
 from ..._engine.rulebook import Hours, Rulebook
 from ..._model.instrument import Instrument
 from ..._model.order_terms import MARKET_MAKERS
-from ..._model.parameters import Dollars
+from ..._model.parameters import Dollars, PriceTable
 from ..._model.prices import DOLLAR
-from ..._model.tables import PriceTable
 from .. import _generic
 from .opening import AuctionOrQuote, UnderlyingTradeInQuote
 

@@ -6,9 +6,9 @@ from ..._engine.auction import cancel_auction_only, participants, uncross
 from ..._engine.market import Market
 from ..._model.order import Origin
 from ..._model.order_terms import AUCTION_ONLY
+from ..._model.parameters import PriceTable
 from ..._model.prices import market_text
 from ..._model.reasons import Reason
-from ..._model.tables import PriceTable
 from ..._policies.composite import (
     Sides,
     at_most_wide,
