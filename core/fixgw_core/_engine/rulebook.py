@@ -1,14 +1,15 @@
 """A rulebook is a choice of policies. This file says what each policy is asked, and when."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from .._model.calendar import HOUR, MINUTE
 from .._model.instrument import HaltKind, Imbalance
 from .._model.order import Order
 from .._model.order_terms import Role, Terms
-from .._model.reasons import Reason
+from .._model.prices import dollars
+from .._model.reasons import Code, Reason, because
 from ..commands import CrossKind
 from .order_book import Level
 
@@ -77,15 +78,21 @@ class Repricing(Protocol[M]):
         """Trading has started, and the book has become firm."""
 
 
-class PostOnly(Protocol[M]):
+class PostOnly(Generic[M]):
+    """Whether a post-only order may take liquidity. Unless a venue overrides this, it may not."""
+
     def rejection(self, market: M, terms: Terms) -> Reason | None:
         """Why a new order is not even acknowledged. It is asked only while the market trades."""
 
     def refusal(self, market: M, order: Order, price: int) -> Reason | None:
         """Why the order may not take liquidity at this price. It changes nothing."""
+        template = "a post-only order at {limit} would trade with resting interest at {price}"
+        limit = dollars(order.limit or 0)
+        return because(Code.POST_ONLY, template, limit=limit, price=dollars(price))
 
     def make_room(self, market: M, order: Order, price: int) -> bool:
         """Clears the price for a refused order to post at, if it can. If not, it is cancelled."""
+        return False
 
 
 class Crosses(Protocol[M]):
@@ -182,9 +189,9 @@ class Rulebook(Generic[M]):
     closing: Callable[[M, int | None], None]
     allocation: Allocation[M]
     repricing: Repricing[M]
-    post_only: PostOnly[M]
+    post_only: PostOnly[M] = field(default_factory=PostOnly)
     # None rejects every cross order.
-    crosses: Crosses[M] | None
+    crosses: Crosses[M] | None = None
     # Each is asked in turn.
     handlers: tuple[Handler[M], ...] = ()
     # What the coming auction would do, where that is published now. It changes nothing.

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Final
 
+from .._engine.liquidity import within
 from .._engine.market import Market, by_priority
 from .._engine.matching import trade
 from .._model.order import Order
@@ -102,10 +103,9 @@ class DisplaySliding:
 
     def _move(self, market: Market, order: Order, prices: Prices, cause: Cause) -> None:
         """For a move that cannot bring an order to trade."""
-        if prices == _prices(order):
-            return
-        market.move(order, *prices)
-        market.report_reprice(order, self._reason(market, order, cause, prices))
+        if prices != _prices(order):
+            market.move(order, *prices)
+            market.report_reprice(order, self._reason(market, order, cause, prices))
 
     def _reason(self, market: Market, order: Order, cause: Cause, prices: Prices) -> Reason:
         once = (order.terms.sliding or self.default) is Sliding.ONCE
@@ -176,6 +176,4 @@ def _cause(prices: Prices) -> Cause:
 def is_locked(market: Market, order: Order) -> bool:
     """Whether the away quote locks or crosses the order's displayed price."""
     away, displayed = market.away_price(order), order.displayed
-    if away is None or displayed is None:
-        return False
-    return away <= displayed if order.buys else away >= displayed
+    return away is not None and displayed is not None and within(order, away, displayed)

@@ -167,14 +167,11 @@ class Database:
         for ending in ("", "-journal", "-wal", "-shm"):
             Path(f"{draft}{ending}").unlink(missing_ok=True)
         draft.touch(0o600)
-        connection = sqlite3.connect(draft, isolation_level=None)
-        try:
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
             connection.execute("BEGIN")
             layout.migrate(connection, 0, self._upgrade)
             connection.execute("COMMIT")
             connection.execute("PRAGMA journal_mode = WAL")
-        finally:
-            connection.close()
         draft.rename(self.path)
 
     def _explain(self, error: Exception) -> str:

@@ -27,16 +27,33 @@ class Tally:
     open_orders: int = 0
 
 
-class _Retention:
-    """Counts the archived rows of one history, whose oldest go once it has more than `most`."""
+class _History:
+    """A table's archived rows: the finished ones that this process found. New ones age them out."""
 
-    def __init__(self, kept: int, most: int) -> None:
-        self.kept, self.room = kept, most - kept
+    def __init__(self, database: Database, table: str, age: str, most: int, simulated: int) -> None:
+        self._execute = database.connection.execute
+        query = f"SELECT count({age}), max({age}) FROM {table} WHERE transient = ?"
+        found = [self._execute(query, (transient,)).fetchone() for transient in (0, 1)]
+        if not all(isinstance(last or 0, int) for _, last in found):
+            raise Damaged(f"a row of {table} has no number for its age")
+        self.last = max(int(last or 0) for _, last in found)
+        self.remains = self.last > 0
+        # For clients' rows and for transient ones: how many there are, and the room for new ones.
+        self._kept: list[int] = [kept for kept, _ in found]
+        self.room = [most - self._kept[0], min(most, simulated) - self._kept[1]]
+        self._oldest = f"SELECT id FROM {table} WHERE transient = ? AND {age} <= ? ORDER BY {age}"
 
-    def take_excess(self) -> int:
-        over = min(max(-self.room, 0), self.kept)
-        self.kept, self.room = self.kept - over, self.room + over
-        return over
+    def take_excess(self) -> list[int]:
+        """The IDs of the oldest rows, for which there is no more room. The caller deletes them."""
+        excess = []
+        for transient, kept in enumerate(self._kept):
+            if over := min(max(-self.room[transient], 0), kept):
+                self._kept[transient] -= over
+                self.room[transient] += over
+                oldest = self._execute(f"{self._oldest} LIMIT ?", (transient, self.last, over))
+                excess += [number for (number,) in oldest]
+        self.remains = any(self._kept)
+        return excess
 
 
 class RecordStore:
@@ -50,13 +67,8 @@ class RecordStore:
         self._trades = Inserter(database.connection, "REPLACE", "trades", 6)
         # As in memory, the simulated market's history ages apart, or it would push out clients'.
         self._transient: set[str] = set()
-        most_orders = retention, min(retention, TRANSIENT_ORDERS)
-        most_trades = retention, min(retention, TRANSIENT_TRADES)
-        self._orders_retained, self._last_finish = self._count_history(
-            "orders", "finished", most_orders
-        )
-        self._trades_retained, self._last_trade = self._count_history("trades", "id", most_trades)
-        self._has_orders, self._has_trades = self._last_finish > 0, self._last_trade > 0
+        self._old_orders = _History(database, "orders", "finished", retention, TRANSIENT_ORDERS)
+        self._old_trades = _History(database, "trades", "id", retention, TRANSIENT_TRADES)
 
     def read(self, kinds: dict[str, type]) -> RecordSet:
         """Everything but history."""
@@ -102,47 +114,29 @@ class RecordStore:
         for table in ("orders", "names", "trades"):
             self._execute(f"DELETE FROM {table}")
         self._many("DELETE FROM records WHERE kind = ?", [(kind,) for kind in KINDS])
-        self._has_orders = self._has_trades = False
+        self._old_orders.remains = self._old_trades.remains = False
 
     def order(self, order_id: int) -> Order | None:
-        query = "SELECT data, crc FROM orders WHERE id = ? AND finished <= ?"
-        return self._one(Order, query, order_id, self._last_finish) if self._has_orders else None
+        return self._archived("orders WHERE id = ?", order_id) if self._old_orders.remains else None
 
     def named(self, owner: str, cl_ord_id: str) -> Order | None:
-        if not self._has_orders:
+        if not self._old_orders.remains:
             return None
-        query = (
-            "SELECT data, orders.crc FROM names JOIN orders ON id = order_id "
-            "WHERE name = ? AND finished <= ?"
-        )
-        return self._one(Order, query, name_of(owner, cl_ord_id), self._last_finish)
+        source = "names JOIN orders ON id = order_id WHERE name = ?"
+        return self._archived(source, name_of(owner, cl_ord_id))
 
     def orders(self, after: int) -> Iterator[Order]:
-        query = "SELECT id, data, crc FROM orders WHERE id > ? AND +finished <= ? ORDER BY id"
-        return self._pages(Order, query, after, self._last_finish) if self._has_orders else iter(())
+        history, source = self._old_orders, "orders WHERE +finished <= ?"
+        return self._pages(Order, source, history.last, after) if history.remains else iter(())
 
     def trade_of(self, exec_id: int) -> Trade | None:
-        query = (
-            "SELECT id, data, crc FROM trades "
-            "WHERE id > ? AND ? BETWEEN first_exec_id AND last_exec_id ORDER BY id"
-        )
-        found = self._pages(Trade, query, 0, exec_id) if self._has_trades else ()
+        source = "trades WHERE ? BETWEEN first_exec_id AND last_exec_id"
+        found = self._pages(Trade, source, exec_id, 0) if self._old_trades.remains else ()
         return next((trade for trade in found if exec_id in trade.exec_ids), None)
 
     def trades(self, after: int) -> Iterator[Trade]:
-        query = "SELECT id, data, crc FROM trades WHERE id > ? AND id <= ? ORDER BY id"
-        return self._pages(Trade, query, after, self._last_trade) if self._has_trades else iter(())
-
-    def _count_history(
-        self, table: str, age: str, most: tuple[int, int]
-    ) -> tuple[list[_Retention], int]:
-        """Clients' history and the transient one, and the last that either has."""
-        query = f"SELECT count({age}), max({age}) FROM {table} WHERE transient = ?"
-        found = [self._execute(query, (transient,)).fetchone() for transient in (0, 1)]
-        histories = [_Retention(kept, limit) for (kept, _), limit in zip(found, most, strict=True)]
-        if not all(isinstance(last or 0, int) for _, last in found):
-            raise Damaged(f"a row of {table} has no number for its age")
-        return histories, max(int(last or 0) for _, last in found)
+        history, source = self._old_trades, "trades WHERE id <= ?"
+        return self._pages(Trade, source, history.last, after) if history.remains else iter(())
 
     def _note_members(self, found: RecordSet) -> None:
         self._transient.update(owner for owner, m in found["members"].items() if m.transient)
@@ -163,20 +157,12 @@ class RecordStore:
                 for cl_ord_id in order.cl_ord_ids:
                     name = name_of(order.owner, cl_ord_id)
                     names += [bytearray(name), number, crc32(name, number)]
-                self._orders_retained[transient].room -= finished > self._last_finish
+                self._old_orders.room[transient] -= finished > self._old_orders.last
         self._forget_orders(gone)
         self._orders.insert(rows)
         self._names.insert(names)
-        if self._has_orders:
-            self._age_orders()
-
-    def _age_orders(self) -> None:
-        query = "SELECT id FROM orders WHERE transient = ? AND finished <= ? ORDER BY finished"
-        for transient, history in enumerate(self._orders_retained):
-            if over := history.take_excess():
-                oldest = self._execute(f"{query} LIMIT ?", (transient, self._last_finish, over))
-                self._forget_orders([number for (number,) in oldest])
-        self._has_orders = any(history.kept for history in self._orders_retained)
+        if self._old_orders.remains:
+            self._forget_orders(self._old_orders.take_excess())
 
     def _forget_orders(self, numbers: list[int]) -> None:
         for number in numbers:
@@ -198,34 +184,28 @@ class RecordStore:
             transient = 1 if all(side.owner in self._transient for side in sides) else 0
             exec_ids, (data, crc) = sorted(trade.exec_ids), pack(trade)
             rows += [number, transient, exec_ids[0], exec_ids[-1], data, crc]
-            self._trades_retained[transient].room -= number > self._last_trade
+            self._old_trades.room[transient] -= number > self._old_trades.last
         self._trades.insert(rows)
+        if self._old_trades.remains:
+            gone += [(number,) for number in self._old_trades.take_excess()]
         if gone:
             self._many("DELETE FROM trades WHERE id = ?", gone)
-        if self._has_trades:
-            self._age_trades()
 
-    def _age_trades(self) -> None:
-        oldest = "SELECT id FROM trades WHERE transient = ? AND id <= ? ORDER BY id LIMIT ?"
-        for transient, history in enumerate(self._trades_retained):
-            if over := history.take_excess():
-                values = transient, self._last_trade, over
-                self._execute(f"DELETE FROM trades WHERE id IN ({oldest})", values)
-        self._has_trades = any(history.kept for history in self._trades_retained)
-
-    def _one(self, kind: type[T], query: str, *values: object) -> T | None:
+    def _archived(self, source: str, key: object) -> Order | None:
+        query = f"SELECT data, orders.crc FROM {source} AND finished <= ?"
         try:
-            row = self._execute(query, values).fetchone()
-            return unpack(kind, *row) if row else None
+            row = self._execute(query, (key, self._old_orders.last)).fetchone()
+            return unpack(Order, *row) if row else None
         except (sqlite3.Error, Damaged) as error:
             # Nothing leaves after a failure, so whatever the core makes of this does no harm.
             self._database.fail(error)
             return None
 
-    def _pages(self, kind: type[T], query: str, after: int, value: int) -> Iterator[T]:
+    def _pages(self, kind: type[T], source: str, value: int, after: int) -> Iterator[T]:
         """No cursor stays open, since the reader may stop at any point."""
+        query = f"SELECT id, data, crc FROM {source} AND id > ? ORDER BY id LIMIT {_PAGE}"
         try:
-            while rows := self._execute(f"{query} LIMIT {_PAGE}", (after, value)).fetchall():
+            while rows := self._execute(query, (value, after)).fetchall():
                 after = rows[-1][0]
                 self._keep_alive()
                 for _, data, crc in rows:

@@ -14,9 +14,8 @@ from ..._policies.allocation import PriceTime
 from ..._policies.call_auction import CallAuction, closing_auction
 from ..._policies.triggers import UnderlyingTrade
 from .opening import ValidPriceOpening
-from .post_only import TakesIfItPays
+from .order_types import TakesIfItPays, WaitOrders
 from .step_back import SteppingBack
-from .wait import WaitOrders
 
 MINIMUM_AMOUNT = PriceTable.of(
     ("1.9999", "0.25"),
@@ -59,7 +58,6 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook[Market]:
         allocation=PriceTime(),
         repricing=sliding,
         post_only=TakesIfItPays(100, sliding if reranks else None, "BZX Rule 21.1(d)(8)"),
-        crosses=None,
         halts=halts,
         entry_delay=WaitOrders(parameters.wait_period),
         queue_rule=OPENING,

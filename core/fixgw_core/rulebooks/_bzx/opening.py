@@ -45,18 +45,16 @@ class ValidPriceOpening:
             self._open_without_a_price(market)
 
     def _open(self, market: Market, chosen: int | None) -> bool:
-        orders = participants(market)
-        if not could_trade(Interest.of(orders), market.tick):
-            cancel_auction_only(market, orders, None, self.rule)
-            return True
-        valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
-        price = chosen or next(valid, None)
-        if price is None:
-            return False
-        uncross(market, orders, price)
-        template = "what is left at or through the opening price {price} is cancelled"
-        reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
-        market.cancel_all([order for order in orders if order.accepts(price)], reason)
+        orders, price = participants(market), None
+        if could_trade(Interest.of(orders), market.tick):
+            valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
+            price = chosen or next(valid, None)
+            if price is None:
+                return False
+            uncross(market, orders, price)
+            template = "what is left at or through the opening price {price} is cancelled"
+            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            market.cancel_all([order for order in orders if order.accepts(price)], reason)
         cancel_auction_only(market, orders, price, self.rule)
         return True
 

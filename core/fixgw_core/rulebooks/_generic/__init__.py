@@ -11,7 +11,6 @@ from ..._model.parameters import Dollars
 from ..._policies.allocation import PriceTime
 from ..._policies.call_auction import CallAuction, closing_auction
 from ..._policies.crosses import WithinNbbo
-from ..._policies.post_only import NeverTakes
 from ..._policies.sliding import DisplaySliding
 
 
@@ -28,7 +27,6 @@ def build(parameters: Parameters, instrument: Instrument) -> Rulebook[Market]:
         closing=closing_auction,
         allocation=PriceTime(),
         repricing=DisplaySliding(Sliding.CONTINUOUS),
-        post_only=NeverTakes(),
         crosses=WithinNbbo(),
         fees=Fees(parameters.make_rebate, parameters.take_fee),
     )

@@ -19,7 +19,6 @@ from ..._model.parameters import (
 )
 from ..._model.prices import CENT, DOLLAR
 from ..._policies.call_auction import closing_auction
-from ..._policies.post_only import NeverTakes
 from ...commands import CrossKind
 from .crosses import CustomersFirst
 from .holds import AGENCY, PAUSED, ROUTING
@@ -27,7 +26,7 @@ from .managed_interest import ManagedInterest
 from .opening import RangeOpening
 from .prime import PriceImprovement
 from .pro_rata import CustomerProRata
-from .protection import MarketMakersDoNotRoute, PriceProtection
+from .protection import PriceProtection
 from .refresh_pause import RefreshPause
 from .risk_manager import AggregateRisk
 from .route_timer import RouteTimer
@@ -73,16 +72,13 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
     allocation = CustomerProRata(p.valid_width, entitlement, p.small_order)
     auction = PriceImprovement(p.prime_period, (p.prime_one_rival, p.prime_more_rivals), PRIME)
     composite_width = p.max_composite_width if p.opening_check == "composite" else None
+    trigger = QuotedStart(
+        p.opening_pause, p.any_quote_after, p.valid_width, composite_width, "MIAX Rule 503(e)"
+    )
     return Rulebook(
         hours=Hours(),
         opening=RangeOpening(
-            QuotedStart(
-                p.opening_pause,
-                p.any_quote_after,
-                p.valid_width,
-                composite_width,
-                "MIAX Rule 503(e)",
-            ),
+            trigger,
             PriceTable.from_parameter(p.eqr),
             p.valid_width,
             allocation,
@@ -94,10 +90,8 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
         closing=closing_auction,
         allocation=allocation,
         repricing=ManagedInterest(Sliding.CONTINUOUS, "MIAX Rule 515(c)(1)(ii) and (d)"),
-        post_only=NeverTakes(),
         crosses=CustomersFirst(p.qcc_minimum, auction, CROSS_RULES),
         handlers=(
-            MarketMakersDoNotRoute(),
             auction,
             PriceProtection(p.price_protection_ticks, "MIAX Rule 515(c)(1)"),
             RouteTimer(p.route_timer, "MIAX Rule 529"),

@@ -52,19 +52,13 @@ class CustomersFirst:
     ) -> Reason | None:
         rule, price = self.rules[kind], cross_price(first)
         if kind is CrossKind.CUSTOMER and not (is_customer(first) and is_customer(second)):
-            return because(
-                Code.NOT_CUSTOMERS,
-                "a customer cross needs two priority customers, and has {first} and {second}",
-                rule=rule,
-                first=first.terms.capacity,
-                second=second.terms.capacity,
-            )
+            template = "a customer cross needs two priority customers, and has {first} and {second}"
+            capacities = {"first": first.terms.capacity, "second": second.terms.capacity}
+            return because(Code.NOT_CUSTOMERS, template, rule=rule, **capacities)
         if kind is CrossKind.QUALIFIED_CONTINGENT and first.leaves < self.qcc_minimum:
             template = "a qualified contingent cross needs {minimum} contracts, and has {quantity}"
-            minimum, quantity = self.qcc_minimum, first.leaves
-            return because(
-                Code.QCC_MINIMUM, template, rule=rule, minimum=minimum, quantity=quantity
-            )
+            sizes = {"minimum": self.qcc_minimum, "quantity": first.leaves}
+            return because(Code.QCC_MINIMUM, template, rule=rule, **sizes)
         if reason := outside_nbbo(market, price, rule):
             return reason
         # In an auction, customers on the other side are responses, and go first.

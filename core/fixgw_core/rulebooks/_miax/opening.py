@@ -79,7 +79,7 @@ class RangeOpening:
         notes = market.instrument.notes
         if market.now < notes.get(_UNTIL, 0):
             market.cancel_review()
-            # The trigger shares that alarm, and sets it again if it is waiting for a time.
+            # The trigger shares that timer, and sets it again if it is waiting for a time.
             self.trigger(market)
         notes.clear()
         market.publish_imbalance(None)
@@ -172,11 +172,10 @@ class RangeOpening:
         # Orders that are priced through fill first, and only the heavier side can have any left.
         through = interest.demand.at(price + 1) if buys else interest.supply.at(price - 1)
         unfilled = through - interest.volume(price)
-        if not (
-            unfilled > 0 and self.imbalance_timer and notes.get(_ROUNDS, 0) < self.imbalance_rounds
-        ):
+        rounds = notes.get(_ROUNDS, 0)
+        if unfilled <= 0 or not self.imbalance_timer or rounds >= self.imbalance_rounds:
             return None
-        notes[_ROUNDS] = notes.get(_ROUNDS, 0) + 1
+        notes[_ROUNDS] = rounds + 1
         reason = because(
             Code.IMBALANCE,
             # Dated, because it is not worked out again until the timer ends.

@@ -1,4 +1,4 @@
-"""Price protection, and market makers' exemption from it and from routing."""
+"""Price protection, from which market makers are exempt."""
 
 from dataclasses import dataclass
 
@@ -54,8 +54,3 @@ class PriceProtection(Handler[Market]):
                 limit=dollars(order.protection),
             )
             market.cancel(order, reason)
-
-
-class MarketMakersDoNotRoute(Handler[Market]):
-    def on_arrival(self, market: Market, order: Order) -> None:
-        order.unroutable = is_market_maker(market, order)

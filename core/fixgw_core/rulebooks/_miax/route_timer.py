@@ -14,6 +14,7 @@ from ..._model.prices import dollars
 from ..._model.reasons import Code, because
 from ..._policies.sliding import one_tick_off
 from . import holds
+from .capacity import is_market_maker
 from .holds import ROUTING, is_paused
 
 _WHAT = "the route timer"
@@ -23,6 +24,9 @@ _WHAT = "the route timer"
 class RouteTimer(Handler[Market]):
     period: int
     rule: str | None = None
+
+    def on_arrival(self, market: Market, order: Order) -> None:
+        order.unroutable = is_market_maker(market, order)
 
     def before_route(self, market: Market, order: Order) -> None:
         at_once = order.terms.time_in_force in IMMEDIATE or holds.needs_its_minimum(order)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..._engine import auction
 from ..._engine.interest import Curve, Interest, Range
@@ -15,13 +16,8 @@ from ..._model.parameters import PERCENT
 from ..._model.prices import best_of, dollars, midpoint, nearest_tick
 from ..._model.reasons import Code, Reason, because
 from ..._policies.call_auction import cancel_crossing
-from .price_limits import (
-    SHORT_SALE_TEXT,
-    in_short_sale_period,
-    lowest_short_sale,
-    short_sale_floor,
-    ticks_around,
-)
+from . import price_limits
+from .price_limits import SHORT_SALE_TEXT, in_short_sale_period, ticks_around
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,9 +128,7 @@ class FacilitatedAuctions(Handler[Market]):
             self._by_the_exchange(market, orders)
         else:
             taking_part = [order for order in orders if not order.terms.after_auction]
-            auction.uncross(
-                market, taking_part, chosen, last=lambda order: _is_liquidity(market, order)
-            )
+            auction.uncross(market, taking_part, chosen, last=partial(_is_liquidity, market))
             self._cancel_short_sales(market, taking_part, chosen)
             auction.cancel_auction_only(market, taking_part, chosen, self.rule)
             cancel_crossing(market, taking_part, chosen)
@@ -143,6 +137,7 @@ class FacilitatedAuctions(Handler[Market]):
                 order.terms = replace(order.terms, after_auction=False)
 
     def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
+        dmms = [order for order in orders if _is_dmm(market, order)]
         public = [order for order in orders if not _is_dmm(market, order)]
         price, collars = self._price(market, Interest.of(public))
         filled, crossing = sum(order.filled for order in public), price is not None
@@ -155,9 +150,7 @@ class FacilitatedAuctions(Handler[Market]):
             market.cancel_all([o for o in market.live.values() if _is_dmm(market, o)], reason)
         template = "the exchange facilitated the auction, so DMM interest took no part in it"
         reason = because(Code.DMM_INTEREST, template, rule=self.rule)
-        market.cancel_all(
-            [o for o in orders if auction.cannot_rest(o) and _is_dmm(market, o)], reason
-        )
+        market.cancel_all(filter(auction.cannot_rest, dmms), reason)
         self._cancel_short_sales(market, public, price)
         if price is not None:
             template = "the order would trade beyond the auction's price, {price}, and did not fill"
@@ -171,7 +164,7 @@ class FacilitatedAuctions(Handler[Market]):
             stopped = [order for order in orders if crossing or order.terms.price]
             market.cancel_all(auction.beyond(stopped, *collars), reason)
         auction.cancel_auction_only(market, orders, price, self.rule)
-        self._cancel_marketable(market, [order for order in orders if order.leaves])
+        self._cancel_marketable(market, public, dmms)
 
     def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
         """The most volume, nearest the reference, held within the collars."""
@@ -187,13 +180,11 @@ class FacilitatedAuctions(Handler[Market]):
             return midpoint(low, high, tick), None
         return min(max(min(max(nearest, low), high), collars[0]), collars[1]), collars
 
-    def _cancel_marketable(self, market: Market, orders: list[Order]) -> None:
+    def _cancel_marketable(self, market: Market, public: list[Order], dmms: list[Order]) -> None:
         """Oldest first, so that a DMM's order faces only the public and the DMM's later orders."""
-        best_bid, best_ask = auction.best_limits(
-            [order for order in orders if not _is_dmm(market, order)]
-        )
+        best_bid, best_ask = auction.best_limits([order for order in public if order.leaves])
         best, facing = {True: best_bid, False: best_ask}, []
-        for order in reversed([order for order in orders if _is_dmm(market, order)]):
+        for order in reversed([order for order in dmms if order.leaves]):
             facing.append((order, best[not order.buys]))
             best[order.buys] = best_of((order.limit, best[order.buys]), buys=order.buys)
         template = (
@@ -223,7 +214,7 @@ class _Public:
 
 
 def _public_interest(market: Market, closing: bool) -> Interest:
-    members, floor = market.ledger.members, lowest_short_sale(market)
+    members, floor = market.ledger.members, price_limits.lowest_short_sale(market)
     dmms = frozenset(owner for owner, member in members.items() if member.role is Role.DMM)
     counted = auction.queue_totals(market, _Public(closing, dmms, in_short_sale_period(market)))
     if not in_short_sale_period(market):
@@ -244,7 +235,7 @@ def _is_liquidity(market: Market, order: Order) -> bool:
 
 def _limit(market: Market, order: Order) -> int | None:
     """Price bands do not bind an auction, and a short sale period does."""
-    own, floor = _own_limit(order), short_sale_floor(market, order)
+    own, floor = _own_limit(order), price_limits.short_sale_floor(market, order)
     return own if floor is None else max(own or floor, floor)
 
 

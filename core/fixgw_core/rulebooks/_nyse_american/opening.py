@@ -36,9 +36,8 @@ class UnderlyingTradeInQuote:
             return None
         if not (bid or ask):
             return awaiting_underlying(market, self.rule, what="a quote, and a trade within it,")
-        return awaiting_underlying(
-            market, self.rule, what=f"a trade within {market_text(bid, ask)}"
-        )
+        quote = market_text(bid, ask)
+        return awaiting_underlying(market, self.rule, what=f"a trade within {quote}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +57,7 @@ class AuctionOrQuote:
         if waiting_for := self.trigger(market):
             return waiting_for
         sides, away = composite(market), (market.away.bid, market.away.ask)
-        tight = not width_refusal("composite market", sides, self.widths[sides[0] or 0], self.rule)
+        tight = at_most_wide(sides, self.widths[sides[0] or 0]) and not is_crossed(sides)
         price = self._price(market, sides) if tight else None
         # A wide away quote must not hold back a series that its own market makers quote tightly.
         by_away = all(away) and at_most_wide(away, self.quote_width)

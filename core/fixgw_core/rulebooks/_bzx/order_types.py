@@ -1,17 +1,19 @@
-"""Whether a post-only order may take liquidity, and what gives way when it may not."""
+"""The venue's own order types: post-only orders that may take, and WAIT orders."""
 
 from dataclasses import dataclass
 
+from ..._engine.checks import not_open
 from ..._engine.market import Market
+from ..._engine.rulebook import PostOnly
 from ..._model.order import Order
-from ..._model.order_terms import RESTING, OrderType, Side, Terms
+from ..._model.order_terms import RESTING, OrderType, Routing, Side, Terms
 from ..._model.prices import CENT, dollars
 from ..._model.reasons import Code, Reason, because
 from .step_back import SteppingBack
 
 
 @dataclass(frozen=True, slots=True)
-class TakesIfItPays:
+class TakesIfItPays(PostOnly[Market]):
     """It takes where the price improvement covers the fee paid and the rebate forgone."""
 
     # Shares to a contract.
@@ -71,3 +73,16 @@ def _slid_in_the_way(market: Market, terms: Terms, price: int) -> list[Order]:
     level = contra.level(price)
     assert level is not None
     return [] if any(order.displayed == price for order in level.values()) else [*level.values()]
+
+
+@dataclass(frozen=True, slots=True)
+class WaitOrders:
+    """They are acknowledged at once, and entered a little later."""
+
+    delay: int
+
+    def period(self, terms: Terms) -> int | None:
+        return self.delay if terms.routing is Routing.WAIT else None
+
+    def rejection(self, market: Market) -> Reason | None:
+        return None if market.trading else not_open(market, "a WAIT order", market.rules.queue_rule)
