@@ -1,7 +1,7 @@
 """The steps of a single-price auction, for opening and closing policies to put together."""
 
-from collections import defaultdict
 from collections.abc import Callable
+from itertools import groupby
 
 from .._model.order import Order
 from .._model.order_terms import AUCTION_ONLY, TimeInForce
@@ -98,17 +98,13 @@ def allot(
 
 def _levels(orders: list[Order], price: int, last: Last, *, buys: bool) -> list[list[Order]]:
     """One side's orders that accept the price, by limit, in the turn in which they fill."""
-    first: defaultdict[int | None, list[Order]] = defaultdict(list)
-    then: defaultdict[int | None, list[Order]] = defaultdict(list)
-    for order in orders:
-        if order.buys == buys:
-            (then if last and last(order) else first)[order.limit].append(order)
 
-    def turn(limit: int | None) -> tuple[bool, int]:
-        return limit is not None, -(limit or 0) if buys else limit or 0
+    def turn(order: Order) -> tuple[bool, bool, int]:
+        limit = order.limit or 0
+        return bool(last and last(order)), order.limit is not None, -limit if buys else limit
 
-    levels = (group[limit] for group in (first, then) for limit in sorted(group, key=turn))
-    return [level for level in levels if level[0].accepts(price)]
+    accepting = [order for order in orders if order.buys == buys and order.accepts(price)]
+    return [list(level) for _, level in groupby(sorted(accepting, key=turn), turn)]
 
 
 def _allot_side(levels: list[list[Order]], volume: int, split: Split) -> Sizes:

@@ -82,8 +82,8 @@ class Market:
     def held(self, hold: str) -> list[Order]:
         return by_priority(self.holds.get(hold, {}).values())
 
-    def hold_ends(self, order: Order) -> int:
-        return self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due
+    def hold_ends(self, order: Order) -> str:
+        return clock_text(self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due)
 
     def review_at(self, due: int) -> str:
         """Sets the timer at which policies are asked again, and gives its time as text."""

@@ -35,18 +35,14 @@ def dollars(price: int) -> str:
     if (text := _texts.get(price)) is None:
         if len(_texts) >= _MOST_TEXTS:
             _texts.clear()
-        text = _texts[price] = _as_dollars(price)
+        whole, fraction = abs(price) // DOLLAR, str(DOLLAR + abs(price) % DOLLAR)
+        places = fraction[1:3] + fraction[3:].rstrip("0")
+        text = _texts[price] = f"{'-' if price < 0 else ''}{whole}.{places}"
     return text
 
 
 def dollars_or_none(price: int | None) -> str | None:
     return None if price is None else dollars(price)
-
-
-def _as_dollars(price: int) -> str:
-    whole, fraction = abs(price) // DOLLAR, str(DOLLAR + abs(price) % DOLLAR)
-    places = fraction[1:3] + fraction[3:].rstrip("0")
-    return f"{'-' if price < 0 else ''}{whole}.{places}"
 
 
 def average_price(notional: int, quantity: int) -> str:

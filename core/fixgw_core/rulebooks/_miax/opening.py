@@ -17,8 +17,10 @@ from ..._model.reasons import Code, Reason, because
 from ..._policies.composite import at_most_wide, composite
 from ..._policies.triggers import Trigger
 from .capacity import is_customer, is_market_maker
+from .parameters import Parameters
 from .pro_rata import CustomerProRata
 
+_RULE = "MIAX Rule 503(f)"
 # Notes: when the running timer ends, whether it is a route timer, and the imbalances so far.
 _UNTIL, _ROUTING, _ROUNDS = "until", "routing", "rounds"
 
@@ -26,15 +28,8 @@ _UNTIL, _ROUTING, _ROUNDS = "until", "routing", "rounds"
 @dataclass(frozen=True, slots=True)
 class RangeOpening:
     trigger: Trigger
-    # How far the range goes beyond the composite market, by its bid.
-    expansion: PriceTable
-    # The widest away quote against which a crossed composite can open.
-    away_width: int
     allocation: CustomerProRata
-    imbalance_timer: int
-    imbalance_rounds: int
-    route_timer: int
-    rule: str | None = None
+    parameters: Parameters
 
     def attempt(self, market: Market) -> Reason | None:
         notes = market.instrument.notes
@@ -54,7 +49,7 @@ class RangeOpening:
             waited = notes.pop(_ROUTING, 0)
             if not routed:
                 break
-            if self.route_timer and not waited:
+            if self.parameters.route_timer and not waited:
                 return self._wait_to_route(market, routed)
             _route(market, routed)
         if price and bounds and (waiting_for := self._imbalance(market, interest, price, bounds)):
@@ -89,9 +84,9 @@ class RangeOpening:
         if price is not None:
             auction.uncross(market, orders, price, partial(self.allocation.split, market))
             template = "what is left through the opening price {price} is cancelled"
-            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            reason = because(Code.AUCTION_REMAINDER, template, rule=_RULE, price=dollars(price))
             market.cancel_all(auction.beyond(orders, price, price), reason)
-        auction.cancel_auction_only(market, orders, price, self.rule)
+        auction.cancel_auction_only(market, orders, price, _RULE)
 
     def _range(self, market: Market) -> Range | None:
         bid, ask = composite(market)
@@ -99,9 +94,9 @@ class RangeOpening:
         if ask is None:
             return None
         low, high = sorted((bid or 0, ask))
-        if (bid or 0) > ask and any(away) and not at_most_wide(away, self.away_width):
+        if (bid or 0) > ask and any(away) and not at_most_wide(away, self.parameters.valid_width):
             return None
-        room = self.expansion[bid or 0] // tick * tick
+        room = PriceTable.from_parameter(self.parameters.eqr)[bid or 0] // tick * tick
         return max(low - room, tick), high + room
 
     def _crossed_away(self, market: Market) -> Reason | None:
@@ -109,17 +104,17 @@ class RangeOpening:
             return None
         away = market_text(market.away.bid, market.away.ask)
         template = "the away quote {away} is crossed"
-        return because(Code.AWAY_CROSSED, template, rule=self.rule, away=away)
+        return because(Code.AWAY_CROSSED, template, rule=_RULE, away=away)
 
     def _no_range(self, market: Market) -> Reason:
         return because(
             Code.NO_QUOTE_RANGE,
             "the composite market {composite} is crossed, and gives no range to open in while the "
             "away quote {away} is more than {most} wide",
-            rule=self.rule,
+            rule=_RULE,
             composite=market_text(*composite(market)),
             away=market_text(market.away.bid, market.away.ask),
-            most=dollars(self.away_width),
+            most=dollars(self.parameters.valid_width),
         )
 
     def _unfilled(self, market: Market, orders: list[Order], price: int | None) -> dict[int, int]:
@@ -158,11 +153,11 @@ class RangeOpening:
             Code.ROUTE_TIMER,
             "at {since}, {quantity} could be routed to the away quote {away}; the route timer runs "
             "until {time}",
-            rule=self.rule,
+            rule=_RULE,
             since=clock_text(market.now),
             quantity=min(buying, market.away.ask_size) + min(selling, market.away.bid_size),
             away=market_text(market.away.bid, market.away.ask),
-            time=_wait(market, self.route_timer),
+            time=_wait(market, self.parameters.route_timer),
         )
 
     def _imbalance(
@@ -172,8 +167,8 @@ class RangeOpening:
         # Orders that are priced through fill first, and only the heavier side can have any left.
         through = interest.demand.at(price + 1) if buys else interest.supply.at(price - 1)
         unfilled = through - interest.volume(price)
-        rounds = notes.get(_ROUNDS, 0)
-        if unfilled <= 0 or not self.imbalance_timer or rounds >= self.imbalance_rounds:
+        rounds, p = notes.get(_ROUNDS, 0), self.parameters
+        if unfilled <= 0 or not p.imbalance_timer or rounds >= p.imbalance_rounds:
             return None
         notes[_ROUNDS] = rounds + 1
         reason = because(
@@ -181,15 +176,15 @@ class RangeOpening:
             # Dated, because it is not worked out again until the timer ends.
             "at {since}, {quantity} to {side} were priced through {price} and could not fill in "
             "the range {range}; timer {round} of {rounds} runs until {time}",
-            rule=self.rule,
+            rule=_RULE,
             since=clock_text(market.now),
             quantity=unfilled,
             side="buy" if buys else "sell",
             price=dollars(price),
             range=" to ".join(map(dollars, bounds)),
             round=notes[_ROUNDS],
-            rounds=self.imbalance_rounds,
-            time=_wait(market, self.imbalance_timer),
+            rounds=p.imbalance_rounds,
+            time=_wait(market, p.imbalance_timer),
         )
         demand, supply = interest.demand.at(price), interest.supply.at(price)
         market.publish_imbalance(Imbalance(price, demand, supply, reason))

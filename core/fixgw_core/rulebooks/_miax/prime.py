@@ -11,7 +11,6 @@ from ..._engine.liquidity import within
 from ..._engine.market import Market
 from ..._engine.rulebook import Handler
 from ..._engine.shares import Sizes, by_time, pro_rata, total
-from ..._model.calendar import clock_text
 from ..._model.instrument import Imbalance
 from ..._model.order import Order
 from ..._model.order_terms import TimeInForce
@@ -40,7 +39,7 @@ class PriceImprovement(Handler[Market]):
             side="buy" if agency.buys else "sell",
             quantity=agency.leaves,
             price=dollars(price),
-            time=clock_text(market.hold_ends(agency)),
+            time=market.hold_ends(agency),
         )
         agency.reason = initiator.reason = reason
         demand, supply = (agency.leaves, 0) if agency.buys else (0, agency.leaves)

@@ -6,7 +6,6 @@ from ..._engine.liquidity import furthest_price, shortfall, within
 from ..._engine.market import Market
 from ..._engine.matching import match
 from ..._engine.rulebook import Handler
-from ..._model.calendar import clock_text
 from ..._model.order import Order, Status
 from ..._model.order_terms import IMMEDIATE, TimeInForce
 from ..._model.prices import dollars
@@ -90,7 +89,7 @@ class RefreshPause(Handler[Market]):
             "the order exhausted a market maker's quote at {price}, and waits there until {time}",
             rule=self.rule,
             price=dollars(price),
-            time=clock_text(market.hold_ends(order)),
+            time=market.hold_ends(order),
         )
         market.report_reprice(order, reason)
 
@@ -103,7 +102,7 @@ class RefreshPause(Handler[Market]):
             return
         market.hold(order, BEHIND)
         template = "the order waits undisplayed, behind a pause that lasts until {time}"
-        time = clock_text(market.hold_ends(first))
+        time = market.hold_ends(first)
         market.report_delay(order, because(Code.REFRESH_PAUSE, template, rule=self.rule, time=time))
 
     def _trade_with(self, market: Market, order: Order, first: Order) -> bool:

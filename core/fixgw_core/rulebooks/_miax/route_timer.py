@@ -7,7 +7,6 @@ from ..._engine.liquidity import furthest_price, routes, would_trade
 from ..._engine.market import Market
 from ..._engine.matching import match
 from ..._engine.rulebook import Handler
-from ..._model.calendar import clock_text
 from ..._model.order import Order
 from ..._model.order_terms import IMMEDIATE
 from ..._model.prices import dollars
@@ -74,7 +73,7 @@ class RouteTimer(Handler[Market]):
             Code.ROUTE_TIMER,
             "the order waits until {time} to be routed to {venue} at {away}, and is ranked there",
             rule=self.rule,
-            time=clock_text(market.hold_ends(order)),
+            time=market.hold_ends(order),
             venue=market.away.venue,
             away=dollars(away),
         )

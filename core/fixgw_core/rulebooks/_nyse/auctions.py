@@ -7,7 +7,7 @@ from functools import partial
 from ..._engine import auction
 from ..._engine.interest import Curve, Interest, Range
 from ..._engine.market import Market
-from ..._engine.rulebook import Handler
+from ..._engine.rulebook import Handler, Hours
 from ..._model.calendar import clock_text, today_at
 from ..._model.instrument import AuctionHold, Imbalance
 from ..._model.order import Order
@@ -17,63 +17,46 @@ from ..._model.prices import best_of, dollars, midpoint, nearest_tick
 from ..._model.reasons import Code, Reason, because
 from ..._policies.call_auction import cancel_crossing
 from . import price_limits
+from .parameters import Parameters
 from .price_limits import SHORT_SALE_TEXT, in_short_sale_period, ticks_around
 
-
-@dataclass(frozen=True, slots=True)
-class Collars:
-    least: int
-    # Percentages of the reference, held as prices are.
-    usual: int
-    after_halt: int
-
-    def around(self, market: Market, reference: int) -> Range:
-        instrument = market.instrument
-        halted = instrument.reopening or (instrument.halt and instrument.hold is None)
-        room = reference * (self.after_halt if halted else self.usual) // (100 * PERCENT)
-        return ticks_around(reference, max(room, self.least), market.tick)
+_RULE = "NYSE Rule 7.35C"
 
 
 @dataclass(frozen=True, slots=True)
 class FacilitatedAuctions(Handler[Market]):
     """The opening and closing policies, and the handler for orders that are meant for them."""
 
-    # How long the DMM has, once an auction is due.
-    window: int
-    collars: Collars
-    keeps_dmm_interest: bool
-    # The time of day from which only the DMM may add on-close interest.
-    on_close_cutoff: int
-    rule: str | None = None
-    short_sale_rule: str | None = None
+    parameters: Parameters
 
     def refusal(self, market: Market, owner: str, terms: Terms) -> Reason | None:
         dmm = market.ledger.member(owner).role is Role.DMM
-        if terms.time_in_force is TimeInForce.CLOSE and not dmm and self._past_cutoff(market):
+        on_close = terms.time_in_force is TimeInForce.CLOSE
+        if on_close and not dmm and market.now >= self._cutoff(market):
             template = "on-close orders were taken until {time}"
-            cutoff = clock_text(today_at(self.on_close_cutoff, market.now))
-            return because(Code.PAST_CUTOFF, template, rule=self.rule, time=cutoff)
+            cutoff = clock_text(self._cutoff(market))
+            return because(Code.PAST_CUTOFF, template, rule=_RULE, time=cutoff)
         if not terms.after_auction:
             return None
         if not dmm or terms.type is not OrderType.LIMIT or terms.time_in_force not in RESTING:
             template = "an after-auction order is a DMM's limit order that can rest"
-            return because(Code.UNSUPPORTED, template, rule=self.rule)
+            return because(Code.UNSUPPORTED, template, rule=_RULE)
         if market.trading:
             template = "{symbol} has opened, so there is no auction for the order to follow"
-            return because(Code.ALREADY_OPEN, template, rule=self.rule, symbol=market.symbol)
+            return because(Code.ALREADY_OPEN, template, rule=_RULE, symbol=market.symbol)
         return None
 
     def hides(self, market: Market, order: Order) -> bool:
         return order.terms.after_auction or _is_liquidity(market, order)
 
     def attempt(self, market: Market) -> Reason | None:
-        due = market.instrument.notes.setdefault("due", market.now + self.window)
+        due = market.instrument.notes.setdefault("due", market.now + self.parameters.dmm_window)
         if market.now >= due:
             self.force(market, None)
             return None
         template = "the DMM has until {time} to open {symbol} at a price; then the exchange does"
         time = market.review_at(due)
-        return because(Code.AWAITING_DMM, template, rule=self.rule, time=time, symbol=market.symbol)
+        return because(Code.AWAITING_DMM, template, rule=_RULE, time=time, symbol=market.symbol)
 
     def force(self, market: Market, price: int | None) -> None:
         self._run(market, auction.participants(market), price)
@@ -85,7 +68,7 @@ class FacilitatedAuctions(Handler[Market]):
         """What the exchange would do if it facilitated the auction now."""
         instrument, hours = market.instrument, market.rules.hours
         if market.trading and not (
-            hours and self._past_cutoff(market) and market.now < today_at(hours.close, market.now)
+            hours and self._cutoff(market) <= market.now < today_at(hours.close, market.now)
         ):
             return None
         interest = _public_interest(market, market.trading or instrument.hold is AuctionHold.CLOSE)
@@ -104,14 +87,22 @@ class FacilitatedAuctions(Handler[Market]):
         why = because(Code.INDICATIVE, template, matched=matched, price=at, buy=demand, sell=supply)
         return Imbalance(price, demand, supply, why)
 
-    def _past_cutoff(self, market: Market) -> bool:
-        return market.now >= today_at(self.on_close_cutoff, market.now)
+    def _cutoff(self, market: Market) -> int:
+        """From then on, only the DMM may add on-close interest."""
+        return today_at(Hours().close - self.parameters.on_close_cutoff, market.now)
+
+    def _collars(self, market: Market, reference: int) -> Range:
+        instrument, p = market.instrument, self.parameters
+        halted = instrument.reopening or (instrument.halt and instrument.hold is None)
+        percent = p.halt_collar_percent if halted else p.collar_percent
+        room = max(reference * percent // (100 * PERCENT), p.collar_minimum)
+        return ticks_around(reference, room, market.tick)
 
     def _cancel_short_sales(self, market: Market, orders: list[Order], price: int | None) -> None:
         """Those that cannot rest, where it was the short sale period that kept them out."""
         for order in filter(auction.cannot_rest, orders):
             if order.leaves and order.capped and (price or 0) < (order.limit or 0):
-                floor, rule = dollars(order.limit or 0), self.short_sale_rule
+                floor, rule = dollars(order.limit or 0), price_limits.SHORT_SALE_RULE
                 reason = because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
                 market.cancel(order, reason)
 
@@ -130,7 +121,7 @@ class FacilitatedAuctions(Handler[Market]):
             taking_part = [order for order in orders if not order.terms.after_auction]
             auction.uncross(market, taking_part, chosen, last=partial(_is_liquidity, market))
             self._cancel_short_sales(market, taking_part, chosen)
-            auction.cancel_auction_only(market, taking_part, chosen, self.rule)
+            auction.cancel_auction_only(market, taking_part, chosen, _RULE)
             cancel_crossing(market, taking_part, chosen)
         for order in orders:
             if order.leaves and order.terms.after_auction:
@@ -144,33 +135,33 @@ class FacilitatedAuctions(Handler[Market]):
         auction.uncross(market, public, price)
         if sum(order.filled for order in public) == filled:
             price = None
-        if not self.keeps_dmm_interest:
+        if self.parameters.dmm_interest != "keep":
             template = "the exchange facilitated the auction, which cancels all DMM interest"
-            reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+            reason = because(Code.DMM_INTEREST, template, rule=_RULE)
             market.cancel_all([o for o in market.live.values() if _is_dmm(market, o)], reason)
         template = "the exchange facilitated the auction, so DMM interest took no part in it"
-        reason = because(Code.DMM_INTEREST, template, rule=self.rule)
+        reason = because(Code.DMM_INTEREST, template, rule=_RULE)
         market.cancel_all(filter(auction.cannot_rest, dmms), reason)
         self._cancel_short_sales(market, public, price)
         if price is not None:
             template = "the order would trade beyond the auction's price, {price}, and did not fill"
-            reason = because(Code.AUCTION_REMAINDER, template, rule=self.rule, price=dollars(price))
+            reason = because(Code.AUCTION_REMAINDER, template, rule=_RULE, price=dollars(price))
             market.cancel_all(auction.beyond(orders, price, price), reason)
         elif collars:
             template = "the auction ended in a quote, and the order is beyond the collars {collars}"
             shown = " and ".join(map(dollars, collars))
-            reason = because(Code.BEYOND_COLLAR, template, rule=self.rule, collars=shown)
+            reason = because(Code.BEYOND_COLLAR, template, rule=_RULE, collars=shown)
             # The collars are what stopped a market order only if it had something to trade with.
             stopped = [order for order in orders if crossing or order.terms.price]
             market.cancel_all(auction.beyond(stopped, *collars), reason)
-        auction.cancel_auction_only(market, orders, price, self.rule)
+        auction.cancel_auction_only(market, orders, price, _RULE)
         self._cancel_marketable(market, public, dmms)
 
     def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
         """The most volume, nearest the reference, held within the collars."""
         instrument, tick = market.instrument, market.tick
         reference = instrument.last_sale or instrument.previous_close
-        collars = self.collars.around(market, reference) if reference else None
+        collars = self._collars(market, reference) if reference else None
         nearest = nearest_tick(reference, tick) if reference else None
         tied = interest.most_volume(interest.ticks(tick, (nearest,) if nearest else ()))
         if tied is None:
@@ -192,9 +183,7 @@ class FacilitatedAuctions(Handler[Market]):
         )
         for order, contra in reversed(facing):
             if contra is not None and order.accepts(contra):
-                reason = because(
-                    Code.DMM_INTEREST, template, rule=self.rule, contra=dollars(contra)
-                )
+                reason = because(Code.DMM_INTEREST, template, rule=_RULE, contra=dollars(contra))
                 market.cancel(order, reason)
 
 

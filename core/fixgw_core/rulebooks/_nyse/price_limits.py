@@ -15,7 +15,9 @@ from ..._model.order_terms import IMMEDIATE, Side, Terms
 from ..._model.parameters import PERCENT
 from ..._model.prices import dollars
 from ..._model.reasons import Code, Reason, because
+from .parameters import Parameters
 
+SHORT_SALE_RULE, _BAND_RULE = "Regulation SHO Rule 201", "the Limit Up-Limit Down Plan"
 SHORT_SALE_TEXT = "in a short sale period the order may not go below {price}, a tick above the NBB"
 
 _WHOLE = 100 * PERCENT
@@ -31,22 +33,14 @@ _SHORT_SALES_UNTIL, _LAST_NBB = "short_sales_until", "last_nbb"
 
 @dataclass(frozen=True, slots=True)
 class PriceLimits(Handler[Market]):
-    # Percentages, held as prices are: the fall that starts a short sale period, and the bands'
-    # distance from their reference, where 0 is no bands.
-    fall: int
-    band: int
-    # How long at a band starts a halt, and how long that lasts.
-    limit_state: int
-    pause: int
-    short_sale_rule: str | None = None
-    band_rule: str | None = None
+    parameters: Parameters
 
     def on_sale(self, market: Market, price: int) -> None:
         state, hours = market.instrument.venue_state, market.rules.hours
-        close = market.instrument.previous_close
-        if hours and close and price * _WHOLE <= close * (_WHOLE - self.fall):
+        close, fall = market.instrument.previous_close, self.parameters.short_sale_percent
+        if hours and close and price * _WHOLE <= close * (_WHOLE - fall):
             state[_SHORT_SALES_UNTIL] = next_at(hours.close, today_at(hours.close, market.now))
-        if self.band and market.trading:
+        if self.parameters.luld_percent and market.trading:
             # A sum for each step keeps the record small however much trades.
             step, sales = market.now // _STEP, state.setdefault(_SALES, [])
             if not sales or sales[-1][0] != step:
@@ -104,7 +98,7 @@ class PriceLimits(Handler[Market]):
                 order.limit, order.capped = limit, limit != order.terms.price
                 market.rest(order, limit, limit)
                 template = "the price bands end with trading, and the order is now at {price}"
-                reason = because(Code.RELEASED, template, rule=self.band_rule, price=dollars(limit))
+                reason = because(Code.RELEASED, template, rule=_BAND_RULE, price=dollars(limit))
                 market.report_reprice(order, reason)
 
     def _loosened(self, market: Market, order: Order) -> int | None:
@@ -120,9 +114,9 @@ class PriceLimits(Handler[Market]):
         if bands := market.instrument.bands:
             template = "the order may not go beyond the {which} price band, {price}"
             which, price = ("upper", bands[1]) if order.buys else ("lower", bands[0])
-            caps.append((price, Code.PRICE_BAND, template, self.band_rule, which))
+            caps.append((price, Code.PRICE_BAND, template, _BAND_RULE, which))
         if floor := short_sale_floor(market, order):
-            caps.append((floor, Code.SHORT_SALE, SHORT_SALE_TEXT, self.short_sale_rule, ""))
+            caps.append((floor, Code.SHORT_SALE, SHORT_SALE_TEXT, SHORT_SALE_RULE, ""))
         if not caps:
             return None
         price, code, template, rule, which = max(caps)
@@ -152,7 +146,7 @@ class PriceLimits(Handler[Market]):
     def _start_bands(self, market: Market) -> bool:
         instrument = market.instrument
         reference = instrument.last_sale or instrument.previous_close
-        if instrument.bands or not self.band or reference is None:
+        if instrument.bands or not self.parameters.luld_percent or reference is None:
             return False
         self._set_bands(market, reference)
         instrument.notes.pop(_NBB, None)
@@ -172,8 +166,8 @@ class PriceLimits(Handler[Market]):
         return True
 
     def _set_bands(self, market: Market, reference: int) -> None:
-        bands = ticks_around(reference, reference * self.band // _WHOLE, market.tick)
-        market.instrument.venue_state[_BANDS] = list(bands)
+        room = reference * self.parameters.luld_percent // _WHOLE
+        market.instrument.venue_state[_BANDS] = list(ticks_around(reference, room, market.tick))
         market.instrument.notes |= {_REFERENCE: reference, _REVISION: market.now + _STEP}
 
     def _check_limit_state(self, market: Market) -> None:
@@ -187,20 +181,20 @@ class PriceLimits(Handler[Market]):
             else:
                 market.cancel_review()
             return
-        due = notes.setdefault(_AT_BAND, market.now) + self.limit_state
+        due = notes.setdefault(_AT_BAND, market.now) + self.parameters.luld_limit_state
         if market.now < due:
             market.review_at(due)
             return
         reason = because(
             Code.LIMIT_UP_LIMIT_DOWN,
             "{symbol} stayed at its {which} price band, {price}, and is halted until {time}",
-            rule=self.band_rule,
+            rule=_BAND_RULE,
             symbol=market.symbol,
             which="upper" if bid and bid >= high else "lower",
             price=dollars(high if bid and bid >= high else low),
-            time=clock_text(market.now + self.pause),
+            time=clock_text(market.now + self.parameters.luld_halt),
         )
-        trading_day.halt_for(market, self.pause, reason)
+        trading_day.halt_for(market, self.parameters.luld_halt, reason)
 
 
 def in_short_sale_period(market: Market) -> bool:
