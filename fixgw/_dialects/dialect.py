@@ -85,6 +85,8 @@ class Counterparty:
         self.owner = owner
         # For an order that states none.
         self.capacity = capacity
+        # Its last Logon, which on some venues sets defaults and subscribes to reports.
+        self.logon: Fields = {}
 
     def read(self, message: Message, orders: Orders) -> Request | None:
         if reader := self.dialect.readers.get(message.type):

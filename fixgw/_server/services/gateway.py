@@ -91,7 +91,8 @@ class Gateway:
 
     def on_disconnect(self, session: Session) -> None:
         self._unsubscribe(session)
-        if session.cancel_on_disconnect:
+        asked = session.client.dialect.session.asks_cancel_on_disconnect(session.client.logon)
+        if asked or session.profile.cancel_on_disconnect:
             reason = because(Code.DISCONNECTED, "the session has cancel_on_disconnect")
             self.engine.submit(MassCancel(session.owner, reason, quotes_too=True))
 

@@ -240,9 +240,7 @@ class Receiver:
     def _on_logon(self) -> None:
         session, fields, first = self.session, self._current.fields, not self.session.logged_on
         session.move(Trigger.LOGON)
-        session.heartbeat = parse_count(fields.get("108"))
-        asks = session.client.dialect.session.asks_cancel_on_disconnect(fields)
-        session.cancel_on_disconnect = session.profile.cancel_on_disconnect or asks
+        session.client.logon = fields
         if fields.get("141") == "Y":
             session.rewound_from = 0
         if first and session.connection:

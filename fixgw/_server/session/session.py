@@ -11,6 +11,7 @@ from fixgw._dialects.dialect import Counterparty
 from fixgw._dialects.replies import Logout, SessionMessage
 from fixgw._fix.message import Message
 from fixgw._fix.reader import Reader
+from fixgw._fix.text import parse_count
 from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
 
@@ -63,9 +64,6 @@ class Session:
         self.gap_queue = GapQueue()
         self.state = State.DISCONNECTED
         self.connection: Link | None = None
-        # What its last Logon asked for.
-        self.heartbeat: int | None = None
-        self.cancel_on_disconnect = profile.cancel_on_disconnect
         # Why the exchange ended the last connection.
         self.ended: Reason | None = None
         # The operator has asked again for the messages below this number.
@@ -88,6 +86,10 @@ class Session:
     @property
     def next_in(self) -> int:
         return self.quickfix.next_in()
+
+    @property
+    def heartbeat(self) -> int | None:
+        return parse_count(self.client.logon.get("108"))
 
     @property
     def has_gap(self) -> bool:
