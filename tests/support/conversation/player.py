@@ -20,6 +20,7 @@ from collections import defaultdict
 from itertools import zip_longest
 
 from ..server import FIXGW, Server
+from .corrections import corrected
 from .wire import CLOSED, Line, fields_of, masked
 
 _PATIENCE = 15
@@ -84,7 +85,8 @@ class Player:
     def replay(self, steps):
         """Raises an AssertionError at the first step that goes otherwise than it did."""
         for number, step in enumerate(steps):
-            answer, expected, heard = self._take(step), step["heard"], defaultdict(list)
+            answer, heard = self._take(step), defaultdict(list)
+            expected = {name: list(map(corrected, said)) for name, said in step["heard"].items()}
             while _is_short(heard, expected) and self._listen(heard, _PATIENCE):
                 pass
             # With no reply to wait for, an unwanted one would be blamed on a later step.
@@ -125,7 +127,7 @@ class Player:
         ready = select.select(list(names), [], [], seconds)[0]
         for name in map(names.get, ready):
             if messages := self.lines[name].receive():
-                heard[name] += messages
+                heard[name] += map(corrected, messages)
             if CLOSED in messages:
                 self.lines.pop(name).socket.close()
         return bool(ready)
@@ -164,7 +166,7 @@ def _masked(value, wall_timed):
         }
     if isinstance(value, list):
         return [_masked(each, wall_timed) for each in value]
-    return masked(value) if isinstance(value, str) else value
+    return corrected(masked(value)) if isinstance(value, str) else value
 
 
 def _differences(expected, actual, place):
@@ -175,7 +177,7 @@ def _differences(expected, actual, place):
     elif isinstance(expected, list) and isinstance(actual, list):
         for index, pair in enumerate(zip_longest(expected, actual, fillvalue="<missing>")):
             yield from _differences(*pair, f"{place}[{index}]")
-    elif expected != actual:
+    elif (corrected(expected) if isinstance(expected, str) else expected) != actual:
         yield f"{place}:\n  expected {expected!a}\n  actual   {actual!a}"
 
 
