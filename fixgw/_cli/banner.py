@@ -54,11 +54,9 @@ def _clock(config: Config) -> str:
     clock = config.clock
     start = f", from {clock.start}" if clock.start else ""
     speed = f", at {clock.speed:g} times real time" if clock.speed != 1 else ""
-    return (
-        f"manual{start}; move it with `fixgw ctl clock`"
-        if clock.mode == "manual"
-        else f"real{start}{speed}"
-    )
+    if clock.mode == "manual":
+        return f"manual{start}; move it with `fixgw ctl clock`"
+    return f"real{start}{speed}"
 
 
 def _tls_hint(config: Config) -> str:

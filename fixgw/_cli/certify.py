@@ -2,29 +2,29 @@
 
 import math
 import os
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from typer import Argument, Option
 
-from .exits import CHECK_FAILED, fail
-
-if TYPE_CHECKING:
-    from fixgw._tools.certify.verdicts import Result
+from .exits import CHECK_FAILED, fail, failing
 
 _SUITES = "session, orders, market-states, post-only, quotes, crosses, market-data or all"
 
 _ADAPTER_SECONDS, _MANUAL_SECONDS = 15.0, 300.0
+_port = partial(Option, min=0, max=65535, metavar="N")
 
 
 def certify(
     suites: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SUITE", help=f"{_SUITES}; or a step, such as orders.bust."),
+        Argument(metavar="SUITE", help=f"{_SUITES}; or a step, such as orders.bust."),
     ] = None,
     client: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="CMD",
             help="A shell command that reads one JSON prompt a line, and answers each with one "
             "JSON line. FIXGW_HOST, FIXGW_PORT, FIXGW_BEGIN_STRING, FIXGW_SENDER_COMP_ID and "
@@ -32,44 +32,31 @@ def certify(
             "the prompts. Without it, you follow them yourself.",
         ),
     ] = None,
-    fix_version: Annotated[str, typer.Option(metavar="V", help="4.2, 4.4 or 5.0SP2.")] = "4.4",
+    fix_version: Annotated[str, Option(metavar="V", help="4.2, 4.4 or 5.0SP2.")] = "4.4",
     port: Annotated[
         int | None,
-        typer.Option(
-            min=0,
-            max=65535,
-            metavar="N",
-            help="The FIX port; 0 picks a free one. [default: 0 with --client, or else 9878]",
-        ),
+        _port(help="The FIX port; 0 picks a free one. [default: 0 with --client, or else 9878]"),
     ] = None,
     control_port: Annotated[
-        int | None,
-        typer.Option(
-            min=0,
-            max=65535,
-            metavar="N",
-            help="The API's port. [default: 8878 beside FIX port 9878, or else 0]",
-        ),
+        int | None, _port(help="The API's port. [default: 8878 beside FIX port 9878, or else 0]")
     ] = None,
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="The address that FIX listens on.")
+        str, Option(metavar="ADDRESS", help="The address that FIX listens on.")
     ] = "127.0.0.1",
-    symbol: Annotated[str, typer.Option(metavar="NAME", help="What the steps trade.")] = "ZVZZT",
+    symbol: Annotated[str, Option(metavar="NAME", help="What the steps trade.")] = "ZVZZT",
     step_timeout: Annotated[
         float | None,
-        typer.Option(
+        Option(
             metavar="S",
             help="Seconds to wait for each thing that a step needs. "
             "[default: 15, or 300 for what a person is to do]",
         ),
     ] = None,
-    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Write JUnit XML.")] = None,
     html: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a report with every message.")
+        Path | None, Option(metavar="FILE", help="Write a report with every message.")
     ] = None,
-    list_steps: Annotated[
-        bool, typer.Option("--list", help="Show the suites and their steps.")
-    ] = False,
+    list_steps: Annotated[bool, Option("--list", help="Show the suites and their steps.")] = False,
 ) -> None:
     """Take a FIX client through certification suites, against an exchange of their own.
 
@@ -81,7 +68,7 @@ def certify(
     import fixgw_config
     from fixgw._fix.versions import VERSIONS, find_version
     from fixgw._server import logs, run
-    from fixgw._tools.certify import runner
+    from fixgw._tools.certify import report, runner
     from fixgw._tools.certify.suites import UnknownStep, select
     from fixgw._tools.certify.terminal import Terminal
     from fixgw._tools.certify.verdicts import Result
@@ -90,10 +77,8 @@ def certify(
     terminal = Terminal(manual=client is None)
     if not suites and not list_steps:
         fail(f"name a suite: {_SUITES}; --list shows their steps")
-    try:
+    with failing(UnknownStep):
         chosen = select(suites or ["all"])
-    except UnknownStep as error:
-        fail(error)
     if list_steps:
         terminal.catalogue(chosen)
         return
@@ -119,17 +104,15 @@ def certify(
     timeout = step_timeout or _ADAPTER_SECONDS
     prompt_timeout = step_timeout or (_ADAPTER_SECONDS if client else _MANUAL_SECONDS)
     options = runner.Options(version, config, port, control_port, timeout, prompt_timeout)
-    result = Result(
-        [step for suite in chosen for step in suite.steps], version.begin_string, client
-    )
+    steps = [step for suite in chosen for step in suite.steps]
+    result = Result(steps, version.begin_string, client)
     # The verdicts and the report say all that the log would.
     logs.configure("error", json=False)
-    try:
+    with failing(run.CannotListen):
         runner.run(result, options, terminal)
-    except run.CannotListen as error:
-        fail(error)
     terminal.summary(result)
-    _write_reports(result, junit, html)
+    if problems := list(report.write(result, junit, html)):
+        fail("\n".join(problems))
     if not result.certified:
         raise typer.Exit(CHECK_FAILED)
 
@@ -150,17 +133,3 @@ def _check_reports(junit: Path | None, html: Path | None) -> None:
         except OSError as error:
             cause = "Not a directory" if isinstance(error, FileExistsError) else error.strerror
             fail(f"{flag}: cannot write {path}: {cause}; choose another file")
-
-
-def _write_reports(result: "Result", junit: Path | None, html: Path | None) -> None:
-    from fixgw._tools.certify import report
-
-    problems = []
-    for write, path in ((report.write_junit, junit), (report.write_html, html)):
-        try:
-            if path:
-                write(path, result)
-        except OSError as error:
-            problems.append(f"cannot write {path}: {error.strerror}")
-    if problems:
-        fail("\n".join(problems))

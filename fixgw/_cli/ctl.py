@@ -1,21 +1,23 @@
 """`fixgw ctl`. The commands that only read are here, and the rest come from the actions' table."""
 
-from typing import Annotated
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from typing import Annotated, Any
 
 import typer
+from typer import Argument, Option
 from typer.models import CommandInfo
 
-from fixgw._actions import ACTIONS
+from fixgw._actions import ACTIONS, Action
 from fixgw._actions.definition import path_segment
 from fixgw._actions.table import INSTRUMENTS, ORDERS, TRADES
 
-from .ctl_actions import command_for
-
 ctl = typer.Typer(no_args_is_help=True)
 
-Last = Annotated[int, typer.Option(min=0, help="How many of the newest to show; 0 is all.")]
-Session = Annotated[str | None, typer.Option(help="Only this SenderCompID's.")]
+Last = Annotated[int, Option(min=0, help="How many of the newest to show; 0 is all.")]
+Session = Annotated[str | None, Option(help="Only this SenderCompID's.")]
 
+_USUAL_URL = "http://127.0.0.1:8878"
 _BOOK = (
     "order_id session cl_ord_id side type time_in_force leaves limit stop ranked displayed "
     "waiting reason"
@@ -30,13 +32,11 @@ _FIRST_IN_HELP = (
 @ctl.callback()
 def _connect(
     context: typer.Context,
-    url: Annotated[
-        str, typer.Option(envvar="FIXGW_CONTROL_URL", help="The control API.")
-    ] = "http://127.0.0.1:8878",
+    url: Annotated[str, Option(envvar="FIXGW_CONTROL_URL", help="The control API.")] = _USUAL_URL,
     token: Annotated[
-        str | None, typer.Option(envvar="FIXGW_CONTROL_TOKEN", help="The config's token.")
+        str | None, Option(envvar="FIXGW_CONTROL_TOKEN", help="The config's token.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the API's own answer.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print the API's own answer.")] = False,
 ) -> None:
     """Inspect and steer a running exchange."""
     from .ctl_client import ShellClient
@@ -57,9 +57,7 @@ def instruments(context: typer.Context) -> None:
 
 
 @ctl.command()
-def show(
-    context: typer.Context, symbol: Annotated[str, typer.Argument(help="A listed symbol.")]
-) -> None:
+def show(context: typer.Context, symbol: Annotated[str, Argument(help="A listed symbol.")]) -> None:
     """Show one instrument and its orders."""
     context.obj.show(context.obj.get(f"/api/instruments/{path_segment(symbol)}"), orders=_BOOK)
 
@@ -81,9 +79,9 @@ def messages(context: typer.Context, session: Session = None, last: Last = 50) -
 @ctl.command()
 def trades(
     context: typer.Context,
-    symbol: Annotated[str | None, typer.Option(help="Only this symbol's.")] = None,
+    symbol: Annotated[str | None, Option(help="Only this symbol's.")] = None,
     last: Last = 50,
-    wide: Annotated[bool, typer.Option("--wide", help="Add ExecIDs, and mark busts.")] = False,
+    wide: Annotated[bool, Option("--wide", help="Add ExecIDs, and mark busts.")] = False,
 ) -> None:
     """Show recent trades."""
     found = context.obj.newest("/api/trades", last, symbol=symbol)
@@ -102,14 +100,45 @@ def findings(context: typer.Context, session: Session = None, last: Last = 50) -
 def orders(
     context: typer.Context,
     session: Session = None,
-    last: Annotated[int, typer.Option(min=0, help="How many of the newest; 0 is all.")] = 50,
+    last: Annotated[int, Option(min=0, help="How many of the newest; 0 is all.")] = 50,
 ) -> None:
     """Show live and finished orders."""
     context.obj.show(context.obj.newest("/api/orders", last, session=session), ORDERS)
 
 
+def _command_for(action: Action) -> Callable[..., None]:
+    def command(context: typer.Context, **given: Any) -> None:
+        control, path = context.obj, action.path_for(given.pop(action.placeholder, ""))
+        only_reads = action.readable and all(value is None for value in given.values())
+        answer = control.get(path) if only_reads else control.post(path, **given)
+        control.show(answer, action.columns)
+
+    in_order = dict.fromkeys([*action.arguments.split(), *action.keys])
+    parameters = [_parameter(action, name) for name in in_order]
+    context = Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)
+    command.__dict__["__signature__"] = Signature([context, *parameters])
+    return command
+
+
+def _parameter(action: Action, name: str) -> Parameter:
+    key, declared = action.keys[name], action.signature.parameters[name]
+    # Prices and times stay text, for the exchange to read.
+    kind = next((t for t in (bool, int, float) if declared.annotation in (t, t | None)), str)
+    if name in action.arguments.split():
+        about = Argument(help=key.help)
+    else:
+        flag = key.flag or f"--{name.replace('_', '-')}"
+        about = Option(flag, help=key.help, metavar=key.metavar)
+    return Parameter(
+        action.placeholder if name == action.target else name,
+        Parameter.KEYWORD_ONLY,
+        default=declared.default,
+        annotation=Annotated[kind, about],
+    )
+
+
 for _action in ACTIONS.values():
-    ctl.command(_action.command, help=_action.help)(command_for(_action))
+    ctl.command(_action.command, help=_action.help)(_command_for(_action))
 
 
 def _place_in_help(command: CommandInfo) -> int:

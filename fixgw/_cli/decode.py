@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from .exits import fail
 
@@ -18,9 +18,9 @@ _CHUNK = 1 << 16
 def decode(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE", help="Logs to read. None, or -, is standard input."),
+        Argument(metavar="FILE", help="Logs to read. None, or -, is standard input."),
     ] = None,
-    brief: Annotated[bool, typer.Option("--brief", "-b", help="A line for each message.")] = False,
+    brief: Annotated[bool, Option("--brief", "-b", help="A line for each message.")] = False,
 ) -> None:
     """Print a FIX log with field and value names.
 
@@ -69,10 +69,10 @@ def _print_log(name: str, brief: bool) -> str | None:
     if count:
         return None
     if reader.saw_undelimited:
-        return (
-            f"{shown}: its messages have nothing between their fields; a terminal or an editor "
-            "drops SOH when text is copied, so decode the log file itself"
+        cause = (
+            "a terminal or an editor drops SOH when text is copied, so decode the log file itself"
         )
+        return f"{shown}: its messages have nothing between their fields; {cause}"
     return f"{shown}: there is no FIX message here; one starts 8=FIX.4.4 and then SOH, | or ^A"
 
 

@@ -1,20 +1,19 @@
 """`fixgw load`."""
 
+import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-from typer import Option
+from typer import Argument, Option
 
-from .exits import CHECK_FAILED, fail
+from .exits import CHECK_FAILED, fail, failing
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from ssl import SSLContext
 
     from fixgw._tools.load import Result
@@ -37,7 +36,7 @@ class Orders(StrEnum):
 
 
 def load(
-    address: Annotated[str, typer.Argument(metavar="HOST:PORT", help="The FIX acceptor.")],
+    address: Annotated[str, Argument(metavar="HOST:PORT", help="The FIX acceptor.")],
     orders: Annotated[
         int, Option("--orders", "-n", min=1, max=50_000_000, help="From all clients together.")
     ] = 20_000,
@@ -94,8 +93,6 @@ def load(
     test system. Latency runs from when an order was meant to be sent to its first answer. The exit
     status is 1 if any order is rejected or unanswered.
     """
-    import json
-
     from fixgw._fix.versions import VERSIONS
     from fixgw._tools.load import Flow, Plan, drive
     from fixgw._tools.load.driver import INTERRUPTED
@@ -112,10 +109,8 @@ def load(
             fail(f"{flag} {number:g} is not between 0.001 and 100,000,000")
     if clients > orders:
         fail(f"--orders {orders} is too few for {clients} clients to have one each")
-    try:
+    with failing(ValueError, prefix="--price: "):
         limit = above_zero(price)
-    except ValueError as error:
-        fail(f"--price: {error}")
     if flow is Orders.REST and limit <= levels * CENT:
         fail(f"{levels} levels a cent apart do not fit below --price {price}; lower --levels")
     symbols = [name.strip() for names in symbol or ["XYZ"] for name in names.split(",")]

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer import Argument, Option
 
 from .certify import certify
 from .ctl import ctl
 from .decode import decode
-from .exits import CHECK_FAILED, fail
+from .exits import CHECK_FAILED, fail, failing
 from .load import load
 from .play import play
 
@@ -27,9 +28,7 @@ app = typer.Typer(
 
 _PRESETS = "sandbox, day, generic, bzx, miax, cboe, nyse-american or nyse"
 
-Source = Annotated[
-    str, typer.Argument(metavar="CONFIG", help=f"A TOML file, or a preset: {_PRESETS}.")
-]
+Source = Annotated[str, Argument(metavar="CONFIG", help=f"A TOML file, or a preset: {_PRESETS}.")]
 
 
 class Level(StrEnum):
@@ -54,7 +53,7 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+        bool, Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
     pass
@@ -64,17 +63,17 @@ def _options(
 def serve(
     source: Source = "sandbox",
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="The FIX port; 0 picks a free one.")
+        int | None, Option(min=0, max=65535, help="The FIX port; 0 picks a free one.")
     ] = None,
     control_port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="The API's port; 0 picks a free one.")
+        int | None, Option(min=0, max=65535, help="The API's port; 0 picks a free one.")
     ] = None,
     state: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Keep orders and sessions here, and restore them."),
+        Option(metavar="DIR", help="Keep orders and sessions here, and restore them."),
     ] = None,
-    log_level: Annotated[Level, typer.Option(help="debug logs every FIX message.")] = Level.INFO,
-    log_format: Annotated[LogFormat, typer.Option(help="Logs go to stderr.")] = LogFormat.TEXT,
+    log_level: Annotated[Level, Option(help="debug logs every FIX message.")] = Level.INFO,
+    log_format: Annotated[LogFormat, Option(help="Logs go to stderr.")] = LogFormat.TEXT,
 ) -> None:
     """Run the exchange, until Ctrl-C."""
     from fixgw._server import tuning
@@ -92,41 +91,33 @@ def serve(
         await asyncio.Future()
 
     logs.configure(log_level, json=log_format is LogFormat.JSON)
-    try:
-        run.serve(
-            config,
-            config.fix.port if port is None else port,
-            config.control.port if control_port is None else control_port,
-            until_stopped,
-            state,
-        )
-    except (run.CannotListen, run.CannotRestore) as error:
-        fail(error)
-    except run.CannotStore as error:
-        fail(error, CHECK_FAILED)
+    port = config.fix.port if port is None else port
+    control_port = config.control.port if control_port is None else control_port
+    with (
+        failing(run.CannotStore, status=CHECK_FAILED),
+        failing(run.CannotListen, run.CannotRestore),
+    ):
+        run.serve(config, port, control_port, until_stopped, state)
 
 
 @app.command()
 def init(
-    preset: Annotated[
-        str, typer.Argument(help=f"The preset to start from: {_PRESETS}.")
-    ] = "sandbox",
+    preset: Annotated[str, Argument(help=f"The preset to start from: {_PRESETS}.")] = "sandbox",
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A new file to write, instead of stdout.")
+        Path | None, Option("--output", "-o", help="A new file to write, instead of stdout.")
     ] = None,
 ) -> None:
     """Write a commented config, for you to edit."""
     from fixgw_config._loader import ConfigError, preset_text
 
-    try:
+    with failing(ConfigError):
         text = preset_text(preset)
-        if output is None:
-            print(text, end="")
-            return
+    if output is None:
+        print(text, end="")
+        return
+    try:
         with output.open("x", encoding="utf-8") as file:
             file.write(text)
-    except ConfigError as error:
-        fail(error)
     except FileExistsError:
         fail(f"{output} already exists; remove it, or choose another name")
     except OSError as error:
@@ -138,19 +129,15 @@ def init(
 def check(source: Source) -> None:
     """Validate a config, without running it."""
     config = _load(source)
-    print(
-        f"{source} is valid. Instruments: {len(config.instruments)}. "
-        f"Sessions: {len(config.sessions)}."
-    )
+    counts = f"Instruments: {len(config.instruments)}. Sessions: {len(config.sessions)}."
+    print(f"{source} is valid. {counts}")
 
 
 def _load(source: str) -> "Config":
     import fixgw_config
 
-    try:
+    with failing(fixgw_config.ConfigError):
         return fixgw_config.load(source)
-    except fixgw_config.ConfigError as error:
-        fail(error)
 
 
 for command in (play, certify, decode, load):

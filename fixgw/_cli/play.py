@@ -7,9 +7,9 @@ from pathlib import Path
 from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
-import typer
+from typer import Argument, Option
 
-from .exits import CHECK_FAILED, fail
+from .exits import CHECK_FAILED, fail, failing
 
 if TYPE_CHECKING:
     from fixgw._tools.junit import Case
@@ -21,28 +21,28 @@ _MOST_PROBLEMS = 50
 def play(
     names: Annotated[
         list[str] | None,
-        typer.Argument(
+        Argument(
             metavar="SCENARIO",
             help="YAML files, folders of them, or shipped scenarios: a name, a rulebook, or `all`.",
         ),
     ] = None,
     junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")
+        Path | None, Option(metavar="FILE", help="Write the results as JUnit XML.")
     ] = None,
     fix_version: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="VERSION",
             help="4.2, 4.4, 5.0SP2 or `all`, in place of each scenario's own. It can be repeated.",
         ),
     ] = None,
-    listing: Annotated[bool, typer.Option("--list", help="List the shipped scenarios.")] = False,
+    listing: Annotated[bool, Option("--list", help="List the shipped scenarios.")] = False,
     copy: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Copy shipped scenarios there, for you to edit."),
+        Option(metavar="FOLDER", help="Copy shipped scenarios there, for you to edit."),
     ] = None,
     verbose: Annotated[
-        bool, typer.Option("--verbose", "-v", help="Show every scenario's FIX conversation.")
+        bool, Option("--verbose", "-v", help="Show every scenario's FIX conversation.")
     ] = False,
 ) -> None:
     """Run scenarios over real FIX, each on a fresh exchange.
@@ -80,10 +80,8 @@ def _versions(given: list[str]) -> list[str]:
 
     if any(name.strip().lower() == "all" for name in given):
         given = [version.name for version in VERSIONS]
-    try:
+    with failing(ValueError, prefix="--fix-version: "):
         return list(dict.fromkeys(version_of(name).name for name in given))
-    except ValueError as error:
-        fail(f"--fix-version: {error}")
 
 
 def _read(paths: dict[str, Path], junit: Path | None) -> "list[Scenario]":

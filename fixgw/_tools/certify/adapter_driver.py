@@ -14,7 +14,7 @@ from fixgw._fix.display import without_secret_settings
 from fixgw._fix.secrets import masked
 from fixgw._fix.text import decode, encode, legible
 
-from .driver import Json
+from .driver import Driver, Json
 from .failures import Aborted
 
 _LONGEST_ANSWER = 65_536
@@ -26,11 +26,8 @@ _GRACE, _LAST_GRACE = 1.0, 0.5
 _NOT_STARTED = (126, 127)
 
 
-class AdapterDriver:
-    manual = False
-
+class AdapterDriver(Driver):
     def __init__(self, command: str, environment: Mapping[str, str]) -> None:
-        self.answer: Json | None = None
         self._command, self._environment = command, environment
         self._process: subprocess.Popen[bytes] | None = None
         self._asked = self._has_answered = False
@@ -68,9 +65,6 @@ class AdapterDriver:
         # An adapter that has exited, or is not reading, is caught when it does not answer.
         with suppress(OSError):
             os.write(self._in.fileno(), json.dumps(prompt).encode() + b"\n")
-
-    def withdraw(self) -> None:
-        pass
 
     def check(self) -> None:
         if not self._failure and self._process:
@@ -145,10 +139,8 @@ class AdapterDriver:
             answer = None
         shown = repr(_text(line)[:_SHOWN].strip())
         if not isinstance(answer, dict):
-            return (
-                f"the client printed {shown}, which is not a JSON object; "
-                "keep standard output for answers, and log to standard error"
-            )
+            remedy = "keep standard output for answers, and log to standard error"
+            return f"the client printed {shown}, which is not a JSON object; {remedy}"
         if not self._asked:
             return f"the client printed {shown} unasked; answer each prompt with exactly one line"
         self.answer, self._asked, self._has_answered = answer, False, True

@@ -66,7 +66,7 @@ class ClientUnderTest:
         """The step has its verdict. Later rejects and findings are only recorded."""
         self._checked = self.transcript.mark()
         for finding in self.take_findings():
-            self.transcript.remark("note", f"After the step, {describe_finding(finding)}.")
+            self.transcript.remark(f"After the step, {describe_finding(finding)}.")
 
     def allow_finding(self, mistake: FindingCode) -> None:
         self._findings = [finding for finding in self._findings if finding.code is not mistake]
@@ -82,9 +82,14 @@ class ClientUnderTest:
     @property
     def in_sync(self) -> bool:
         """Whether the last message is the answer to a TestRequest of ours."""
-        return any(
-            m.inbound and m.get("112").startswith(TEST_ID) for m in self.transcript.messages[-1:]
-        )
+        last = self.transcript.messages[-1:]
+        return any(m.inbound and m.get("112").startswith(TEST_ID) for m in last)
+
+    def rely_on_connection(self) -> Session:
+        """From now on, the end of the present connection fails the step."""
+        assert self.session
+        self.connection = self.session.connection
+        return self.session
 
     def allow_disconnect(self) -> object:
         """Returns the connection, which may now end without failing the step."""
@@ -103,7 +108,7 @@ class ClientUnderTest:
         """Returns the answer. A person answers only questions, so an action returns at once."""
         driver = self.driver
         prompt = {"do": do, "step": self.step, "text": text, **keys}
-        self.transcript.remark("prompt", text)
+        self.transcript.remark(text, "prompt")
         driver.send_prompt(prompt)
         self._prompted = do not in QUESTIONS
         if driver.manual and do not in QUESTIONS:
@@ -118,7 +123,7 @@ class ClientUnderTest:
             )
         answer = driver.answer or {}
         if answer:
-            self.transcript.remark("answer", json.dumps(answer)[:_SHOWN])
+            self.transcript.remark(json.dumps(answer)[:_SHOWN], "answer")
         if answer.get("unsupported"):
             raise Unsupported(f"{'skipped' if driver.manual else 'unsupported'}: {text}")
         if answer.get("error"):
@@ -153,11 +158,8 @@ class ClientUnderTest:
             return found
         raise Missed(f"waited {seconds:g} s for {what}, and it did not come")
 
-    async def receive(self, kind: str, what: str, since: int, seconds: float = 0) -> LoggedMessage:
-        def first() -> LoggedMessage | None:
-            return next(iter(self.transcript.received(kind, since=since)), None)
-
-        return await self.expect(first, what, seconds)
+    async def receive(self, kind: str, what: str, since: int) -> LoggedMessage:
+        return (await self.expect(lambda: self.transcript.received(kind, since=since), what))[0]
 
     async def within(self, seconds: float, find: Callable[[], T | None]) -> T | None:
         deadline = monotonic() + seconds
@@ -181,9 +183,7 @@ class ClientUnderTest:
         if self.responsive is not False:
             return await self.test_request(seconds)
         # One step has failed for this, and the others are about something else.
-        self.transcript.remark(
-            "note", "The client ignores TestRequests, so it gets a pause instead."
-        )
+        self.transcript.remark("The client ignores TestRequests, so it gets a pause instead.")
         await self.pause(_READING_TIME)
         return None
 
@@ -214,10 +214,9 @@ class ClientUnderTest:
             return None
 
         self._check_connection()
+        what = "a Heartbeat that echoes our TestRequest"
         try:
-            heartbeat = await self.expect(
-                answered, "a Heartbeat that echoes our TestRequest", seconds
-            )
+            heartbeat = await self.expect(answered, what, seconds)
         except Missed:
             self.responsive = bool(self.responsive)
             raise
@@ -242,18 +241,16 @@ class ClientUnderTest:
                 if not message.inbound:
                     raise Failed(f"a message of the client's got {name}: {text}", message)
                 tag = f" (tag {message.get('371')})" if message.get("371") else ""
-                raise Failed(
-                    f"the client answered a valid message with {name}: {text}{tag}", message
-                )
+                cause = f"the client answered a valid message with {name}: {text}{tag}"
+                raise Failed(cause, message)
 
     def _check_connection(self) -> None:
         if self.connection is None or not self.has_lost(self.connection):
             return
         self.connection = None
-        logout = next((m for m in reversed(self.transcript.messages) if m.type == "5"), None)
-        first = next(iter(self.transcript.received("5")), None)
-        if first:
-            raise Failed(f"the client logged out unasked: {first.get('58') or 'no reason'}", first)
-        if logout:
-            raise Failed(f"the exchange had to end the session: {logout.get('58')}", logout)
+        if theirs := self.transcript.received("5"):
+            why = theirs[0].get("58") or "no reason"
+            raise Failed(f"the client logged out unasked: {why}", theirs[0])
+        if ours := self.transcript.sent("5"):
+            raise Failed(f"the exchange had to end the session: {ours[-1].get('58')}", ours[-1])
         raise Failed("the client closed the connection, with no Logout")

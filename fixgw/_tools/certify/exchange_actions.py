@@ -57,9 +57,8 @@ class ExchangeActions:
         self._operate(f"Other venues quote {bid} by {ask}.", quote)
 
     def print_away(self, price: str) -> None:
-        self._operate(
-            f"Another venue trades at {price}.", c.AwayTrade(self.symbol, parse_price(price))
-        )
+        trade = c.AwayTrade(self.symbol, parse_price(price))
+        self._operate(f"Another venue trades at {price}.", trade)
 
     # The house.
 
@@ -146,9 +145,7 @@ class ExchangeActions:
         assert not isinstance(market, Reason)
         owners = {order.owner: None for order in market.orders()}
         if session and session.owner in owners:
-            self._client.transcript.remark(
-                "note", "The step is over, and its orders are cancelled."
-            )
+            self._client.transcript.remark("The step is over, and its orders are cancelled.")
         reason = because(Code.HOUSE_CANCEL, "the certification step is over")
         for owner in owners:
             self._engine.submit(c.MassCancel(owner, reason, quotes_too=True))
@@ -165,11 +162,7 @@ class ExchangeActions:
 
     def _on_message(self, record: Record) -> None:
         # The message log sees a message before its session does.
-        if (
-            self._gap_before_order
-            and (message := LoggedMessage(*record)).inbound
-            and message.type == "D"
-        ):
+        if self._gap_before_order and (seen := LoggedMessage(*record)).inbound and seen.type == "D":
             self._gap_before_order = False
             self._session.renumber(self._session.next_in - 1, None)
 
@@ -182,4 +175,4 @@ class ExchangeActions:
         self._engine.operate(command)
 
     def _record(self, text: str) -> None:
-        self._client.transcript.remark("staged", text)
+        self._client.transcript.remark(text, "staged")

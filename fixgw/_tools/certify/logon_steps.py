@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 from fixgw._fix.versions import Version
 from fixgw._server.session.findings import FindingCode
@@ -11,6 +10,7 @@ from fixgw_core import Code
 from fixgw_core.internal import because
 
 from .client import ClientUnderTest
+from .driver import CLIENT, EXCHANGE
 from .failures import Aborted, Failed, Missed, Unsupported
 from .transcript import LoggedMessage
 
@@ -22,17 +22,11 @@ _CHECKING, _TRIES = 3.0, 3
 _PROMPT_AGAIN_AFTER = 3.0
 
 
-class Identity(NamedTuple):
-    version: Version
-    # None lets a person's client use its own.
-    comp_ids: tuple[str, str] | None
-
-
 class LogonSteps:
     def __init__(
-        self, client: ClientUnderTest, identity: Identity, say: Callable[[str], None]
+        self, client: ClientUnderTest, version: Version, say: Callable[[str], None]
     ) -> None:
-        self._client, self._identity, self._say = client, identity, say
+        self._client, self.version, self._say = client, version, say
         # What the last `logon` prompt asked for. An interval of 0 forces a new logon.
         self.heartbeat, self.reset = 0, True
 
@@ -40,8 +34,7 @@ class LogonSteps:
         """Every step but the first logon starts from here."""
         client = self._client
         if client.logged_on and heartbeat == self.heartbeat:
-            assert client.session
-            client.connection = client.session.connection
+            client.rely_on_connection()
         else:
             if self.heartbeat:
                 await self.end_session()
@@ -76,8 +69,7 @@ class LogonSteps:
                 return logon
             # An engine that reconnects by itself may have got in ahead of the prompt.
             last_try = True
-            self.disconnect()
-            await self.await_disconnect()
+            await self._drop()
 
     async def log_out(self) -> None:
         client, start = self._client, self._client.transcript.mark()
@@ -88,15 +80,12 @@ class LogonSteps:
 
     async def end_session(self) -> None:
         """Logs out for a step that is about something else, so how it is done does not count."""
-        client = self._client
-        if client.logged_on:
-            assert client.session
-            client.connection = client.session.connection
+        if self._client.logged_on:
+            self._client.rely_on_connection()
             try:
                 await self.log_out()
             except Failed:
-                self.disconnect()
-                await self.await_disconnect()
+                await self._drop()
 
     def disconnect(self) -> None:
         client = self._client
@@ -119,18 +108,20 @@ class LogonSteps:
         if client.logged_on and self.heartbeat and await self._is_healthy():
             return
         if client.logged_on:
-            client.transcript.remark("note", "The session is out of step, so it is ended.")
+            client.transcript.remark("The session is out of step, so it is ended.")
             if not client.driver.manual:
                 with suppress(Unsupported):
                     await self.end_session()
-            self.disconnect()
-            await self.await_disconnect()
+            await self._drop()
         client.connection, self.heartbeat = None, 0
+
+    async def _drop(self) -> None:
+        self.disconnect()
+        await self.await_disconnect()
 
     async def _is_healthy(self) -> bool:
         client = self._client
-        assert client.session
-        client.connection = client.session.connection
+        session = client.rely_on_connection()
         for _ in range(_TRIES):
             client.stop_judging()
             try:
@@ -140,9 +131,7 @@ class LogonSteps:
                 if isinstance(failure, Missed) or not client.connection:
                     break
             else:
-                return not client.session.has_gap and (
-                    proof is None or client.session.next_in > proof.number
-                )
+                return not session.has_gap and (proof is None or session.next_in > proof.number)
         return False
 
     async def _has_tried(self, refused: Refusal | None) -> bool:
@@ -188,21 +177,18 @@ class LogonSteps:
         return "; the client has not connected to the FIX port"
 
     def _check_logon(self) -> LoggedMessage:
-        client, (version, comp_ids) = self._client, self._identity
-        session = client.session
-        assert session
+        client, version = self._client, self.version
+        session = client.rely_on_connection()
         if session.client.version is not version:
             raise Aborted(
                 f"the client logged on with {session.id.begin_string}, "
-                f"and this run is for {version.begin_string}; "
-                "choose with --fix-version"
+                f"and this run is for {version.begin_string}; choose with --fix-version"
             )
-        if comp_ids and (session.comp_id, session.id.ours) != comp_ids:
+        if not client.driver.manual and (session.comp_id, session.id.ours) != (CLIENT, EXCHANGE):
             raise Aborted(
                 f"the client logged on as {session.comp_id} to {session.id.ours}; use "
-                "FIXGW_SENDER_COMP_ID and FIXGW_TARGET_COMP_ID, "
-                f"which are {' and '.join(comp_ids)}"
+                f"FIXGW_SENDER_COMP_ID and FIXGW_TARGET_COMP_ID, which are {CLIENT} and {EXCHANGE}"
             )
-        client.connection, client.transcript.comp_id = session.connection, session.comp_id
+        client.transcript.comp_id = session.comp_id
         assert client.transcript.logon
         return client.transcript.logon

@@ -8,8 +8,7 @@ from contextlib import suppress
 
 from fixgw_core import Phase
 
-from .client_state import PENDING, STATUSES, number
-from .driver import QUESTIONS, Json
+from .driver import PENDING, QUESTIONS, STATUSES, Driver, Json, number
 
 _FORMS = {
     "order_state": "STATUS FILLED LEAVES, such as: partially_filled 10 90",
@@ -19,11 +18,10 @@ _FORMS = {
 }
 
 
-class ManualDriver:
+class ManualDriver(Driver):
     manual = True
 
     def __init__(self, say: Callable[[str], None]) -> None:
-        self.answer: Json | None = None
         # What is waiting to be done or answered. Its `id` counts the prompts.
         self.prompt: Json | None = None
         self._count = 0
@@ -52,12 +50,6 @@ class ManualDriver:
     def withdraw(self) -> None:
         self.prompt = None
 
-    def check(self) -> None:
-        pass
-
-    async def stop(self) -> str:
-        return ""
-
     def _read(self, loop: asyncio.AbstractEventLoop) -> None:
         # Not through sys.stdin, whose lock this thread would hold at the exit.
         rest = b""
@@ -68,9 +60,8 @@ class ManualDriver:
                     loop.call_soon_threadsafe(self._on_line, line.decode(errors="replace"))
 
     def _on_line(self, line: str) -> None:
-        words = (
-            line.lower().replace(",", " ").replace("partially filled", "partially_filled").split()
-        )
+        typed = line.lower().replace(",", " ")
+        words = typed.replace("partially filled", "partially_filled").split()
         if self.prompt is None or not words:
             return
         keys = QUESTIONS.get(self.prompt["do"])

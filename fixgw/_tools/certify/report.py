@@ -1,5 +1,6 @@
 """The result as JUnit XML, and as one self-contained HTML page."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from importlib.metadata import version
@@ -12,7 +13,7 @@ import jinja2
 from fixgw._fix.names import Named, names_for
 from fixgw._fix.text import decode
 
-from .. import junit
+from ..junit import Case, write_junit
 from .adapter_driver import without_passwords
 from .client import TEST_ID
 from .terminal import explanation, headline, one_line
@@ -41,19 +42,27 @@ class Row:
     routine: bool = False
 
 
-def write_junit(path: Path, result: Result) -> None:
-    def case(verdict: Verdict) -> junit.Case:
+def write(result: Result, junit: Path | None, html: Path | None) -> Iterator[str]:
+    """Yields what goes wrong, so that a bad path for one report does not cost the other."""
+    for writer, path in ((_write_junit, junit), (_write_html, html)):
+        try:
+            if path:
+                writer(path, result)
+        except OSError as error:
+            yield f"cannot write {path}: {error.strerror}"
+
+
+def _write_junit(path: Path, result: Result) -> None:
+    def case(verdict: Verdict) -> Case:
         step, rows = verdict.step, _rows(verdict, result) if verdict.outcome == "failed" else []
         lines = [f"{row.time} {row.kind:<8} {row.raw or row.title}" for row in rows]
         detail = "\n".join([step.requires, *map(one_line, explanation(verdict)), "", *lines])
-        return junit.Case(
-            step.suite, step.name, verdict.outcome, verdict.seconds, verdict.cause, detail
-        )
+        return Case(step.suite, step.name, verdict.outcome, verdict.seconds, verdict.cause, detail)
 
-    junit.write_junit(path, map(case, result.verdicts))
+    write_junit(path, map(case, result.verdicts))
 
 
-def write_html(path: Path, result: Result) -> None:
+def _write_html(path: Path, result: Result) -> None:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -1,13 +1,13 @@
 """Whether a request on the wire is the one that was asked for, in any valid spelling."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fixgw._dialects.standard.symbols import read_instrument
 from fixgw._dialects.standard.terms import SIDES, read_terms
 from fixgw._fix.message import Fields
 from fixgw_core import Capacity, OrderType, Side, Terms, TimeInForce
-from fixgw_core.internal import dollars, dollars_or_none
+from fixgw_core.internal import dollars_or_none
 
 from .failures import Failed
 from .transcript import LoggedMessage
@@ -27,6 +27,8 @@ _TIMES = {
     TimeInForce.CLOSE: "on the close only",
 }
 
+_FLAG = {True: "set", False: "not set"}
+
 # A field's name, what was sent, and what was asked for.
 Comparison = tuple[str, object, object]
 
@@ -42,15 +44,14 @@ class ClientOrder:
 
 
 def in_words(terms: Terms) -> str:
-    kind = _KINDS[terms.type].format(
-        price=dollars(terms.price or 0), stop=dollars(terms.stop_price or 0)
-    )
+    price, stop = dollars_or_none(terms.price), dollars_or_none(terms.stop_price)
+    kind = _KINDS[terms.type].format(price=price, stop=stop)
     post_only = ", post only" if terms.post_only else ""
     time = _TIMES[terms.time_in_force]
     return f"{terms.side} {terms.quantity} {terms.symbol} {kind}, {time}{post_only}"
 
 
-def require(message: LoggedMessage, comparisons: Iterable[Comparison]) -> None:
+def require(message: LoggedMessage, *comparisons: Comparison) -> None:
     wrong = [
         f"{name} is {'missing' if sent in (None, '') else sent}, and should be {asked or 'absent'}"
         for name, sent, asked in comparisons
@@ -70,16 +71,14 @@ def check_terms(
         raise Failed(f"the request cannot be traded: {rejection}", message)
     require(
         message,
-        [
-            ("Symbol(55)", sent.symbol, asked.symbol),
-            ("Side(54)", _direction(sent.side), asked.side),
-            ("OrderQty(38)", sent.quantity, asked.quantity),
-            ("OrdType(40)", sent.type, asked.type),
-            ("Price(44)", dollars_or_none(sent.price), dollars_or_none(asked.price)),
-            ("StopPx(99)", dollars_or_none(sent.stop_price), dollars_or_none(asked.stop_price)),
-            ("TimeInForce(59)", sent.time_in_force, asked.time_in_force),
-            ("post only (18=6 or 9303=P)", _flag(sent.post_only), _flag(asked.post_only)),
-        ],
+        ("Symbol(55)", sent.symbol, asked.symbol),
+        ("Side(54)", _direction(sent.side), asked.side),
+        ("OrderQty(38)", sent.quantity, asked.quantity),
+        ("OrdType(40)", sent.type, asked.type),
+        ("Price(44)", dollars_or_none(sent.price), dollars_or_none(asked.price)),
+        ("StopPx(99)", dollars_or_none(sent.stop_price), dollars_or_none(asked.stop_price)),
+        ("TimeInForce(59)", sent.time_in_force, asked.time_in_force),
+        ("post only (18=6 or 9303=P)", _FLAG[sent.post_only], _FLAG[asked.post_only]),
     )
 
 
@@ -100,7 +99,3 @@ def target_of(message: LoggedMessage, order: ClientOrder) -> Iterator[Comparison
 def _direction(side: Side | None) -> Side | None:
     """Whether a sale is short is the client's own business."""
     return Side.SELL if side in (Side.SHORT, Side.SHORT_EXEMPT) else side
-
-
-def _flag(is_set: bool) -> str:
-    return "set" if is_set else "not set"

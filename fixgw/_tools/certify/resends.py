@@ -47,9 +47,9 @@ def _follow(message: LoggedMessage, expected: int, order: LoggedMessage) -> int:
         cause = f"session message {message.number} was resent; send a gap fill in its place"
         raise Failed(cause, message)
     if message.type == "4":
-        require(message, [("GapFillFlag(123)", message.get("123"), "Y")])
+        require(message, ("GapFillFlag(123)", message.get("123"), "Y"))
     flag = ("PossDupFlag(43)", message.get("43"), "Y")
-    require(message, [flag, ("MsgSeqNum(34) in the resend", message.number, expected)])
+    require(message, flag, ("MsgSeqNum(34) in the resend", message.number, expected))
     if message.type == "4":
         if message.count("36") <= expected:
             raise Failed(f"NewSeqNo(36) must be above the gap fill's own {expected}", message)
@@ -62,8 +62,6 @@ def _follow(message: LoggedMessage, expected: int, order: LoggedMessage) -> int:
 def _compare(copy: LoggedMessage, order: LoggedMessage) -> None:
     stated, sent = parse_timestamp(copy.get("122")), parse_timestamp(order.get("52"))
     if stated is None or sent is None or abs(stated - sent) >= SECOND:
-        require(copy, [("OrigSendingTime(122)", copy.get("122"), order.get("52"))])
+        require(copy, ("OrigSendingTime(122)", copy.get("122"), order.get("52")))
     tags = sorted((order.fields.keys() | copy.fields.keys()) - _MAY_CHANGE)
-    require(
-        copy, [(f"tag {tag} in the resent order", copy.get(tag), order.get(tag)) for tag in tags]
-    )
+    require(copy, *[(f"tag {n} in the resent order", copy.get(n), order.get(n)) for n in tags])

@@ -17,17 +17,15 @@ from fixgw_core import Refused
 from . import routes
 from .adapter_driver import AdapterDriver
 from .client import ClientUnderTest
-from .driver import Driver
+from .driver import CLIENT, EXCHANGE, Driver
 from .exchange_actions import TICK, ExchangeActions
 from .failures import Aborted, Failed, Unsupported, describe_finding
-from .logon_steps import Identity, LogonSteps
+from .logon_steps import LogonSteps
 from .manual_driver import ManualDriver
 from .step_context import StepContext
 from .steps import Step
 from .terminal import Terminal
 from .verdicts import Result, Verdict
-
-CLIENT, EXCHANGE = "CLIENT", "FIXGW"
 
 _INTERRUPTED = "the run was interrupted"
 
@@ -44,29 +42,19 @@ class Options:
 
 
 def configure(symbol: str, host: str) -> fixgw_config.Config:
-    return fixgw_config.load(
-        {
-            "fix": {"host": host, "comp_id": EXCHANGE},
-            "clock": {"mode": "manual"},
-            "instruments": [{"symbol": symbol, "tick": TICK}],
-        }
-    )
+    fix, listing = {"host": host, "comp_id": EXCHANGE}, {"symbol": symbol, "tick": TICK}
+    return fixgw_config.load({"fix": fix, "clock": {"mode": "manual"}, "instruments": [listing]})
 
 
 def run(result: Result, options: Options, terminal: Terminal) -> None:
     """Whatever ends the run, `result` has a verdict on every step."""
 
     async def certify(running: Running) -> None:
-        driver = _driver(result.command, options, running, terminal)
+        gateway, driver = running.gateway, _driver(result.command, options, running, terminal)
         routes.add(running.app, result, driver)
-        client = ClientUnderTest(
-            running.gateway.listener, driver, options.timeout, options.prompt_timeout
-        )
-        identity = Identity(options.version, None if driver.manual else (CLIENT, EXCHANGE))
-        exchange = ExchangeActions(running.gateway, client, options.config.instruments[0].symbol)
-        context = StepContext(
-            client, LogonSteps(client, identity, terminal.say), exchange, options.version
-        )
+        client = ClientUnderTest(gateway.listener, driver, options.timeout, options.prompt_timeout)
+        exchange = ExchangeActions(gateway, client, options.config.instruments[0].symbol)
+        context = StepContext(client, LogonSteps(client, options.version, terminal.say), exchange)
         driver.start(client.wake)
         try:
             await _run_steps(context, result, terminal)
@@ -84,9 +72,7 @@ def _driver(command: str | None, options: Options, running: Running, terminal: T
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{options.config.control.host}:{running.control_port}"
     if command is None:
-        terminal.welcome(
-            host, running.fix_port, url, options.version.begin_string, CLIENT, EXCHANGE
-        )
+        terminal.welcome(f"{host}:{running.fix_port}", url, options.version.begin_string)
         return ManualDriver(terminal.say)
     environment = {
         "FIXGW_HOST": host,

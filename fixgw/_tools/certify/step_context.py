@@ -1,20 +1,20 @@
 """What a step can ask of the client."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
 from fixgw._fix.framing import Framer, Garbled
 from fixgw._fix.message import Message
 from fixgw._fix.names import names
-from fixgw._fix.versions import Version
 from fixgw_core import OrderType, Side, Terms, TimeInForce
 from fixgw_core.internal import parse_price
 
-from . import client_state, requests
+from . import requests
 from .client import ClientUnderTest
+from .driver import PENDING, Json, State, describe, differences
 from .exchange_actions import ExchangeActions
 from .failures import Failed, Missed
 from .logon_steps import LogonSteps
@@ -31,14 +31,10 @@ _RETRY_DELAYS = (0.05, 0.2, 0.5, 1.25)
 
 class StepContext:
     def __init__(
-        self,
-        client: ClientUnderTest,
-        logon: LogonSteps,
-        exchange: ExchangeActions,
-        version: Version,
+        self, client: ClientUnderTest, logon: LogonSteps, exchange: ExchangeActions
     ) -> None:
         self.client, self.logon, self.exchange = client, logon, exchange
-        self.transcript, self.symbol, self.version = client.transcript, exchange.symbol, version
+        self.transcript, self.symbol = client.transcript, exchange.symbol
         # The book subscription's connection and MDReqID.
         self.subscription: tuple[object, str] | None = None
         self._refs = count(1)
@@ -47,7 +43,7 @@ class StepContext:
         self._misses: Counter[str] = Counter()
 
     def checked(self, text: str) -> None:
-        self.transcript.remark("checked", text)
+        self.transcript.remark(text, "checked")
 
     def new_ref(self) -> str:
         return f"o{next(self._refs)}"
@@ -73,9 +69,8 @@ class StepContext:
     ) -> ClientOrder:
         kind = ("stop_limit" if price else "stop") if stop else ("limit" if price else "market")
         limit, stop_price = (None if text is None else parse_price(text) for text in (price, stop))
-        terms = Terms(
-            self.symbol, Side(side), quantity, limit, OrderType(kind), TimeInForce(time_in_force)
-        )
+        terms = Terms(self.symbol, Side(side), quantity, limit, OrderType(kind))
+        terms.time_in_force = TimeInForce(time_in_force)
         terms.stop_price, terms.post_only = stop_price, post_only
         ref = self.new_ref()
         optional = {"price": price, "stop_price": stop, "post_only": post_only}
@@ -102,12 +97,11 @@ class StepContext:
     ) -> ClientOrder:
         """Returns the order as it would be. `answer` is an ExecType, or 9 for a cancel reject."""
         text = f"Replace order {order.ref}, to a total of {quantity} at {price}."
-        sent = await self.request(
-            "replace", text, "G", ref=order.ref, quantity=quantity, price=price
-        )
+        keys: Json = {"ref": order.ref, "quantity": quantity, "price": price}
+        sent = await self.request("replace", text, "G", **keys)
         terms = replace(order.terms, quantity=quantity, price=parse_price(price))
         cl_ord_id = self.require_new_id(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, order))
+        requests.require(sent, *requests.target_of(sent, order))
         requests.check_terms(sent, self.read(sent).fields, terms, order.terms)
         self.checked(f"The replace is as asked, and names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
@@ -118,7 +112,7 @@ class StepContext:
     async def cancel(self, order: ClientOrder, answer: str = "4") -> None:
         sent = await self.request("cancel", f"Cancel order {order.ref}.", "F", ref=order.ref)
         cl_ord_id = self.require_new_id(sent, sent.get("11"))
-        requests.require(sent, requests.target_of(sent, order))
+        requests.require(sent, *requests.target_of(sent, order))
         self.checked(f"The cancel names {order.cl_ord_id}.")
         await self._reply_to(cl_ord_id, answer)
 
@@ -132,32 +126,20 @@ class StepContext:
         pending: bool = False,
     ) -> None:
         self.exchange.confirm(order, status, filled, leaves)
-        statuses = (status, *client_state.PENDING) if pending else (status,)
+        statuses = (status, *PENDING) if pending else (status,)
         text = f"What are the status, filled quantity and leaves of order {order.ref}?"
-        expected: dict[str, client_state.Expected] = {
-            "status": statuses,
-            "filled": filled,
-            "leaves": leaves,
-        }
+        expected: State = {"status": statuses, "filled": filled, "leaves": leaves}
         await self.ask("order_state", text, expected, when, ref=order.ref)
 
-    async def ask(
-        self,
-        do: str,
-        text: str,
-        expected: Mapping[str, client_state.Expected],
-        when: str,
-        **keys: Any,
-    ) -> None:
+    async def ask(self, do: str, text: str, expected: State, when: str, **keys: Any) -> None:
         """`when` says what has just happened, such as "after the bust"."""
         for pause in (0, *(() if self.client.driver.manual else _RETRY_DELAYS)):
             if pause:
                 await self.client.pause(pause)
             await self.client.sync()
-            wrong = client_state.differences(await self.client.prompt(do, text, **keys), expected)
+            wrong = differences(await self.client.prompt(do, text, **keys), expected)
             if not wrong:
-                state = client_state.describe(expected)
-                self.checked(f"{when[0].upper()}{when[1:]}, the client has {state}.")
+                self.checked(f"{when[0].upper()}{when[1:]}, the client has {describe(expected)}.")
                 return
         evidence = self.transcript.sent("8", "9", "b", "AI", "W", "X", "f")
         cause = f"{when}, the client is mistaken: {'; '.join(wrong)}"
@@ -168,9 +150,8 @@ class StepContext:
     ) -> LoggedMessage:
         """Prompts for a message. Only a missed `basic` one counts towards `_MISSES`."""
         if self._misses[do] >= _MISSES:
-            raise Failed(
-                f"not tried, since the client has sent nothing for its last `{do}` prompts"
-            )
+            cause = f"not tried, since the client has sent nothing for its last `{do}` prompts"
+            raise Failed(cause)
         # What it sends may depend on what it has been told.
         if not self.client.in_sync:
             await self.client.sync()
@@ -194,11 +175,10 @@ class StepContext:
         return sent
 
     async def _reply_to(self, cl_ord_id: str, answer: str) -> LoggedMessage:
-        def first() -> LoggedMessage | None:
-            replies = self.transcript.sent("8", "9")
-            return next((reply for reply in replies if reply.get("11") == cl_ord_id), None)
-
-        reply = await self.client.expect(first, f"{cl_ord_id} to be whole and next in sequence")
+        replies = partial(self.transcript.sent, "8", "9", having={"11": cl_ord_id})
+        reply, *_ = await self.client.expect(
+            replies, f"{cl_ord_id} to be whole and next in sequence"
+        )
         if (reply.get("150") or reply.type) != answer:
             why = reply.get("58") or f"ExecType(150) is {reply.get('150')}"
             raise Failed(f"the exchange did not answer the request as the step needs: {why}", reply)
@@ -229,7 +209,7 @@ class StepContext:
         return read
 
     def name_of(self, kind: str) -> str:
-        return f"{names(self.version)['35'].values.get(kind, 'a message')} (35={kind})"
+        return f"{names(self.logon.version)['35'].values.get(kind, 'a message')} (35={kind})"
 
     async def conclude(self) -> None:
         """What the client does once it has read everything counts too."""

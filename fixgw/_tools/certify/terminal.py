@@ -7,6 +7,7 @@ from itertools import groupby
 from fixgw._fix.escaping import escape
 from fixgw._fix.text import SOH, legible
 
+from .driver import CLIENT, EXCHANGE
 from .failures import describe_finding
 from .steps import Step, Suite
 from .verdicts import Result, Verdict
@@ -29,10 +30,10 @@ class Terminal:
             # A closed pipe must cost neither the reports nor the exit status.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
-    def welcome(self, host: str, port: int, url: str, version: str, theirs: str, ours: str) -> None:
+    def welcome(self, address: str, url: str, version: str) -> None:
         self.say("Drive your client as each prompt says. Type skip for what it cannot do.")
         self.say()
-        self.say(f"  FIX       {host}:{port}  {version}; any CompIDs, such as {theirs} to {ours}")
+        self.say(f"  FIX       {address}  {version}; any CompIDs, such as {CLIENT} to {EXCHANGE}")
         self.say(f"  Prompts   {url}/api/certification")
 
     def begin(self, step: Step) -> None:

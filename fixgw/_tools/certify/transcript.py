@@ -10,6 +10,8 @@ from fixgw._fix.text import decode, parse_count
 from fixgw._server.session.message_log import Record
 
 Kind = Literal["prompt", "answer", "staged", "checked", "note"]
+# By tag. "" stands for a field that is absent.
+Values = dict[str, str] | None
 
 # No step needs a hundredth of this.
 MOST_MESSAGES = 5000
@@ -50,6 +52,10 @@ class LoggedMessage:
     def count(self, tag: str) -> int:
         return parse_count(self.get(tag)) or 0
 
+    def fits(self, types: tuple[str, ...], values: Values) -> bool:
+        has_values = all(self.get(tag) == value for tag, value in (values or {}).items())
+        return has_values and (not types or self.type in types)
+
 
 @dataclass(frozen=True, slots=True)
 class Remark:
@@ -78,7 +84,7 @@ class Transcript:
             if message.inbound and message.type == "A":
                 self.logon = message
 
-    def remark(self, kind: Kind, text: str) -> None:
+    def remark(self, text: str, kind: Kind = "note") -> None:
         self.entries.append(Remark(kind, text))
 
     @property
@@ -88,12 +94,12 @@ class Transcript:
     def mark(self) -> int:
         return len(self.messages)
 
-    def received(self, *types: str, since: int = 0) -> list[LoggedMessage]:
+    def received(self, *types: str, since: int = 0, having: Values = None) -> list[LoggedMessage]:
         """The client's messages of these types, or all of them if no type is named."""
-        return [m for m in self.messages[since:] if m.inbound and (not types or m.type in types)]
+        return [m for m in self.messages[since:] if m.inbound and m.fits(types, having)]
 
-    def sent(self, *types: str, since: int = 0) -> list[LoggedMessage]:
-        return [m for m in self.messages[since:] if not m.inbound and m.type in types]
+    def sent(self, *types: str, since: int = 0, having: Values = None) -> list[LoggedMessage]:
+        return [m for m in self.messages[since:] if not m.inbound and m.fits(types, having)]
 
     def take_entries(self) -> list[LoggedMessage | Remark]:
         entries, self.entries, self.messages = self.entries, [], []

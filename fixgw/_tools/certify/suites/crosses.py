@@ -12,41 +12,38 @@ _KINDS = {
     "qualified_contingent": ((6,), "qualified contingent cross"),
     "price_improvement": ((2,), "cross for a price improvement auction"),
 }
+_REPORTS = {"filled": "fills", "cancelled": "cancels", "rejected": "rejects"}
 
 
 async def customer(t: StepContext) -> None:
     """Sends a customer cross, and takes a fill for each side."""
-    await _both(t, await _cross(t, "customer", "buy", 100, "10.00"), "filled", 100, "the fills")
+    await _cross(t, "customer", "buy", 100, "10.00", "filled")
 
 
 async def qualified_contingent(t: StepContext) -> None:
     """Sends a qualified contingent cross, with the originating side first."""
-    sides = await _cross(t, "qualified_contingent", "sell", 1000, "10.05")
-    await _both(t, sides, "filled", 1000, "the fills")
+    await _cross(t, "qualified_contingent", "sell", 1000, "10.05", "filled")
 
 
 async def price_improvement(t: StepContext) -> None:
     """Sends a cross for a price improvement auction, with the agency side first."""
-    sides = await _cross(t, "price_improvement", "buy", 50, "9.95")
-    await _both(t, sides, "filled", 50, "the fills")
+    await _cross(t, "price_improvement", "buy", 50, "9.95", "filled")
 
 
 async def outside_nbbo(t: StepContext) -> None:
     """Knows that both sides were cancelled when a cross is outside the NBBO."""
-    sides = await _cross(t, "customer", "buy", 100, "10.25")
-    await _both(t, sides, "cancelled", 0, "the cancels")
+    await _cross(t, "customer", "buy", 100, "10.25", "cancelled")
 
 
 async def reject(t: StepContext) -> None:
     """Knows that both sides were rejected when a cross comes before the opening."""
     t.exchange.queue()
-    sides = await _cross(t, "customer", "buy", 100, "10.00", answer="8")
-    await _both(t, sides, "rejected", 0, "the rejects")
+    await _cross(t, "customer", "buy", 100, "10.00", "rejected")
 
 
 async def _cross(
-    t: StepContext, kind: str, first: str, quantity: int, price: str, answer: str = "0"
-) -> list[ClientOrder]:
+    t: StepContext, kind: str, first: str, quantity: int, price: str, status: str
+) -> None:
     t.exchange.quote_away("9.90", "10.10")
     types, name = _KINDS[kind]
     directions = ("buy", "sell") if first == "buy" else ("sell", "buy")
@@ -58,7 +55,7 @@ async def _cross(
     message = t.read(sent)
     entries, given = message.groups.get("552", []), sent.count("549")
     wanted = given if given in types else types[0]
-    require(sent, [("NoSides(552)", len(entries), 2), ("CrossType(549)", given, wanted)])
+    require(sent, ("NoSides(552)", len(entries), 2), ("CrossType(549)", given, wanted))
     orders = []
     for side, entry in zip(sides, entries, strict=True):
         terms = Terms(t.symbol, Side(side["side"]), quantity, parse_price(price))
@@ -69,12 +66,7 @@ async def _cross(
         orders.append(ClientOrder(side["ref"], terms, t.require_new_id(sent, entry.fields["11"])))
     t.checked("The cross is as asked, with a new ClOrdID for each side.")
     for order in orders:
-        await t.await_answer(order, answer)
-    return orders
-
-
-async def _both(
-    t: StepContext, sides: list[ClientOrder], status: str, filled: int, reports: str
-) -> None:
-    for order in sides:
-        await t.expect_state(order, status, filled, 0, f"after {reports}")
+        await t.await_answer(order, "8" if status == "rejected" else "0")
+    filled = quantity if status == "filled" else 0
+    for order in orders:
+        await t.expect_state(order, status, filled, 0, f"after the {_REPORTS[status]}")

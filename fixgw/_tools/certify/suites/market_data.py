@@ -1,5 +1,7 @@
 """Keeping a true book, and an instrument's status."""
 
+from functools import partial
+
 from fixgw._dialects.standard.symbols import read_instrument
 
 from ..failures import Failed
@@ -57,7 +59,7 @@ async def unsubscribe(t: StepContext) -> None:
     request_id = await _subscribe(t)
     text = f"End your subscription to the book of {t.symbol}."
     sent = await _request(t, "unsubscribe", text, "V", _UNSUBSCRIBE)
-    require(sent, [("MDReqID(262)", sent.get("262"), request_id)])
+    require(sent, ("MDReqID(262)", sent.get("262"), request_id))
     t.subscription = None
     t.checked(f"The request ends subscription {request_id}.")
 
@@ -84,9 +86,8 @@ async def _subscribe(t: StepContext) -> str:
         return t.subscription[1]
     text = f"Subscribe to the book of {t.symbol}: bids and offers, with updates."
     sent = await _request(t, "subscribe", text, "V", _SUBSCRIBE)
-    for refusal in t.transcript.sent("Y"):
-        if refusal.get("262") == sent.get("262"):
-            raise Failed(f"the request was refused: {refusal.get('58')}", refusal)
+    if refusals := t.transcript.sent("Y", having={"262": sent.get("262")}):
+        raise Failed(f"the request was refused: {refusals[0].get('58')}", refusals[0])
     groups = t.read(sent).groups
     _check_request(t, sent, [read_instrument(e.fields).symbol for e in groups.get("146", [])])
     types = {entry.fields["269"] for entry in groups.get("267", [])}
@@ -100,19 +101,15 @@ async def _request(t: StepContext, do: str, text: str, kind: str, wanted: str) -
     """A client may first take a snapshot, or end an old subscription."""
     first = await t.request(do, text, kind, symbol=t.symbol)
     since = t.transcript.messages.index(first)
-
-    def right() -> LoggedMessage | None:
-        requests = t.transcript.received(kind, since=since)
-        return next((request for request in requests if request.get("263") == wanted), None)
-
-    sent = await t.client.within(_FOLLOW_UP, right) or first
+    right = partial(t.transcript.received, kind, since=since, having={"263": wanted})
+    sent, *_ = await t.client.within(_FOLLOW_UP, right) or [first]
     await t.client.sync()
-    require(sent, [("SubscriptionRequestType(263)", sent.get("263"), wanted)])
+    require(sent, ("SubscriptionRequestType(263)", sent.get("263"), wanted))
     return sent
 
 
 def _check_request(t: StepContext, sent: LoggedMessage, symbols: list[str]) -> None:
-    require(sent, [("Symbol(55)", " ".join(symbols), t.symbol)])
+    require(sent, ("Symbol(55)", " ".join(symbols), t.symbol))
     t.checked("The request subscribes, as asked.")
 
 

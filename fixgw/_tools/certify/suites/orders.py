@@ -48,12 +48,10 @@ async def ioc(t: StepContext) -> None:
 async def fok(t: StepContext) -> None:
     """Sends a fill-or-kill order that is killed, and one that fills."""
     t.exchange.house("sell", 60, "10.00")
-    await t.expect_state(
-        await t.order("buy", 100, "10.00", "fok"), "cancelled", 0, 0, "after the kill"
-    )
-    await t.expect_state(
-        await t.order("buy", 60, "10.00", "fok"), "filled", 60, 0, "after the fill"
-    )
+    killed = await t.order("buy", 100, "10.00", "fok")
+    await t.expect_state(killed, "cancelled", 0, 0, "after the kill")
+    filled = await t.order("buy", 60, "10.00", "fok")
+    await t.expect_state(filled, "filled", 60, 0, "after the fill")
 
 
 async def partial_fills(t: StepContext) -> None:

@@ -1,11 +1,10 @@
 """A market maker's quotes."""
 
-from typing import Any
-
 from fixgw._dialects.standard import quotes
 from fixgw_core import Capacity, Terms
 from fixgw_core.internal import dollars_or_none
 
+from ..driver import Json, State
 from ..failures import Failed
 from ..requests import require
 from ..step_context import StepContext
@@ -83,16 +82,14 @@ async def _check_quote(
     # A quote need not be acknowledged, and a Reject of one comes first.
     await t.client.sync()
     entries = quotes.each_quote(t.read(sent), Capacity.MARKET_MAKER)
-    require(sent, [("the number of quotes", len(entries), 1)])
+    require(sent, ("the number of quotes", len(entries), 1))
     if entries[0].rejection:
         raise Failed(f"the quote cannot be traded: {entries[0].rejection}", sent)
     require(
         sent,
-        [
-            ("Symbol(55)", entries[0].symbol, t.symbol),
-            ("the bid", _side(_interest(entries[0].bid)), _side(bid)),
-            ("the offer", _side(_interest(entries[0].ask)), _side(ask)),
-        ],
+        ("Symbol(55)", entries[0].symbol, t.symbol),
+        ("the bid", _side(_interest(entries[0].bid)), _side(bid)),
+        ("the offer", _side(_interest(entries[0].ask)), _side(ask)),
     )
     sizes = tuple(side[1] if side else 0 for side in (bid, ask))
     if accepted and (live := t.exchange.quoted_sizes()) != sizes:
@@ -102,13 +99,12 @@ async def _check_quote(
 
 async def _expect_sizes(t: StepContext, bid_size: int, ask_size: int, when: str) -> None:
     text = f"What sizes are live on the bid and the offer of your quote in {t.symbol}?"
-    await t.ask(
-        "quote_state", text, {"bid_size": bid_size, "ask_size": ask_size}, when, symbol=t.symbol
-    )
+    sizes: State = {"bid_size": bid_size, "ask_size": ask_size}
+    await t.ask("quote_state", text, sizes, when, symbol=t.symbol)
 
 
-def _keys(t: StepContext, bid: Interest, ask: Interest) -> dict[str, Any]:
-    keys: dict[str, Any] = {"symbol": t.symbol}
+def _keys(t: StepContext, bid: Interest, ask: Interest) -> Json:
+    keys: Json = {"symbol": t.symbol}
     for name, side in (("bid", bid), ("ask", ask)):
         if side:
             keys[name], keys[f"{name}_size"] = side

@@ -1,5 +1,7 @@
 """Logon, sequence numbers, recovery and heartbeats."""
 
+from functools import partial
+
 from fixgw._fix.text import field
 
 from .. import resends
@@ -22,7 +24,7 @@ async def logon(t: StepContext) -> None:
     """Logs on from sequence number 1, with the heartbeat interval that is asked for."""
     sent = await t.logon.log_on(reset=True, heartbeat=USUAL_HEARTBEAT)
     interval = ("HeartBtInt(108)", sent.count("108"), USUAL_HEARTBEAT)
-    require(sent, [("MsgSeqNum(34)", sent.number, 1), interval])
+    require(sent, ("MsgSeqNum(34)", sent.number, 1), interval)
     await t.client.pause(0.1)
     t.checked("The client took our Logon, and has stayed connected.")
 
@@ -107,7 +109,7 @@ async def reconnect(t: StepContext) -> None:
     await _keep_numbers(t)
     order = await t.order("buy", 100, "10.00")
     await t.client.sync()
-    t.transcript.remark("staged", "The connection drops.")
+    t.transcript.remark("The connection drops.", "staged")
     t.logon.disconnect()
     start, report = t.transcript.mark(), t.exchange.fill(order, 40)
     await t.logon.await_disconnect()
@@ -135,7 +137,7 @@ async def reset(t: StepContext) -> None:
     """Starts both sequences again, with ResetSeqNumFlag."""
     await t.logon.end_session()
     sent = await t.logon.log_on(reset=True, heartbeat=USUAL_HEARTBEAT)
-    require(sent, [("ResetSeqNumFlag(141)", sent.get("141"), "Y")])
+    require(sent, ("ResetSeqNumFlag(141)", sent.get("141"), "Y"))
     await t.client.sync()
     t.checked("The session carries on from 1.")
 
@@ -144,13 +146,9 @@ async def reset(t: StepContext) -> None:
 async def heartbeat(t: StepContext) -> None:
     """Sends a Heartbeat of its own once it has been quiet for the interval."""
     _check_interval(t)
-    start = t.transcript.mark()
-
-    def unprompted() -> LoggedMessage | None:
-        return next((m for m in t.transcript.received("0", since=start) if not m.get("112")), None)
-
+    unasked = partial(t.transcript.received, "0", since=t.transcript.mark(), having={"112": ""})
     await t.client.expect(
-        unprompted, f"a Heartbeat, due every {_SHORT_HEARTBEAT} s", _HEARTBEAT_TIMEOUT
+        unasked, f"a Heartbeat, due every {_SHORT_HEARTBEAT} s", _HEARTBEAT_TIMEOUT
     )
     t.checked("A Heartbeat came unasked.")
 
@@ -173,7 +171,7 @@ async def silence(t: StepContext) -> None:
 def _check_interval(t: StepContext) -> None:
     sent = t.transcript.logon
     assert sent
-    require(sent, [("HeartBtInt(108)", sent.count("108"), _SHORT_HEARTBEAT)])
+    require(sent, ("HeartBtInt(108)", sent.count("108"), _SHORT_HEARTBEAT))
 
 
 async def _lose_a_fill(t: StepContext, fault: str) -> None:
