@@ -157,9 +157,7 @@ class Instrument(Table):
     scheduled: bool = False
 
     def _listing(self) -> Listing:
-        return Listing(
-            self.symbol, self.rulebook, self.tick, self.previous_close, self.kind, self.scheduled
-        )
+        return Listing(**dict(self))
 
 
 class Session(Table):

@@ -34,6 +34,7 @@ INSTRUMENTS = "symbol rulebook phase bid ask nbb nbo last waiting_for"
 ORDERS = "order_id session cl_ord_id symbol side status quantity filled leaves limit reason"
 TRADES = "id time symbol quantity price buyer seller exec_id busted"
 
+_TIMES = "day (the default), gtc, ioc, fok, opening or close."
 _FAULTS = (
     "Now: disconnect, logout or silence. To the next messages out: drop, garble, duplicate, delay "
     "or fragment. To the next requests in: reject, pending or cancel_race."
@@ -230,14 +231,7 @@ class Actions(Generic[Message]):
         quantity: Annotated[int, Key(Value.WHOLE, "Shares or contracts.")],
         price: Annotated[Price | None, Key(Value.PRICE, "Leave it out for a market order.")] = None,
         *,
-        time_in_force: Annotated[
-            str | None,
-            Key(
-                Value.TIME_IN_FORCE,
-                "day (the default), gtc, ioc, fok, opening or close.",
-                default="day",
-            ),
-        ] = None,
+        time_in_force: Annotated[str | None, Key(Value.TIME_IN_FORCE, _TIMES, "day")] = None,
         capacity: Annotated[
             str | None,
             Key(Value.CAPACITY, "customer, professional, firm, broker_dealer or market_maker."),

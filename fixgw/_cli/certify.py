@@ -69,7 +69,7 @@ def certify(
     from fixgw._fix.versions import VERSIONS, find_version
     from fixgw._server import logs, run
     from fixgw._tools.certify import report, runner
-    from fixgw._tools.certify.suites import UnknownStep, select
+    from fixgw._tools.certify.suites import select
     from fixgw._tools.certify.terminal import Terminal
     from fixgw._tools.certify.verdicts import Result
     from fixgw_config._values import suggestion
@@ -77,7 +77,7 @@ def certify(
     terminal = Terminal(manual=client is None)
     if not suites and not list_steps:
         fail(f"name a suite: {_SUITES}; --list shows their steps")
-    with failing(UnknownStep):
+    with failing(ValueError):
         chosen = select(suites or ["all"])
     if list_steps:
         terminal.catalogue(chosen)

@@ -69,10 +69,10 @@ def _print_log(name: str, brief: bool) -> str | None:
     if count:
         return None
     if reader.saw_undelimited:
-        cause = (
-            "a terminal or an editor drops SOH when text is copied, so decode the log file itself"
+        return (
+            f"{shown}: its messages have nothing between their fields; a terminal or an editor "
+            "drops SOH when text is copied, so decode the log file itself"
         )
-        return f"{shown}: its messages have nothing between their fields; {cause}"
     return f"{shown}: there is no FIX message here; one starts 8=FIX.4.4 and then SOH, | or ^A"
 
 

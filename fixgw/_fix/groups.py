@@ -42,12 +42,8 @@ def walk(fields: Sequence[Field]) -> Iterator[Field]:
 
 @cache
 def count_tags() -> frozenset[str]:
-    return frozenset(
-        tag
-        for version in (FIX44, FIX50SP2)
-        for tag, named in names(version).items()
-        if named.type == "NUMINGROUP"
-    )
+    known = [*names(FIX44).items(), *names(FIX50SP2).items()]
+    return frozenset(tag for tag, named in known if named.type == "NUMINGROUP")
 
 
 @lru_cache(maxsize=256)

@@ -67,13 +67,11 @@ def _serve(config: "Config", port: int) -> None:
     from fixgw._server import logs, run
 
     async def until_stopped(running: run.Running) -> None:
-        token = config.control.token
+        token, guarded = config.control.token, {s.comp_id: s.password for s in config.sessions}
         _say(
             url=f"http://{_LOOPBACK}:{running.control_port}",
             token=token and token.get_secret_value(),
-            passwords={
-                s.comp_id: s.password.get_secret_value() for s in config.sessions if s.password
-            },
+            passwords={name: word.get_secret_value() for name, word in guarded.items() if word},
             tls=config.fix.tls is not None,
             clock_runs=config.clock.mode != "manual",
         )

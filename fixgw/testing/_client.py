@@ -12,17 +12,14 @@ from ._compose import compose
 from ._errors import ExchangeError, Refused, Unmet, is_users_failure
 from ._message import Message
 from ._pattern import Pattern, difference, summary
-from ._session import ADMIN_TYPES, ClientSession, Send, now
+from ._session import ADMIN_TYPES, SESSION_SECONDS, ClientSession, Send, now
 from ._vocabulary import Key, Part, collect_fields, version_of
 
 TIMEOUT = 5.0
 
 # Reject, Logout and BusinessMessageReject satisfy only an expectation that names them.
 _REJECT_TYPES = ("3", "5", "j")
-_SLICE = 0.05
 _FIRST_SYNC, _SYNC_PERIOD = 0.25, 1.0
-# A session step is never what a test is timing, and a loaded machine can be slow.
-_SESSION_SECONDS = 30.0
 
 __tracebackhide__ = is_users_failure
 
@@ -73,7 +70,7 @@ class Client:
         if self.logged_on:
             raise ExchangeError(f"{self.comp_id} is already logged on")
         session.close()
-        session.connect(*self._address, self._tls, _SESSION_SECONDS)
+        session.connect(*self._address, self._tls)
         fields = [("98", "0"), ("108", str(heartbeat))]
         if reset:
             session.reset_numbers()
@@ -84,15 +81,10 @@ class Client:
             fields.append(("554", self._password))
         if session.version.appl_ver_id:
             fields.append(("1137", session.version.appl_ver_id))
-        session.heartbeat, earlier, numbers = (
-            heartbeat,
-            len(session.inbox),
-            (session.next_in, session.next_out),
-        )
+        session.heartbeat = heartbeat
+        earlier, numbers = len(session.inbox), (session.next_in, session.next_out)
         session.send("A", fields)
-        self._read_until(
-            lambda: session.logged_on or len(session.inbox) > earlier, _SESSION_SECONDS
-        )
+        session.read_until(lambda: session.logged_on or len(session.inbox) > earlier)
         if session.logged_on:
             return self
         session.close()
@@ -107,7 +99,7 @@ class Client:
         """Sends a Logout, and waits for the answer."""
         session = self._require_logon()
         session.send("5", [])
-        self._read_until(lambda: False, _SESSION_SECONDS)
+        session.read_until(lambda: False)
         if session.inbox and session.inbox[-1].type == "5":
             session.inbox.pop()
         session.close()
@@ -131,7 +123,7 @@ class Client:
         if seconds is None:
             self._sync()
         else:
-            self._read_until(lambda: bool(inbox), seconds)
+            self._session.read_until(lambda: inbox, seconds)
         if inbox:
             raise Unmet(f"{self.comp_id} expected nothing, and got {inbox[0].name}\n  {inbox[0]}")
 
@@ -172,30 +164,26 @@ class Client:
 
     def _next(self, timeout: float, clock_runs: bool) -> Message | None:
         session, deadline = self._session, monotonic() + timeout
-        self._read_until(lambda: bool(session.inbox), min(_FIRST_SYNC * clock_runs, timeout))
+        session.read_until(lambda: session.inbox, min(_FIRST_SYNC * clock_runs, timeout))
         while not session.inbox and session.connected and (left := deadline - monotonic()) > 0:
             # A message that was dropped or garbled is missed only when another follows it.
             if session.logged_on and session.in_sync:
                 session.request_sync()
             if clock_runs:
-                self._read_until(lambda: bool(session.inbox), min(_SYNC_PERIOD, left))
-            elif self._read_until(lambda: bool(session.inbox) or session.in_sync, left):
+                session.read_until(lambda: session.inbox, min(_SYNC_PERIOD, left))
+            elif session.read_until(lambda: session.inbox or session.in_sync, left):
                 break
         return session.inbox.popleft() if session.inbox else None
 
     def _next_admin(self, types: list[str], timeout: float) -> Message | None:
         admin = self._session.admin
-
-        def found() -> Message | None:
-            return next((message for message in admin if message.type in types), None)
-
-        self._read_until(lambda: found() is not None, timeout)
-        if message := found():
-            admin.remove(message)
-        return message
+        found = self._session.read_until(lambda: [m for m in admin if m.type in types], timeout)
+        if found:
+            admin.remove(found[0])
+        return found[0] if found else None
 
     def _sync(self) -> None:
-        if not self._catch_up(max(self.timeout, _SESSION_SECONDS)):
+        if not self._catch_up(max(self.timeout, SESSION_SECONDS)):
             raise Unmet(f"the exchange did not answer a TestRequest from {self.comp_id}")
 
     def _catch_up(self, seconds: float) -> bool:
@@ -204,14 +192,7 @@ class Client:
         if not self.logged_on:
             return True
         session.request_sync()
-        return self._read_until(lambda: session.in_sync, seconds) or not session.connected
-
-    def _read_until(self, done: Callable[[], bool], seconds: float) -> bool:
-        session, deadline = self._session, monotonic() + seconds
-        session.read(0)
-        while not done() and session.connected and (left := deadline - monotonic()) > 0:
-            session.read(min(left, _SLICE))
-        return done()
+        return session.read_until(lambda: session.in_sync, seconds) or not session.connected
 
     def _require_logon(self) -> ClientSession:
         session = self._session

@@ -1,16 +1,21 @@
-"""The handle on one exchange."""
+"""The handle on one exchange. An action returns once its FIX reports are on their way."""
 
 import ssl
+from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime, time, timedelta
+from decimal import Decimal
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
+from fixgw._actions import Action, Actions, Value
+from fixgw._actions.definition import path_segment
+from fixgw._actions.records import Finding, Instrument, Order, Session, Trade, record_of
 from fixgw._fix.display import harmless
 
 from ._client import TIMEOUT, Client
 from ._control_client import ControlClient
-from ._controls import Controls
-from ._errors import ExchangeError, Unmet, is_users_failure
+from ._errors import ExchangeError, Refused, Unmet, is_users_failure
 from ._message import Message
 from ._pattern import Pattern
 from ._process import Launch, Process, Source
@@ -23,7 +28,7 @@ _SHOWN_IN_A_REPORT = 200
 __tracebackhide__ = is_users_failure
 
 
-class Exchange(Controls):
+class Exchange(Actions[Message]):
     """Get one from the `fixgw` fixture, `Exchange.start` or `Exchange.attach`.
 
     A message is described by its type and fields, each by name or by number:
@@ -131,6 +136,60 @@ class Exchange(Controls):
         self._transcript.own.add(comp_id)
         return client.logon() if logon else client
 
+    def call(self, method: str, path: str, body: Mapping[str, object] | None = None) -> Any:
+        """Any route of the control API, for what has no method here."""
+        return self._control.call(method, path, body)
+
+    # The clock.
+
+    @property
+    def now(self) -> datetime:
+        """The exchange's time, in New York."""
+        return datetime.fromisoformat(self._control.get("/api/clock")["now"])
+
+    def set_clock(self, to: str | time | datetime) -> None:
+        """Moves forwards to a New York time such as "09:30", firing every timer on the way."""
+        self._move_clock(set=to)
+
+    def advance(self, seconds: float | Decimal | timedelta) -> None:
+        span = seconds.total_seconds() if isinstance(seconds, timedelta) else seconds
+        self._move_clock(advance=span)
+
+    # State.
+
+    def instrument(self, symbol: str) -> Instrument:
+        return record_of(Instrument, self._control.get(f"/api/instruments/{path_segment(symbol)}"))
+
+    def orders(self, session: str | None = None) -> list[Order]:
+        """Live and finished orders, oldest first."""
+        return record_of(list[Order], self._control.pages("/api/orders", session=session))
+
+    def order(self, cl_ord_id: str, session: str | None = None) -> Order:
+        """By any ClOrdID that it has had."""
+        found = list(self._control.pages("/api/orders", session=session, cl_ord_id=cl_ord_id))
+        if len(found) == 1:
+            return record_of(Order, found[0])
+        if not found:
+            whose = f"{session} has" if session else "there is"
+            raise Refused(f"{whose} no order with the ClOrdID {cl_ord_id}", "UNKNOWN_ORDER")
+        owners = ", ".join(f"{each['session']} (OrderID {each['order_id']})" for each in found)
+        raise Refused(f"{len(found)} orders have the ClOrdID {cl_ord_id}: {owners}; say whose")
+
+    def trades(self, symbol: str | None = None) -> list[Trade]:
+        return record_of(list[Trade], self._control.pages("/api/trades", symbol=symbol))
+
+    def sessions(self) -> list[Session]:
+        """Sessions, and then refused logons."""
+        return record_of(list[Session], self._control.pages("/api/sessions"))
+
+    def findings(self, session: str | None = None) -> list[Finding]:
+        """Clients' mistakes so far. A correct client has none."""
+        found = list(self._control.pages("/api/findings", session=session))
+        # A slip in the name must not pass for a clean record.
+        if session and not found and all(each.comp_id != session for each in self.sessions()):
+            raise Refused(f"no session has logged on as {session}", "UNKNOWN_SESSION")
+        return record_of(list[Finding], found)
+
     # Waits.
 
     def wait_from_client(
@@ -160,13 +219,12 @@ class Exchange(Controls):
         try:
             return self.wait_to_client("Logon", session=session, timeout=timeout).session
         except Unmet:
-            transcript = self._transcript
             refusals = [each for each in self.sessions() if each.state == "refused"]
             lines = [
                 f"{session or 'the client'} did not log on at {self.host}:{self.port} "
                 f"within {self._seconds(timeout):g} s",
                 *(harmless(f"Refused, from {r.comp_id or '?'}: {r.reason}") for r in refusals[-3:]),
-                transcript.text(_SHOWN_IN_A_REPORT),
+                self._transcript.text(_SHOWN_IN_A_REPORT),
             ]
         raise Unmet("\n".join(lines))
 
@@ -219,6 +277,22 @@ class Exchange(Controls):
     def log(self) -> str:
         """What the exchange has logged since this handle began. Attached, there is none."""
         return self._process.log(self._log_start) if self._process else ""
+
+    def _perform(self, action: Action, given: dict[str, Any]) -> Any:
+        """Every method of `Actions` comes here."""
+        target = given.pop(action.target or "", None)
+        match action.target and action.keys[action.target].value, target:
+            case Value.ORDER, Message(from_client=True):
+                target = self.order(target.get(41) or target[11], target.session or None).order_id
+            case Value.ORDER, Message():
+                target = target[37]
+            case Value.TRADE, Message():
+                target = target[17]
+            case _, Order(order_id=name) | Trade(exec_id=name):
+                target = name
+        answer = self._control.post(action.path_for(target), **given)
+        returns = action.signature.return_annotation
+        return returns and record_of(returns, answer)
 
     def _findings_text(self) -> str:
         try:

@@ -127,10 +127,6 @@ def difference(rows: Sequence[Row]) -> str:
     )
 
 
-def same_number(wanted: str, got: str) -> bool:
-    return all(map(NUMBER.fullmatch, (wanted, got))) and Decimal(wanted) == Decimal(got)
-
-
 def same_reason(wanted: str, got: str) -> bool:
     """A reason is `CODE: explanation`, and its code alone will do."""
     code, colon, _ = got.partition(": ")
@@ -142,7 +138,7 @@ def _same(tag: str, wanted: str, got: str) -> bool:
     if wanted == got:
         return True
     if is_numeric(tag):
-        return same_number(wanted, got)
+        return all(map(NUMBER.fullmatch, (wanted, got))) and Decimal(wanted) == Decimal(got)
     if tag == "58":
         return same_reason(wanted, got)
     if kind == "UTCTIMESTAMP":

@@ -54,10 +54,8 @@ class Launch:
             with suppress(OSError, ValueError):
                 contents = (folder / config).read_bytes()
         elif config is not None and not isinstance(config, Mapping):
-            kind = type(config).__name__
-            raise BadConfig(
-                f"a config is a preset's name, a path or a dict; this is of type {kind}"
-            )
+            wanted = "a config is a preset's name, a path or a dict"
+            raise BadConfig(f"{wanted}; this is of type {type(config).__name__}")
         try:
             request = to_json({"config": config or {}, "host": host, "port": port, "tls": tls})
         except (TypeError, ValueError) as error:
@@ -86,14 +84,11 @@ class Process:
             # Ctrl-C in a debugger is not for the exchange.
             start_new_session=True,
         )
-        assert self._child.stdin
+        assert self._child.stdin and self._child.stdout
+        self.pid, self._input, self._output = self._child.pid, self._child.stdin, self._child.stdout
         with suppress(BrokenPipeError):
-            self._child.stdin.write(f"{launch.request}\n".encode())
-            self._child.stdin.flush()
-
-    @property
-    def pid(self) -> int:
-        return self._child.pid
+            self._input.write(f"{launch.request}\n".encode())
+            self._input.flush()
 
     @property
     def alive(self) -> bool:
@@ -133,32 +128,29 @@ class Process:
         return f"the exchange's process {how}" + (f". Its log ends:\n{last}" if last else "")
 
     def ask_to_stop(self) -> None:
-        assert self._child.stdin
         if self._control:
             self._control.close()
         with suppress(BrokenPipeError):
-            self._child.stdin.close()
+            self._input.close()
         self._child.terminate()
 
     def stop(self) -> None:
-        assert self._child.stdout
         self.ask_to_stop()
         try:
             self._child.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
             self._child.kill()
             self._child.wait()
-        self._child.stdout.close()
+        self._output.close()
         self._log.close()
 
     def _answer(self) -> Any:
-        assert self._child.stdout
         watchdog = Timer(_START_SECONDS, self._child.kill)
         watchdog.daemon = True
         watchdog.start()
         try:
             # A sitecustomize module, say, may print something first.
-            line = next((line for line in self._child.stdout if line.startswith(b'{"')), None)
+            line = next((line for line in self._output if line.startswith(b'{"')), None)
             late = watchdog.finished.is_set()
         finally:
             watchdog.cancel()

@@ -11,6 +11,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from ssl import SSLContext, SSLWantReadError
 from time import monotonic
+from typing import TypeVar
 
 from fixgw._fix.splitting import SOH, Pairs
 from fixgw._fix.versions import Version
@@ -27,7 +28,11 @@ SESSION_TYPES = ADMIN_TYPES | {"3", "5"}
 Send = Callable[[], tuple[str, str]]
 
 _SYNC_ID = "fixgw-probe-"
-_WRITE_SECONDS = 30
+_SLICE = 0.05
+# A session step is never what a test is timing, and a loaded machine can be slow.
+SESSION_SECONDS = 30.0
+
+T = TypeVar("T")
 
 
 def now() -> str:
@@ -61,12 +66,12 @@ class ClientSession:
         """Whether all that the exchange sent before our last TestRequest has been read."""
         return self._answered == self._syncs and not self._gap_queue
 
-    def connect(self, host: str, port: int, tls: SSLContext | None, timeout: float) -> None:
+    def connect(self, host: str, port: int, tls: SSLContext | None) -> None:
         # The framer brings in the core, which a test that makes no client has no need of.
         from fixgw._fix.framing import Framer
 
         try:
-            plain = socket.create_connection((host, port), timeout)
+            plain = socket.create_connection((host, port), SESSION_SECONDS)
             plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._socket = tls.wrap_socket(plain, server_hostname=host) if tls else plain
         except OSError as error:
@@ -111,6 +116,13 @@ class ClientSession:
                     text = whole.decode("utf-8", "surrogateescape")
                     self._sequence(Message(text, session=self.sender))
 
+    def read_until(self, done: Callable[[], T], seconds: float = SESSION_SECONDS) -> T:
+        deadline = monotonic() + seconds
+        self.read(0)
+        while not done() and self.connected and (left := deadline - monotonic()) > 0:
+            self.read(min(left, _SLICE))
+        return done()
+
     def _receive(self, seconds: float) -> bytes:
         if self._socket is None:
             return b""
@@ -132,14 +144,13 @@ class ClientSession:
         header |= {tag: value for tag, value in pairs if tag in header}
         header |= {"34": str(number), "52": sent}
         fields = [*header.items(), *(pair for pair in pairs if pair[0] not in header)]
-        data = frame(
-            self.version.begin_string, "".join(f"{tag}={value}{SOH}" for tag, value in fields)
-        )
+        body = "".join(f"{tag}={value}{SOH}" for tag, value in fields)
+        data = frame(self.version.begin_string, body)
         self._last_sent = monotonic()
         # A closed connection shows at the next read, after whatever the exchange said last.
         if self._socket:
             with suppress(OSError):
-                self._socket.settimeout(_WRITE_SECONDS)
+                self._socket.settimeout(SESSION_SECONDS)
                 self._socket.sendall(data)
 
     def _sequence(self, message: Message) -> None:

@@ -49,18 +49,18 @@ class Expectation:
 
 class Transcript:
     def __init__(self, control: ControlClient) -> None:
-        self.messages: list[Message] = []
         # The handle's own clients. They are not what a test is waiting for, unless it says so.
         self.own: set[str] = set()
         self._control = control
-        self._taken: set[int] = set()
-        self._forgotten = 0
-        self._last: tuple[int, str] | None = None
         self._lock = RLock()
+        self.restart()
 
     def restart(self) -> None:
         with self._lock:
-            self.messages, self._taken, self._forgotten, self._last = [], set(), 0, None
+            self.messages: list[Message] = []
+            self._taken: set[int] = set()
+            self._forgotten = 0
+            self._last: tuple[int, str] | None = None
 
     def forget(self) -> None:
         with self._lock:

@@ -106,12 +106,13 @@ def codes_of(key: Key, value: object) -> list[str]:
     tag, text = tag_of(key), as_text(value)
     if "\x01" in text and type_of(tag) not in ("DATA", "XMLDATA"):
         raise ValueError(f"{field_label(tag)} cannot hold SOH")
+    named = _values(tag).get(fold(text))
     if type_of(tag).startswith("MULTIPLE") and len(words := text.split()) > 1:
-        return _named(tag, text) or [" ".join(codes_of(key, word)[0] for word in words)]
+        return named or [" ".join(codes_of(key, word)[0] for word in words)]
     if text in _codes(tag):
         return [text]
-    if found := _named(tag, text):
-        return found
+    if named:
+        return named
     if not is_number(key):
         _check(tag, text)
     return [text]
@@ -154,10 +155,6 @@ def _check(tag: str, text: str) -> None:
             raise ValueError(f"{name} has no value '{harmless(text)}'; {nearest(text, words)}")
     elif is_numeric(tag):
         raise ValueError(f"{name}: {not_a_number(text)}")
-
-
-def _named(tag: str, text: str) -> list[str]:
-    return _values(tag).get(fold(text), [])
 
 
 @cache

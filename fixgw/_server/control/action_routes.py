@@ -99,7 +99,7 @@ def handles(
         # A handler that does not take its row's keys fails here, at start-up.
         declared.bind(**dict.fromkeys(filter(None, [action.placeholder, *action.body])))
         route.__dict__["__signature__"] = declared.replace(parameters=taken)
-        app.post(path, name=handler.__name__, description=handler.__doc__ or action.help)(route)
+        app.post(path, name=handler.__name__, description=handler.__doc__ or row.__doc__)(route)
         return handler
 
     return add

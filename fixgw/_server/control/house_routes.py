@@ -59,7 +59,6 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def house_quote(
         symbol: str, bid: int | None, ask: int | None, bid_size: int, ask_size: int, role: Role
     ) -> list[rows.OrderRow]:
-        """Replaces the house's quote in that role, and gives the sides that are left standing."""
         return list(map(rows.order, house.quote(symbol, bid, ask, (bid_size, ask_size), role)))
 
     @handles(
@@ -74,7 +73,6 @@ def add(app: FastAPI, gateway: Gateway) -> None:
 
     @handles(app, Actions.cancel)
     async def cancel(order_id: str) -> rows.OrderRow:
-        """The order's owner gets a cancel that it did not ask for."""
         return rows.order(house.cancel(find(order_id).id))
 
     @handles(app, Actions.bust)

@@ -57,7 +57,6 @@ def add(app: FastAPI, gateway: Gateway) -> None:
 
     @handles(app, Actions.resume)
     async def resume(symbol: str) -> list[rows.InstrumentRow]:
-        """Lifts a halt, by the rulebook's reopening."""
         return operate(c.Resume(symbol), symbol)
 
     @handles(app, Actions.queue)
@@ -67,12 +66,10 @@ def add(app: FastAPI, gateway: Gateway) -> None:
 
     @handles(app, Actions.open, "AuctionBody")
     async def open_now(symbol: str, price: int | None) -> list[rows.InstrumentRow]:
-        """Opens now, skipping triggers and quote-width checks."""
         return operate(c.Open(symbol, price), symbol)
 
     @handles(app, Actions.close, "AuctionBody")
     async def close(symbol: str, price: int | None) -> list[rows.InstrumentRow]:
-        """Runs the closing auction, and expires day orders."""
         return operate(c.Close(symbol, price), symbol)
 
     # The away market.

@@ -162,7 +162,7 @@ class ExchangeActions:
 
     def _on_message(self, record: Record) -> None:
         # The message log sees a message before its session does.
-        if self._gap_before_order and (seen := LoggedMessage(*record)).inbound and seen.type == "D":
+        if self._gap_before_order and (seen := LoggedMessage(record)).inbound and seen.type == "D":
             self._gap_before_order = False
             self._session.renumber(self._session.next_in - 1, None)
 

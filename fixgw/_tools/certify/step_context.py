@@ -176,9 +176,8 @@ class StepContext:
 
     async def _reply_to(self, cl_ord_id: str, answer: str) -> LoggedMessage:
         replies = partial(self.transcript.sent, "8", "9", having={"11": cl_ord_id})
-        reply, *_ = await self.client.expect(
-            replies, f"{cl_ord_id} to be whole and next in sequence"
-        )
+        what = f"{cl_ord_id} to be whole and next in sequence"
+        reply, *_ = await self.client.expect(replies, what)
         if (reply.get("150") or reply.type) != answer:
             why = reply.get("58") or f"ExecType(150) is {reply.get('150')}"
             raise Failed(f"the exchange did not answer the request as the step needs: {why}", reply)
@@ -224,6 +223,4 @@ class StepContext:
                 raise Failed(f"the client sent {self.name_of(message.type)} unasked", message)
 
     def _repeats(self, message: LoggedMessage) -> bool:
-        return message.possible_duplicate and any(
-            message.number == claimed.number for claimed in self._claimed
-        )
+        return message.possible_duplicate and message.number in (m.number for m in self._claimed)

@@ -1,7 +1,6 @@
 """All that passes between the exchange, the client and whoever drives it, in order."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from time import time_ns
 from typing import Literal
 
@@ -17,34 +16,15 @@ Values = dict[str, str] | None
 MOST_MESSAGES = 5000
 
 
-@dataclass(eq=False)
 class LoggedMessage:
     """A FIX message. Passwords have been masked."""
 
-    time: int
-    comp_id: str
-    inbound: bool
-    data: bytes
-
-    @cached_property
-    def pairs(self) -> list[tuple[str, str]]:
-        return split(decode(self.data))
-
-    @cached_property
-    def fields(self) -> dict[str, str]:
-        return dict(reversed(self.pairs))
-
-    @property
-    def type(self) -> str:
-        return self.get("35")
-
-    @property
-    def number(self) -> int:
-        return self.count("34")
-
-    @property
-    def possible_duplicate(self) -> bool:
-        return self.get("43") == "Y"
+    def __init__(self, record: Record) -> None:
+        self.time, self.comp_id, self.inbound, self.data = record
+        self.pairs = split(decode(self.data))
+        self.fields = dict(reversed(self.pairs))
+        self.type, self.number = self.get("35"), self.count("34")
+        self.possible_duplicate = self.get("43") == "Y"
 
     def get(self, tag: str) -> str:
         return self.fields.get(tag, "")
@@ -77,7 +57,7 @@ class Transcript:
         self.logon: LoggedMessage | None = None
 
     def record(self, record: Record) -> None:
-        message = LoggedMessage(*record)
+        message = LoggedMessage(record)
         if self.comp_id in (None, message.comp_id) and not self.flooded:
             self.entries.append(message)
             self.messages.append(message)

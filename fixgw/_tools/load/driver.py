@@ -192,11 +192,9 @@ class _Run:
             sock = socket.create_connection((plan.host, plan.port), plan.timeout)
         except (OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
-            remedy = (
-                f"{len(self._clients):,} clients had connected, so check `ulimit -n` at both ends"
-                if self._clients
-                else "check the address, and that the acceptor is running"
-            )
+            remedy = "check the address, and that the acceptor is running"
+            if connected := len(self._clients):
+                remedy = f"{connected:,} clients had connected, so check `ulimit -n` at both ends"
             raise Failed(f"cannot connect to {plan.address} ({cause}); {remedy}") from None
         self._closing.enter_context(sock)
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -80,9 +80,8 @@ class Result:
             generator += f"; behind its schedule by {lags['p50']:.3f} ms (p99 {lags['p99']:.3f})"
         if self.cpu_share > _BUSY:
             generator += ". It may be the limit: run several, each with its own --sender"
-        latency = "  ".join(
-            f"{n} {ms:,.3f}" for n, ms in (percentiles(self.latencies) or {}).items()
-        )
+        latencies = percentiles(self.latencies) or {}
+        latency = "  ".join(f"{name} {ms:,.3f}" for name, ms in latencies.items())
         counts = f"{self.sent:,} sent, {self.answered:,} answered"
         rows = [
             ("Load", f"{plan.address}, {plan.version.begin_string}, {clients}, {_rate_text(plan)}"),

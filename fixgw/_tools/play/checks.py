@@ -51,9 +51,8 @@ def levels(node: Node) -> list[Level]:
     found = []
     for item in items(node):
         if (level := _LEVEL.fullmatch(text := values.text(item))) is None:
-            remedy = (
-                "; write a decimal point, and no commas" if text.isdigit() or "," in text else ""
-            )
+            has_comma = text.isdigit() or "," in text
+            remedy = "; write a decimal point, and no commas" if has_comma else ""
             raise Problem(item, f"'{text}' is not a size and a price, such as 10 at 1.05{remedy}")
         found.append((int(level[1]), Decimal(level[2])))
     return found

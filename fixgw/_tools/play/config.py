@@ -28,10 +28,8 @@ def launch_of(node: Node | None, folder: Path) -> Launch:
     source: str | dict[str, Any] | None = None
     if node is None or is_empty(node):
         folder = _ANYWHERE
-    elif isinstance(node, ScalarNode):
+    elif isinstance(node, ScalarNode) and scalar(node).strip().isprintable():
         source = scalar(node).strip()
-        if not source.isprintable():
-            raise Problem(node, "config should be a preset's name, a path, or a mapping")
         if source.lower() in fixgw_config.presets() and not (folder / source).is_file():
             source, folder = source.lower(), _ANYWHERE
         source = source.replace("\\", "/")

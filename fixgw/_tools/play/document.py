@@ -5,6 +5,7 @@ No value is given a type here, so 09:30, 1.10, NO and 007 stay as they were writ
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
@@ -30,6 +31,15 @@ class Problem(Exception):
     def __init__(self, place: Node | int | None, text: str) -> None:
         super().__init__(text)
         self.line = line_of(place) if isinstance(place, Node) else place
+
+
+@contextmanager
+def blaming(node: Node, prefix: str = "") -> Iterator[None]:
+    """Gives a ValueError its place in the file."""
+    try:
+        yield
+    except ValueError as error:
+        raise Problem(node, f"{prefix}{error}") from None
 
 
 def line_of(node: Node) -> int:

@@ -1,7 +1,6 @@
 """The `send` and `expect` steps, whose keys are FIX's fields."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from yaml import Node, ScalarNode, SequenceNode
 
@@ -10,7 +9,7 @@ from fixgw.testing._pattern import Condition, Pattern, condition, entries_of, gr
 from fixgw.testing._vocabulary import Key, codes_of, field_label, fold, tag_of
 
 from . import values
-from .document import Problem, is_empty, is_null, items, pairs, scalar
+from .document import Problem, blaming, is_empty, is_null, items, pairs, scalar
 
 Pairs = list[tuple[ScalarNode, Node]]
 
@@ -45,7 +44,7 @@ def _addressed(node: Node, step: str, key: str, wrong: str) -> tuple[str, Pairs]
 def _outgoing(given: Pairs) -> dict[Key, object]:
     fields: dict[Key, object] = {}
     for key, tag, node in _fields(given):
-        with _at(node):
+        with blaming(node):
             check_sendable(tag)
             if isinstance(node, SequenceNode):
                 entries = [_outgoing(pairs(entry, "a group's entry")) for entry in node.value]
@@ -61,7 +60,7 @@ def _outgoing(given: Pairs) -> dict[Key, object]:
 def _pattern(given: Pairs) -> Pattern:
     conditions: list[Condition] = []
     for key, tag, node in _fields([pair for pair in given if fold(pair[0].value) not in _LISTS]):
-        with _at(node):
+        with blaming(node):
             if isinstance(node, SequenceNode):
                 entries = [pairs(entry, "a group's entry") for entry in node.value]
                 entries_of(tag, [dict(entry) for entry in entries])
@@ -70,7 +69,7 @@ def _pattern(given: Pairs) -> Pattern:
                 conditions.append(condition(key, None if is_null(node) else scalar(node)))
     for name, node in given:
         for item in items(node) if fold(name.value) in _LISTS else ():
-            with _at(item):
+            with blaming(item):
                 conditions.append(condition(values.text(item), _LISTS[fold(name.value)]))
     return Pattern(conditions)
 
@@ -78,7 +77,7 @@ def _pattern(given: Pairs) -> Pattern:
 def _fields(given: Pairs) -> Iterator[tuple[str, str, Node]]:
     seen = set()
     for key, node in given:
-        with _at(key):
+        with blaming(key):
             tag = tag_of(scalar(key))
             if tag in seen:
                 raise ValueError(f"{field_label(tag)} is given twice; remove one")
@@ -86,11 +85,3 @@ def _fields(given: Pairs) -> Iterator[tuple[str, str, Node]]:
                 raise ValueError(f"{field_label(tag)} has no value; null leaves a field out")
         seen.add(tag)
         yield scalar(key), tag, node
-
-
-@contextmanager
-def _at(node: Node) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise Problem(node, str(error)) from None

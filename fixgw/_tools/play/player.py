@@ -96,7 +96,7 @@ class Player:
 
     def expect_disconnect(self, client: str) -> None:
         found = self.client(client)
-        found._read_until(lambda: False, self.exchange.timeout)
+        found._session.read_until(lambda: False, self.exchange.timeout)
         if found._session.connected:
             raise Unmet(f"{client} is still connected after {self.exchange.timeout:g} s")
 

@@ -45,7 +45,7 @@ def play(pool: Pool, scenario: Scenario, version: str, name: str) -> Case:
         player = Player(exchange, version, clock_runs=process.clock_runs)
         try:
             for player.step, step in enumerate(scenario.steps):
-                step.play(player)
+                step.act(player, **step.keys)
                 player.poll()
             player.finish()
         except (Unmet, ExchangeError) as error:

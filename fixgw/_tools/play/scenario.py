@@ -74,13 +74,10 @@ def _scenario(document: Node, path: Path, label: str, problems: list[Problem]) -
             versions = _versions(keys["fix_version"])
         if "timeout" in keys:
             timeout = float(values.read(values.seconds, keys["timeout"], "timeout"))
-    name, source = (" ".join(_text(keys.get(key)).split()) for key in ("name", "source"))
+    texts = (scalar(keys[key]) if key in keys else "" for key in ("name", "source"))
+    name, source = (" ".join(text.split()) for text in texts)
     launch = launch_of(keys.get("config"), path.parent)
     return Scenario(label, path, name or path.stem, source, launch, versions, timeout, steps)
-
-
-def _text(node: Node | None) -> str:
-    return "" if node is None else scalar(node)
 
 
 def _versions(node: Node) -> list[str]:

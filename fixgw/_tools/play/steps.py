@@ -34,9 +34,6 @@ class Step:
     def is_check(self) -> bool:
         return self.name.startswith("expect") or "refused" in self.keys
 
-    def play(self, player: Player) -> None:
-        self.act(player, **self.keys)
-
 
 class _StepType:
     """The first `needs` keys are required. A step that is one bare value gives the first key."""
@@ -64,9 +61,8 @@ def _step_type(action: Action) -> _StepType:
 
     needs = sum(map(action.is_required, action.keys))
     one_of = " ".join(action.body) if action.needs_one else ""
-    step_type = _StepType(
-        act, needs, one_of, **naming, **{k: READERS[key.value] for k, key in own.items()}
-    )
+    readers = {name: READERS[key.value] for name, key in own.items()}
+    step_type = _StepType(act, needs, one_of, **naming, **readers)
     step_type.only_one = action.only_one
     return step_type
 
@@ -144,9 +140,7 @@ STEP_TYPES = {
         phase=v.choice(Phase),
         waiting_for=_REASON,
         **_QUOTE,
-        nbb=_PRICE,
-        nbo=_PRICE,
-        last=_PRICE,
+        **dict.fromkeys(("nbb", "nbo", "last"), _PRICE),
     ),
     "expect_book": _StepType(
         checks.book, 1, "*", symbol=v.text, bids=checks.levels, asks=checks.levels
@@ -157,14 +151,9 @@ STEP_TYPES = {
         "*",
         **_ORDER,
         status=v.choice(Status),
-        quantity=v.whole,
-        filled=v.whole,
-        leaves=v.whole,
-        shown=v.whole,
+        **dict.fromkeys(("quantity", "filled", "leaves", "shown"), v.whole),
         average_price=v.or_none(v.number),
-        limit=_PRICE,
-        ranked=_PRICE,
-        displayed=_PRICE,
+        **dict.fromkeys(("limit", "ranked", "displayed"), _PRICE),
         reason=_REASON,
     ),
     "expect_findings": _StepType(checks.findings, 1, codes=_finding_codes, client=v.comp_id),

@@ -10,7 +10,7 @@ from yaml import Node
 from fixgw.testing._vocabulary import NUMBER, fold, nearest, not_a_number, version_of
 from fixgw_config._values import moment, money
 
-from .document import Problem, is_null, scalar
+from .document import blaming, is_null, scalar
 
 T = TypeVar("T")
 Reader = Callable[[Node], object]
@@ -21,10 +21,8 @@ _LONGEST_SECONDS = 366 * 86_400
 
 
 def read(reader: Callable[[Node], T], node: Node, name: str) -> T:
-    try:
+    with blaming(node, f"{name}: "):
         return reader(node)
-    except ValueError as error:
-        raise Problem(node, f"{name}: {error}") from None
 
 
 def text(node: Node) -> str:

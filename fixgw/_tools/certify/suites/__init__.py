@@ -11,10 +11,6 @@ SUITES = [
 ]
 
 
-class UnknownStep(Exception):
-    pass
-
-
 def select(names: list[str]) -> list[Suite]:
     """The suites and steps that are named, each once."""
     suites = [*(suite.name for suite in SUITES), "all"]
@@ -22,7 +18,7 @@ def select(names: list[str]) -> list[Suite]:
     for name in names:
         if name not in suites and name not in steps:
             kind, known = ("step", steps) if "." in name else ("suite", suites)
-            raise UnknownStep(f"there is no {kind} '{name}'; {suggestion(name, known)}")
+            raise ValueError(f"there is no {kind} '{name}'; {suggestion(name, known)}")
     chosen = [
         suite._replace(steps=[s for s in suite.steps if {"all", s.suite, s.name} & set(names)])
         for suite in SUITES

@@ -147,9 +147,8 @@ async def heartbeat(t: StepContext) -> None:
     """Sends a Heartbeat of its own once it has been quiet for the interval."""
     _check_interval(t)
     unasked = partial(t.transcript.received, "0", since=t.transcript.mark(), having={"112": ""})
-    await t.client.expect(
-        unasked, f"a Heartbeat, due every {_SHORT_HEARTBEAT} s", _HEARTBEAT_TIMEOUT
-    )
+    what = f"a Heartbeat, due every {_SHORT_HEARTBEAT} s"
+    await t.client.expect(unasked, what, _HEARTBEAT_TIMEOUT)
     t.checked("A Heartbeat came unasked.")
 
 
