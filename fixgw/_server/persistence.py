@@ -28,7 +28,7 @@ from .session.ids import SessionId
 from .store.codec import Damaged
 from .store.database import Database, StateError
 from .store.journals import SessionRecord, StoredJournal
-from .store.records import RecordStore, Tally
+from .store.records import Counts, RecordStore
 
 _log = structlog.get_logger()
 
@@ -37,7 +37,7 @@ _CLOCK_PERIOD = 1.0
 _LONG_COMMIT, _RESERVED = 5_000, 1_000
 _STEPS_TO_KEEP_ALIVE = 20_000
 
-KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Tally}
+KINDS: dict[str, type] = CORE_KINDS | {"sessions": SessionRecord, "setup": Setup, "tally": Counts}
 
 
 class Persistence(Storage):

@@ -10,7 +10,7 @@ from .ledger import Ledger
 from .listings import Listings
 from .market import Market
 from .matching import execute
-from .timers import Alarm
+from .timers import TimerKind
 
 
 def enter(listings: Listings, command: Enter) -> None:
@@ -203,7 +203,7 @@ def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
     """The exchange cancels a live order, which may still be pending new."""
     ledger, market = listings.ledger, listings.touch(order.terms.symbol)
     if not order.accepted:
-        ledger.timers.cancel(Alarm.PENDING, market.symbol, order.id)
+        ledger.timers.cancel(TimerKind.PENDING, market.symbol, order.id)
         ledger.set_pending(order, None)
         market.admit(order)
     market.cancel(order, reason)
@@ -267,6 +267,6 @@ def _keeps_place(market: Market, old: Terms, new: Terms) -> bool:
 
 def _move_expiry(market: Market, order: Order, new: Terms) -> None:
     if new.expires is None:
-        market.ledger.timers.cancel(Alarm.EXPIRE, market.symbol, order.id)
+        market.ledger.timers.cancel(TimerKind.EXPIRE, market.symbol, order.id)
     elif new.expires != order.terms.expires:
-        market.ledger.set_timer(new.expires, Alarm.EXPIRE, market.symbol, order.id)
+        market.ledger.set_timer(new.expires, TimerKind.EXPIRE, market.symbol, order.id)

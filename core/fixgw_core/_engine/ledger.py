@@ -14,7 +14,7 @@ from .._model.order import Exposure, Order, Origin, Party, Pending, PendingKind,
 from .._model.order_terms import Member, Side, Terms
 from .._model.reasons import Reason
 from ..events import Event, OrderState, Rejected
-from .timers import Alarm, Timer, Timers
+from .timers import Timer, TimerKind, Timers
 
 _BROKER: Final = Member()
 _EARLIER_IDS: Final = 1_000
@@ -106,10 +106,10 @@ class Ledger:
         self.counters.sequence += 1
         return self.counters.sequence
 
-    def set_timer(self, due: int, alarm: Alarm, symbol: str, order_id: int = 0) -> None:
-        pending = self.timers.pending.get((alarm, symbol, order_id))
+    def set_timer(self, due: int, kind: TimerKind, symbol: str, order_id: int = 0) -> None:
+        pending = self.timers.pending.get((kind, symbol, order_id))
         if pending is None or pending.due != due:
-            self.timers.set(Timer(due, self.sequence(), alarm, symbol, order_id))
+            self.timers.set(Timer(due, self.sequence(), kind, symbol, order_id))
 
     def create(
         self, owner: str, cl_ord_id: str, terms: Terms, origin: Origin = Origin.ORDER

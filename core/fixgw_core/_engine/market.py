@@ -19,7 +19,7 @@ from .interest import QueueTotals
 from .ledger import Ledger
 from .order_book import Groups, Ladder, Stops
 from .rulebook import Rulebook
-from .timers import Alarm
+from .timers import TimerKind
 
 # Where an order is ranked, and where it is displayed.
 Placement = tuple[int | None, int | None]
@@ -47,10 +47,10 @@ class Market:
         # Each owner's quote and eQuote sides; and the orders that have each hold.
         self.quoting: dict[str, dict[int, Order]] = {}
         self.holds: dict[str, dict[int, Order]] = {}
-        # Orders that rest away from their limit, by side; and the prices that some have yielded.
+        # Orders that rest away from their limit, by side; and the prices that some may return to.
         self.slid = {True: Groups(_slid_alike), False: Groups(_slid_alike)}
         self.capped = Groups(_capped_alike)
-        self.yielding: set[tuple[bool, int]] = set()
+        self.return_prices: set[tuple[bool, int]] = set()
         # Made when a policy first asks for it.
         self.totals: QueueTotals | None = None
         # What is left to do once the order in hand is done. There is none between commands.
@@ -83,15 +83,15 @@ class Market:
         return by_priority(self.holds.get(hold, {}).values())
 
     def hold_ends(self, order: Order) -> str:
-        return clock_text(self.ledger.timers.pending[Alarm.RELEASE, self.symbol, order.id].due)
+        return clock_text(self.ledger.timers.pending[TimerKind.RELEASE, self.symbol, order.id].due)
 
     def review_at(self, due: int) -> str:
         """Sets the timer at which policies are asked again, and gives its time as text."""
-        self.ledger.set_timer(due, Alarm.REVIEW, self.symbol)
+        self.ledger.set_timer(due, TimerKind.REVIEW, self.symbol)
         return clock_text(due)
 
     def cancel_review(self) -> None:
-        self.ledger.timers.cancel(Alarm.REVIEW, self.symbol)
+        self.ledger.timers.cancel(TimerKind.REVIEW, self.symbol)
 
     def nbbo(self) -> tuple[int | None, int | None]:
         bid = self.bids.top() if self.is_firm(buys=True) else None
@@ -110,7 +110,7 @@ class Market:
         if order.origin is not Origin.ORDER:
             self._index_quote(order)
         if order.terms.expires is not None:
-            self.ledger.set_timer(order.terms.expires, Alarm.EXPIRE, self.symbol, order.id)
+            self.ledger.set_timer(order.terms.expires, TimerKind.EXPIRE, self.symbol, order.id)
 
     def rest(self, order: Order, ranked: int, displayed: int | None) -> None:
         """Puts an order on the book, behind everything at its price."""
@@ -123,9 +123,9 @@ class Market:
     def move(self, order: Order, ranked: int, displayed: int | None) -> None:
         """Reprices a resting order. Only a new ranked price costs it its place."""
         if ranked != order.ranked:
-            yielded = order.yielded
+            return_price = order.return_price
             self.remove(order)
-            order.yielded = yielded
+            order.return_price = return_price
             self.rest(order, ranked, displayed)
             return
         self.side(order.buys).redisplay(order, displayed)
@@ -154,14 +154,14 @@ class Market:
         self.holds.setdefault(hold, {})[order.id] = order
         self.ledger.changed_orders.add(order.id)
         if period is not None:
-            self.ledger.set_timer(self.now + period, Alarm.RELEASE, self.symbol, order.id)
+            self.ledger.set_timer(self.now + period, TimerKind.RELEASE, self.symbol, order.id)
 
     def release(self, order: Order) -> None:
         """Ends an order's hold, if it has one, and cancels the hold's timer."""
         hold, order.hold = order.hold, None
         if hold is not None:
             _discard(self.holds, hold, order)
-            self.ledger.timers.cancel(Alarm.RELEASE, self.symbol, order.id)
+            self.ledger.timers.cancel(TimerKind.RELEASE, self.symbol, order.id)
             self.ledger.changed_orders.add(order.id)
             for handler in self.rules.handlers:
                 handler.on_release(self, order, hold)
@@ -185,7 +185,7 @@ class Market:
             self.slid[order.buys].discard(order)
             if order.capped:
                 self.capped.discard(order)
-            order.ranked = order.displayed = order.yielded = None
+            order.ranked = order.displayed = order.return_price = None
             order.shown = 0
         elif order.armed:
             self.stops.remove(order)
@@ -224,7 +224,7 @@ class Market:
             if self.quotes.get((order.owner, order.buys)) is order:
                 del self.quotes[order.owner, order.buys]
         if order.terms.expires is not None:
-            self.ledger.timers.cancel(Alarm.EXPIRE, self.symbol, order.id)
+            self.ledger.timers.cancel(TimerKind.EXPIRE, self.symbol, order.id)
         self.release(order)
         self.ledger.finish(order, status)
 
@@ -322,8 +322,8 @@ class Market:
             self.capped.add(order)
         if not (order.ranked == order.displayed == order.limit or order.hold):
             self.slid[order.buys].add(order)
-            if order.yielded is not None:
-                self.yielding.add((order.buys, order.yielded))
+            if order.return_price is not None:
+                self.return_prices.add((order.buys, order.return_price))
 
     def _fill(
         self, order: Order, quantity: int, price: int, liquidity: Liquidity, rate: int
@@ -375,7 +375,7 @@ def display_size(order: Order) -> int:
 
 
 def _slid_alike(order: Order) -> Hashable:
-    return order.terms.side, order.ranked, order.displayed, order.yielded is None
+    return order.terms.side, order.ranked, order.displayed, order.return_price is None
 
 
 def _capped_alike(order: Order) -> Hashable:

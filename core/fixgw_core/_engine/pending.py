@@ -5,7 +5,7 @@ from ..commands import Cancel, Defer, Enter, Replace
 from ..events import Accepted, Deferred
 from . import entry
 from .listings import Listings
-from .timers import Alarm
+from .timers import TimerKind
 
 
 def defer(listings: Listings, command: Defer) -> None:
@@ -42,7 +42,7 @@ def carry_out(listings: Listings, order_id: int) -> None:
 def _defer(listings: Listings, order: Order, pending: Pending, period: int) -> None:
     ledger = listings.ledger
     ledger.set_pending(order, pending)
-    ledger.set_timer(ledger.counters.now + period, Alarm.PENDING, order.terms.symbol, order.id)
+    ledger.set_timer(ledger.counters.now + period, TimerKind.PENDING, order.terms.symbol, order.id)
     ledger.events.append(Deferred(ledger.state(order)))
 
 

@@ -9,7 +9,7 @@ from sortedcontainers import SortedList
 NEVER: Final = 2**80
 
 
-class Alarm(StrEnum):
+class TimerKind(StrEnum):
     """Timers that are due together fire in this order, and then in the order they were set.
 
     So an order that is good until the close takes part in the closing auction.
@@ -20,7 +20,7 @@ class Alarm(StrEnum):
     REVIEW = "review"
     NOTICE = "notice"
     CLOSE = "close"
-    # Its value is part of the stored format.
+    # Its value is part of the stored timer's key, which an upgrade cannot change.
     CLOSING_AUCTION = "last_call"
     RESUME = "resume"
     EXPIRE = "expire"
@@ -28,23 +28,23 @@ class Alarm(StrEnum):
     PENDING = "pending"
 
 
-_RANK: Final = {alarm: rank for rank, alarm in enumerate(Alarm)}
+_RANK: Final = {kind: rank for rank, kind in enumerate(TimerKind)}
 
-TimerKey = tuple[Alarm, str, int]
+TimerKey = tuple[TimerKind, str, int]
 
 
 @dataclass(slots=True)
 class Timer:
     due: int
     number: int
-    alarm: Alarm
+    kind: TimerKind
     symbol: str
     # 0 for an instrument's own timer.
     order_id: int
 
 
 class Timers:
-    """There is one timer for each alarm, symbol and order: setting it again moves it."""
+    """There is one timer for each kind, symbol and order: setting it again moves it."""
 
     def __init__(self) -> None:
         self.pending: dict[TimerKey, Timer] = {}
@@ -53,16 +53,16 @@ class Timers:
         self._queue: SortedList[tuple[int, int, int, TimerKey]] = SortedList()
 
     def set(self, timer: Timer) -> None:
-        key = (timer.alarm, timer.symbol, timer.order_id)
+        key = (timer.kind, timer.symbol, timer.order_id)
         self.cancel(*key)
         self.pending[key] = timer
-        self._queue.add((timer.due, _RANK[timer.alarm], timer.number, key))
+        self._queue.add((timer.due, _RANK[timer.kind], timer.number, key))
         self._note(key)
 
-    def cancel(self, alarm: Alarm, symbol: str, order_id: int = 0) -> None:
-        key = (alarm, symbol, order_id)
+    def cancel(self, kind: TimerKind, symbol: str, order_id: int = 0) -> None:
+        key = (kind, symbol, order_id)
         if timer := self.pending.pop(key, None):
-            self._queue.remove((timer.due, _RANK[alarm], timer.number, key))
+            self._queue.remove((timer.due, _RANK[kind], timer.number, key))
             self._note(key)
 
     def pop(self) -> Timer:

@@ -17,11 +17,11 @@ from .checks import price_refusal
 from .listings import Listings
 from .market import Market
 from .matching import execute, reenter
-from .timers import Alarm
+from .timers import TimerKind
 
 _OVERNIGHT: Final = frozenset({TimeInForce.GTC, TimeInForce.GTD})
 # Each is named after its time of day in `Hours`.
-_DAILY = Alarm.NOTICE, Alarm.QUEUE, Alarm.BELL, Alarm.CLOSE
+_DAILY = TimerKind.NOTICE, TimerKind.QUEUE, TimerKind.BELL, TimerKind.CLOSE
 
 
 def start_day(market: Market) -> None:
@@ -30,34 +30,34 @@ def start_day(market: Market) -> None:
     if hours is None:
         market.instrument.stage = Phase.OPEN
     else:
-        for alarm in _DAILY:
-            _set_daily(market, alarm)
+        for kind in _DAILY:
+            _set_daily(market, kind)
         if today_at(hours.queue, now) <= now < today_at(hours.close, now):
             _start_queuing(market, _bell_hold(market))
     settle(market)
 
 
-def on_timer(market: Market, alarm: Alarm) -> None:
+def on_timer(market: Market, kind: TimerKind) -> None:
     """An instrument's own timer. A review or a notice only has the market settled afresh."""
     instrument = market.instrument
-    if alarm in _DAILY:
-        _set_daily(market, alarm)
-    if alarm is Alarm.QUEUE and instrument.stage is Phase.CLOSED:
+    if kind in _DAILY:
+        _set_daily(market, kind)
+    if kind is TimerKind.QUEUE and instrument.stage is Phase.CLOSED:
         _start_queuing(market, _bell_hold(market))
-    elif alarm is Alarm.BELL and instrument.hold is AuctionHold.BELL:
+    elif kind is TimerKind.BELL and instrument.hold is AuctionHold.BELL:
         instrument.hold = None
-    elif alarm is Alarm.CLOSE:
+    elif kind is TimerKind.CLOSE:
         _closing_bell(market)
-    elif alarm is Alarm.CLOSING_AUCTION:
+    elif kind is TimerKind.CLOSING_AUCTION:
         _close(market, None)
-    elif alarm is Alarm.RESUME:
+    elif kind is TimerKind.RESUME:
         _resume(market)
 
 
 def expire(market: Market, order: Order) -> None:
     """An order that was good at the closing bell stays for the auction, however late that is."""
     if market.instrument.hold is AuctionHold.CLOSE:
-        market.ledger.set_timer(_closing_time(market), Alarm.EXPIRE, market.symbol, order.id)
+        market.ledger.set_timer(_closing_time(market), TimerKind.EXPIRE, market.symbol, order.id)
     else:
         template = "the order was good until {time}"
         time = clock_text(order.terms.expires or market.now)
@@ -65,7 +65,7 @@ def expire(market: Market, order: Order) -> None:
 
 
 def _closing_time(market: Market) -> int:
-    return market.ledger.timers.pending[Alarm.CLOSING_AUCTION, market.symbol, 0].due
+    return market.ledger.timers.pending[TimerKind.CLOSING_AUCTION, market.symbol, 0].due
 
 
 def settle(market: Market) -> None:
@@ -76,7 +76,7 @@ def settle(market: Market) -> None:
     if not market.trading:
         market.to_follow.clear()
         market.away_uncrossed = False
-    elif market.triggered or market.to_follow or market.yielding or market.rules.handlers:
+    elif market.triggered or market.to_follow or market.return_prices or market.rules.handlers:
         _catch_up(market)
         if not market.trading:
             _review(market)
@@ -146,7 +146,7 @@ def halt_for(market: Market, period: int, reason: Reason) -> None:
     """A regulatory halt that lifts itself."""
     _halt(market, HaltKind.REGULATORY)
     market.instrument.halt_reason = reason
-    market.ledger.set_timer(market.now + period, Alarm.RESUME, market.symbol)
+    market.ledger.set_timer(market.now + period, TimerKind.RESUME, market.symbol)
 
 
 def _halt(market: Market, kind: HaltKind) -> None:
@@ -157,7 +157,7 @@ def _halt(market: Market, kind: HaltKind) -> None:
         _start_queuing(market, None)
     market.cancel_review()
     # The operator's halt lasts until the operator lifts it.
-    market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+    market.ledger.timers.cancel(TimerKind.RESUME, market.symbol)
     market.publish_imbalance(None)
     template = "the halt in {symbol} cancels this session's orders and quotes"
     reason = because(Code.HALTED, template, rule=halts.rule, symbol=market.symbol)
@@ -181,7 +181,7 @@ def resume(listings: Listings, command: Resume) -> None:
 def _resume(market: Market) -> None:
     instrument = market.instrument
     lifted, instrument.halt, instrument.halt_reason = instrument.halt, None, None
-    market.ledger.timers.cancel(Alarm.RESUME, market.symbol)
+    market.ledger.timers.cancel(TimerKind.RESUME, market.symbol)
     on_the_clock = instrument.hold in (AuctionHold.BELL, AuctionHold.CLOSE)
     if instrument.stage is Phase.QUEUING and not on_the_clock:
         reopening = instrument.reopening or lifted in market.rules.halts.queues
@@ -293,7 +293,7 @@ def _set_stage(market: Market, stage: Phase, hold: AuctionHold | None = None) ->
     instrument.stage, instrument.hold, instrument.notes = stage, hold, {}
     instrument.reopening = False
     market.totals = None
-    market.ledger.timers.cancel(Alarm.CLOSING_AUCTION, market.symbol)
+    market.ledger.timers.cancel(TimerKind.CLOSING_AUCTION, market.symbol)
     market.cancel_review()
 
 
@@ -309,7 +309,7 @@ def _closing_bell(market: Market) -> None:
     if hours and hours.close_window and market.trading:
         _start_queuing(market, AuctionHold.CLOSE)
         due = market.now + hours.close_window
-        market.ledger.set_timer(due, Alarm.CLOSING_AUCTION, market.symbol)
+        market.ledger.set_timer(due, TimerKind.CLOSING_AUCTION, market.symbol)
     else:
         _close(market, None)
 
@@ -343,6 +343,6 @@ def _close(market: Market, price: int | None) -> None:
     instrument.previous_close = instrument.last_sale or instrument.previous_close
 
 
-def _set_daily(market: Market, alarm: Alarm) -> None:
-    if (time_of_day := getattr(market.rules.hours, alarm)) is not None:
-        market.ledger.set_timer(next_at(time_of_day, market.now), alarm, market.symbol)
+def _set_daily(market: Market, kind: TimerKind) -> None:
+    if (time_of_day := getattr(market.rules.hours, kind)) is not None:
+        market.ledger.set_timer(next_at(time_of_day, market.now), kind, market.symbol)

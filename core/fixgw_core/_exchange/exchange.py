@@ -12,7 +12,7 @@ from .._engine import away_market, cross_orders, entry, house, pending, quotes, 
 from .._engine.ledger import Counters, Ledger
 from .._engine.listings import Listings
 from .._engine.market import Market
-from .._engine.timers import NEVER, Alarm, Timer
+from .._engine.timers import NEVER, Timer, TimerKind
 from .._model.instrument import AwayMarket, Listing
 from .._model.order import Order, Trade
 from .._model.parameters import Value
@@ -172,14 +172,14 @@ class Exchange:
         ledger = self._ledger
         ledger.counters.now = timer.due
         market = self._listings.touch(timer.symbol)
-        if timer.alarm is Alarm.EXPIRE:
+        if timer.kind is TimerKind.EXPIRE:
             trading_day.expire(market, ledger.orders[timer.order_id])
-        elif timer.alarm is Alarm.RELEASE:
+        elif timer.kind is TimerKind.RELEASE:
             entry.end_hold(market, ledger.orders[timer.order_id])
-        elif timer.alarm is Alarm.PENDING:
+        elif timer.kind is TimerKind.PENDING:
             pending.carry_out(self._listings, timer.order_id)
         else:
-            trading_day.on_timer(market, timer.alarm)
+            trading_day.on_timer(market, timer.kind)
         self._settle()
 
     def _settle(self) -> None:

@@ -86,7 +86,7 @@ class Order:
     # It may not route, whatever its terms say.
     unroutable: bool = False
     # A price that the repricing policy has made it give up, and to which it may return.
-    yielded: int | None = None
+    return_price: int | None = None
     earlier_ids: list[str] | None = None
     # Why the exchange last ended or changed it.
     reason: Reason | None = None
@@ -114,7 +114,7 @@ class Order:
         protection: int | None = None,
         capped: bool = False,
         unroutable: bool = False,
-        yielded: int | None = None,
+        return_price: int | None = None,
         earlier_ids: list[str] | None = None,
         reason: Reason | None = None,
         pending: Pending | None = None,
@@ -124,7 +124,7 @@ class Order:
         self.origin, self.status, self.filled, self.notional = origin, status, filled, notional
         self.ranked, self.displayed, self.shown, self.armed = ranked, displayed, shown, armed
         self.hold, self.protection, self.capped = hold, protection, capped
-        self.unroutable, self.yielded, self.earlier_ids = unroutable, yielded, earlier_ids
+        self.unroutable, self.return_price, self.earlier_ids = unroutable, return_price, earlier_ids
         self.reason, self.pending = reason, pending
 
     @property

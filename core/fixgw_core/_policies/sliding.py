@@ -117,7 +117,7 @@ class DisplaySliding:
             once and limit != order.terms.price and cause in (_SLID, _UNSLID),
             limit=order.terms.price,
             away=market.away_price(order),
-            locking=order.yielded or prices[0],
+            locking=order.return_price or prices[0],
             ranked=prices[0],
             displayed=prices[1],
         )
@@ -141,7 +141,7 @@ def _movable(market: Market, sides: Collection[bool]) -> list[Order]:
     """The slid orders, less those that will go on standing their ground."""
 
     def may_move(order: Order) -> bool:
-        settled = order.ranked == order.displayed and order.yielded is None
+        settled = order.ranked == order.displayed and order.return_price is None
         return not (settled and is_locked(market, order))
 
     orders = [order for buys in sides for order in market.slid[buys].where(may_move)]

@@ -20,7 +20,7 @@ _SLICE: Final = 2_000
 
 
 @dataclass(slots=True)
-class Tally:
+class Counts:
     """Shows at a restart whether anything has gone missing."""
 
     commits: int = 0
@@ -83,18 +83,18 @@ class RecordStore:
             "SELECT id, data, crc FROM orders WHERE transient IN (0, 1) AND finished IS NULL"
         )
         found["orders"] = {number: unpack(Order, data, crc) for number, data, crc in live}
-        tally = found["tally"].get("", Tally())
-        self._database.commits = tally.commits
+        counts = found["tally"].get("", Counts())
+        self._database.commits = counts.commits
         self._database.check_nothing_lost()
-        if tally.open_orders != sum(order.leaves > 0 for order in found["orders"].values()):
-            raise Damaged(f"it should hold {tally.open_orders} open orders")
-        if not tally.commits and self._execute("SELECT 1 FROM orders").fetchone():
+        if counts.open_orders != sum(order.leaves > 0 for order in found["orders"].values()):
+            raise Damaged(f"it should hold {counts.open_orders} open orders")
+        if not counts.commits and self._execute("SELECT 1 FROM orders").fetchone():
             raise Damaged("it holds orders, and no record of a commit")
         return found
 
     def write(self, found: RecordSet, open_orders: int) -> None:
         self._database.commits += 1
-        found["tally"] = {"": Tally(self._database.commits, open_orders)}
+        found["tally"] = {"": Counts(self._database.commits, open_orders)}
         orders, trades = found.pop("orders", None), found.pop("trades", None)
         self._note_members(found)
         records = [(kind, k, v) for kind, some in found.items() for k, v in some.items()]

@@ -87,7 +87,7 @@ class PostAgainst:
         if not slid:
             return None
         order = slid[self.pick % len(slid)]
-        side, price = Side.SELL if order.buys else Side.BUY, order.yielded or order.ranked
+        side, price = Side.SELL if order.buys else Side.BUY, order.return_price or order.ranked
         terms = Terms(order.terms.symbol, side, self.quantity, price, post_only=True)
         return c.Enter("A", desk.new_id(), terms)
 

@@ -119,9 +119,9 @@ def timers_belong_to_live_orders(venue, start, steps):
         assert all(timer["order_id"] in orders for timer in pending if timer["order_id"])
         assert desk.exchange.next_due == min((timer["due"] for timer in pending), default=None)
         # Only a closing auction that is still to be held keeps an order past its expiry.
-        closes = {t["symbol"]: t["due"] for t in pending if t["alarm"] == "last_call"}
+        closes = {t["symbol"]: t["due"] for t in pending if t["kind"] == "last_call"}
         dated = {n: order.terms for n, order in orders.items() if order.terms.expires}
-        assert {t["order_id"]: t["due"] for t in pending if t["alarm"] == "expire"} == {
+        assert {t["order_id"]: t["due"] for t in pending if t["kind"] == "expire"} == {
             n: terms.expires if terms.expires > desk.exchange.now else closes[terms.symbol]
             for n, terms in dated.items()
         }

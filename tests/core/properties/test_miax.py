@@ -136,7 +136,7 @@ def no_order_is_lost_or_held_for_ever(venue, start, steps):
     market, timers = desk.exchange.market(SERIES), {}
     for _ in desk.play([*steps, s.Wait(60)]):
         timers |= desk.exchange.changes()["timers"]
-        timed = {t["order_id"] for t in timers.values() if t and t["alarm"] == "release"}
+        timed = {t["order_id"] for t in timers.values() if t and t["kind"] == "release"}
         orders = {order.id: order for order in market.orders()}
         parts = Counter(order.hold for order in orders.values() if order.hold)
         assert timed == {n for n, o in orders.items() if o.hold in ("paused", "routing", "agency")}

@@ -47,7 +47,7 @@ class ValidPriceOpening:
     def _open(self, market: Market, chosen: int | None) -> bool:
         orders, price = participants(market), None
         if could_trade(Interest.of(orders), market.tick):
-            valid = (p for _, p in _candidates(market) if p and not self._objection(market, p))
+            valid = (p for _, p in _candidates(market) if p and not self._why_invalid(market, p))
             price = chosen or next(valid, None)
             if price is None:
                 return False
@@ -76,7 +76,7 @@ class ValidPriceOpening:
             market.cancel_all([o for o in orders if o.limit and o.accepts(middle[o.buys])], reason)
         cancel_auction_only(market, orders, None, self.rule)
 
-    def _objection(self, market: Market, price: int) -> str | None:
+    def _why_invalid(self, market: Market, price: int) -> str | None:
         """Queued interest is not firm, so the NBBO here is the away quote."""
         bid, ask = market.away.bid, market.away.ask
         if market.away.crossed:
@@ -95,7 +95,7 @@ class ValidPriceOpening:
     def _no_valid_price(self, market: Market, next_try: str) -> Reason:
         bid, ask = market.away.bid, market.away.ask
         verdicts = {
-            name: f"{dollars(price)} {self._objection(market, price)}" if price else "is absent"
+            name: f"{dollars(price)} {self._why_invalid(market, price)}" if price else "is absent"
             for name, price in _candidates(market)
         }
         return because(

@@ -35,25 +35,25 @@ class SteppingBack(DisplaySliding):
     def step_back(self, market: Market, order: Order) -> None:
         """Re-ranks a slid order one cent off its locking price, for a contra order to show."""
         assert order.ranked is not None
-        order.yielded = order.ranked
-        market.yielding.add((order.buys, order.ranked))
+        order.return_price = order.ranked
+        market.return_prices.add((order.buys, order.ranked))
         self._move(market, order, _stepped_back(order), _STEPPED_BACK)
 
     def _return(self, market: Market, sides: Collection[bool]) -> None:
-        while market.yielding and (clear := _cleared(market, sides)):
-            market.yielding -= clear
+        while market.return_prices and (clear := _cleared(market, sides)):
+            market.return_prices -= clear
             slid = [order for buys in sides for order in market.slid[buys]]
-            for order in by_priority([o for o in slid if (o.buys, o.yielded) in clear]):
+            for order in by_priority([o for o in slid if (o.buys, o.return_price) in clear]):
                 self._advance(market, order)
 
     def _advance(self, market: Market, order: Order, causes: Causes = None) -> None:
-        if (yielded := order.yielded) is not None:
-            causes = {yielded: _RETURNED}
-            if yielded not in market.contra(order).sizes:
-                order.yielded = None
+        if (return_price := order.return_price) is not None:
+            causes = {return_price: _RETURNED}
+            if return_price not in market.contra(order).sizes:
+                order.return_price = None
                 market.slid[order.buys].add(order)
                 market.ledger.changed_orders.add(order.id)
-            elif placement(market, order)[0] == yielded and not is_locked(market, order):
+            elif placement(market, order)[0] == return_price and not is_locked(market, order):
                 prices = _stepped_back(order)
                 if not would_trade(market, order, prices[0]):
                     self._move(market, order, prices, _STEPPED_BACK)
@@ -63,12 +63,13 @@ class SteppingBack(DisplaySliding):
 
 def _cleared(market: Market, sides: Collection[bool]) -> set[tuple[bool, int]]:
     """The prices that were given up, and at which no contra interest is displayed any longer."""
-    return {(b, p) for b, p in market.yielding if b in sides and p not in market.side(not b).sizes}
+    given_up = [(buys, price) for buys, price in market.return_prices if buys in sides]
+    return {(buys, price) for buys, price in given_up if price not in market.side(not buys).sizes}
 
 
 def _stepped_back(order: Order) -> Prices:
     """On a tick finer than a cent, it goes no further back than where it is displayed."""
-    locking, displayed = order.yielded, order.displayed
+    locking, displayed = order.return_price, order.displayed
     assert locking is not None
     if order.buys:
         return max(locking - CENT, displayed or 0), displayed

@@ -40,14 +40,14 @@ class CustomersFirst:
         return because(Code.SERIES_BUSY, template, rule=rule, symbol=market.symbol, what=busy)
 
     def execute(self, market: Market, kind: CrossKind, first: Order, second: Order) -> None:
-        if reason := self._objection(market, kind, first, second):
+        if reason := self._why_cancelled(market, kind, first, second):
             market.cancel_all((first, second), reason)
         elif kind is CrossKind.PRICE_IMPROVEMENT:
             self.auction.start(market, first, second)
         else:
             market.pair(first, second, first.leaves, cross_price(first))
 
-    def _objection(
+    def _why_cancelled(
         self, market: Market, kind: CrossKind, first: Order, second: Order
     ) -> Reason | None:
         rule, price = self.rules[kind], cross_price(first)

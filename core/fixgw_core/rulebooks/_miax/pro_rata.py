@@ -100,23 +100,23 @@ def _own(taker: Order, maker: Order) -> bool:
 class Tiers:
     """A long level's displayed orders, indexed to find those who can have a share."""
 
-    __slots__ = ("_by_size_total", "_filed", "_keys", "_level")
+    __slots__ = ("_by_size_total", "_keys", "_keys_of", "_level")
 
     def __init__(self, level: Level) -> None:
         self._level = level
         self._keys: SortedList[Key] = SortedList()
-        self._filed: dict[int, list[Key]] = {}
+        self._keys_of: dict[int, list[Key]] = {}
         self._by_size_total = 0
         for priority in level:
             self.reindex(priority)
 
     def reindex(self, priority: int) -> None:
-        for key in self._filed.pop(priority, ()):
+        for key in self._keys_of.pop(priority, ()):
             self._keys.remove(key)
             self._by_size_total += key[1] if key[0] == _BY_SIZE else 0
         order = self._level.get(priority)
         if order and order.shown:
-            self._filed[priority] = keys = _tier_keys(order)
+            self._keys_of[priority] = keys = _tier_keys(order)
             for key in keys:
                 self._keys.add(key)
                 self._by_size_total -= key[1] if key[0] == _BY_SIZE else 0
@@ -138,7 +138,7 @@ class Tiers:
             found |= {key[-1] for key in self._under(_QUOTES)}
             found |= {key[-1] for key in islice(self._under(_BY_SIZE), left)}
             found |= {key[-1] for key in islice(self._under(_SELF_TRADE, taker.owner), 1)}
-        listed = sum(-key[1] for p in found for key in self._filed[p] if key[0] == _BY_SIZE)
+        listed = sum(-key[1] for p in found for key in self._keys_of[p] if key[0] == _BY_SIZE)
         orders = [self._level[priority] for priority in sorted(found)]
         return [(order, order.shown) for order in orders], self._by_size_total - listed
 

@@ -272,7 +272,7 @@ def test_opening_early_leaves_no_opening_timer(queuing):
     opening_price(bzx)
     bzx.open()
 
-    assert {timer["alarm"] for timer in bzx.exchange.save()["timers"].values()} == {
+    assert {timer["kind"] for timer in bzx.exchange.save()["timers"].values()} == {
         *("queue", "bell", "close")
     }
 
