@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from .exits import fail
 
@@ -18,9 +18,9 @@ _CHUNK = 1 << 16
 def decode(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE", help="Logs to read. None, or -, is standard input."),
+        Argument(metavar="FILE", help="Logs to read. None, or -, is standard input."),
     ] = None,
-    brief: Annotated[bool, typer.Option("--brief", "-b", help="A line for each message.")] = False,
+    brief: Annotated[bool, Option("--brief", "-b", help="A line for each message.")] = False,
 ) -> None:
     """Print a FIX log with field and value names.
 

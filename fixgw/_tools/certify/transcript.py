@@ -1,7 +1,6 @@
 """All that passes between the exchange, the client and whoever drives it, in order."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from time import time_ns
 from typing import Literal
 
@@ -10,45 +9,32 @@ from fixgw._fix.text import decode, parse_count
 from fixgw._server.session.message_log import Record
 
 Kind = Literal["prompt", "answer", "staged", "checked", "note"]
+# By tag. "" stands for a field that is absent.
+Values = dict[str, str] | None
 
 # No step needs a hundredth of this.
 MOST_MESSAGES = 5000
 
 
-@dataclass(eq=False)
 class LoggedMessage:
     """A FIX message. Passwords have been masked."""
 
-    time: int
-    comp_id: str
-    inbound: bool
-    data: bytes
-
-    @cached_property
-    def pairs(self) -> list[tuple[str, str]]:
-        return split(decode(self.data))
-
-    @cached_property
-    def fields(self) -> dict[str, str]:
-        return dict(reversed(self.pairs))
-
-    @property
-    def type(self) -> str:
-        return self.get("35")
-
-    @property
-    def number(self) -> int:
-        return self.count("34")
-
-    @property
-    def possible_duplicate(self) -> bool:
-        return self.get("43") == "Y"
+    def __init__(self, record: Record) -> None:
+        self.time, self.comp_id, self.inbound, self.data = record
+        self.pairs = split(decode(self.data))
+        self.fields = dict(reversed(self.pairs))
+        self.type, self.number = self.get("35"), self.count("34")
+        self.possible_duplicate = self.get("43") == "Y"
 
     def get(self, tag: str) -> str:
         return self.fields.get(tag, "")
 
     def count(self, tag: str) -> int:
         return parse_count(self.get(tag)) or 0
+
+    def fits(self, types: tuple[str, ...], values: Values) -> bool:
+        has_values = all(self.get(tag) == value for tag, value in (values or {}).items())
+        return has_values and (not types or self.type in types)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,14 +57,14 @@ class Transcript:
         self.logon: LoggedMessage | None = None
 
     def record(self, record: Record) -> None:
-        message = LoggedMessage(*record)
+        message = LoggedMessage(record)
         if self.comp_id in (None, message.comp_id) and not self.flooded:
             self.entries.append(message)
             self.messages.append(message)
             if message.inbound and message.type == "A":
                 self.logon = message
 
-    def remark(self, kind: Kind, text: str) -> None:
+    def remark(self, text: str, kind: Kind = "note") -> None:
         self.entries.append(Remark(kind, text))
 
     @property
@@ -88,12 +74,12 @@ class Transcript:
     def mark(self) -> int:
         return len(self.messages)
 
-    def received(self, *types: str, since: int = 0) -> list[LoggedMessage]:
+    def received(self, *types: str, since: int = 0, having: Values = None) -> list[LoggedMessage]:
         """The client's messages of these types, or all of them if no type is named."""
-        return [m for m in self.messages[since:] if m.inbound and (not types or m.type in types)]
+        return [m for m in self.messages[since:] if m.inbound and m.fits(types, having)]
 
-    def sent(self, *types: str, since: int = 0) -> list[LoggedMessage]:
-        return [m for m in self.messages[since:] if not m.inbound and m.type in types]
+    def sent(self, *types: str, since: int = 0, having: Values = None) -> list[LoggedMessage]:
+        return [m for m in self.messages[since:] if not m.inbound and m.fits(types, having)]
 
     def take_entries(self) -> list[LoggedMessage | Remark]:
         entries, self.entries, self.messages = self.entries, [], []
