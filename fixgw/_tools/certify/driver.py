@@ -1,8 +1,6 @@
-"""What drives the client, an adapter or a person; what it is asked, and whether it is right."""
+"""What drives the client: an adapter, or a person by hand."""
 
-import json
 from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
 from typing import Any
 
 Json = dict[str, Any]
@@ -17,15 +15,6 @@ QUESTIONS = {
     "quote_state": ("bid_size", "ask_size"),
     "phase": ("phase",),
 }
-STATUSES = ("new", "partially_filled", "filled", "cancelled", "rejected", "expired")
-# While a request is pending, a client may say so in place of the order's status.
-PENDING = ("pending", "pending_new", "pending_cancel", "pending_replace")
-
-# A number, or a price as text; one of some words; or None for no price.
-Wanted = int | str | tuple[str, ...] | None
-State = dict[str, Wanted]
-
-_SHOWN = 60
 
 
 class Driver:
@@ -37,7 +26,8 @@ class Driver:
     def start(self, wake: Callable[[], None]) -> None:
         """`wake` is called whenever the driver has something new."""
 
-    def send_prompt(self, prompt: Json) -> None: ...
+    def send_prompt(self, prompt: Json) -> None:
+        """Puts the prompt to the adapter or the person, and clears `answer`."""
 
     def withdraw(self) -> None:
         """The last prompt needs nothing more."""
@@ -48,38 +38,3 @@ class Driver:
     async def stop(self) -> str:
         """Returns the end of the client's standard error."""
         return ""
-
-
-def number(value: object) -> Decimal | None:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        return None
-    try:
-        found = Decimal(str(value))
-    except InvalidOperation:
-        return None
-    return found if found.is_finite() else None
-
-
-def differences(answer: Json, expected: State) -> list[str]:
-    found = []
-    for key, wanted in expected.items():
-        if not _agrees(answer.get(key), wanted):
-            given = json.dumps(answer[key])[:_SHOWN].strip('"') if key in answer else "missing"
-            found.append(f"{key} is {given}, and should be {_shown(wanted)}")
-    return found
-
-
-def describe(expected: State) -> str:
-    return ", ".join(f"{key} {_shown(wanted)}" for key, wanted in expected.items())
-
-
-def _agrees(given: object, wanted: Wanted) -> bool:
-    if wanted is None:
-        return given in (None, "") or number(given) == 0
-    if isinstance(wanted, tuple):
-        return isinstance(given, str) and given.lower().replace("canceled", "cancelled") in wanted
-    return number(given) == Decimal(wanted)
-
-
-def _shown(wanted: Wanted) -> str:
-    return "null" if wanted is None else wanted[0] if isinstance(wanted, tuple) else str(wanted)

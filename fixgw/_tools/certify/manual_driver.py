@@ -8,7 +8,8 @@ from contextlib import suppress
 
 from fixgw_core import Phase
 
-from .driver import PENDING, QUESTIONS, STATUSES, Driver, Json, number
+from .client_state import PENDING, STATUSES, number
+from .driver import QUESTIONS, Driver, Json
 
 _FORMS = {
     "order_state": "STATUS FILLED LEAVES, such as: partially_filled 10 90",

@@ -14,7 +14,8 @@ from fixgw_core.internal import parse_price
 
 from . import requests
 from .client import ClientUnderTest
-from .driver import PENDING, Json, State, describe, differences
+from .client_state import PENDING, State, describe, differences
+from .driver import Json
 from .exchange_actions import ExchangeActions
 from .failures import Failed, Missed
 from .logon_steps import LogonSteps

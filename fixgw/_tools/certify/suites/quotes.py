@@ -4,7 +4,8 @@ from fixgw._dialects.standard import quotes
 from fixgw_core import Capacity, Terms
 from fixgw_core.internal import dollars_or_none
 
-from ..driver import Json, State
+from ..client_state import State
+from ..driver import Json
 from ..failures import Failed
 from ..requests import require
 from ..step_context import StepContext
