@@ -162,11 +162,13 @@ class Instrument(Table):
 
 class Session(Table):
     comp_id: Name
+    sub_id: Name | None = None
     role: Annotated[Role | Literal["drop_copy"], one_of([*Role, DROP_COPY])] = Role.BROKER
     capacity: Annotated[Capacity, one_of(Capacity)] | None = None
     password: Secret | None = None
     cancel_on_disconnect: bool = False
     cancel_on_halt: bool | None = None
+    replace_keeps_handling: bool = True
     dialect: Annotated[Literal["standard", "extended"], one_of(["standard", "extended"])] = (
         "standard"
     )
@@ -244,7 +246,10 @@ class Config(Table):
             if halt.symbol not in known:
                 text = f"{halt.symbol} is neither listed nor an underlying"
                 raise problem(text, "market", "halts", index, "symbol")
-        _unique((s.comp_id for s in self.sessions), "sessions", "comp_id", fold=False)
+        names = [
+            s.comp_id + (f" with sub_id {s.sub_id}" if s.sub_id else "") for s in self.sessions
+        ]
+        _unique(names, "sessions", "comp_id", fold=False)
         if not self.fix.accept_any and not self.sessions:
             text = "nobody could log on: add a [[sessions]] table, or set it to true"
             raise problem(text, "fix", "accept_any")
@@ -252,6 +257,11 @@ class Config(Table):
         if fix.port and (fix.host, fix.port) == (control.host, control.port):
             raise problem("it is the FIX port too; give each its own", "control", "port")
         return self
+
+    def _session(self, comp_id: str, sub_id: str | None) -> Session | None:
+        """The table for this SenderSubID, or else the CompID's table without one."""
+        tables = {s.sub_id: s for s in self.sessions if s.comp_id == comp_id}
+        return tables.get(sub_id) or tables.get(None)
 
     def _settings(self) -> Settings:
         return Settings(

@@ -9,7 +9,8 @@ from fixgw._fix.message import Fields, Message
 from fixgw._fix.stock import stock_of
 from fixgw._fix.text import field
 from fixgw._fix.versions import Version
-from fixgw_core import Capacity, Code, Reason
+from fixgw_config._schema import Session as Profile
+from fixgw_core import Code, Reason
 from fixgw_core.events import Filled, OrderState
 from fixgw_core.internal import Order, because
 
@@ -40,8 +41,8 @@ class SessionRules:
 
     # Tells apart sessions that share their CompIDs.
     sub_id: Callable[[Fields], str]
-    # Header fields for every message that we send on the connection.
-    header: Callable[[Fields], str]
+    # Header fields for every message that we send on the connection, unless it has its own.
+    header: Callable[[Fields], Fields]
     # It is also given the password that the config sets, if any.
     logon_refusal: Callable[[Fields, str | None], Reason | None]
     asks_cancel_on_disconnect: Callable[[Fields], bool]
@@ -77,14 +78,14 @@ class Dialect:
 class Counterparty:
     """One session's client, as its dialect sees it."""
 
-    def __init__(self, dialect: Dialect, version: Version, owner: str, capacity: Capacity) -> None:
+    def __init__(self, dialect: Dialect, version: Version, owner: str, profile: Profile) -> None:
         self.dialect = dialect
         self.version = version
         # Says which messages, tags and values the version has.
         self.stock = stock_of(version)
         self.owner = owner
-        # For an order that states none.
-        self.capacity = capacity
+        # Its table in the config, and the capacity of an order that states none.
+        self.profile, self.capacity = profile, profile._capacity()
         # Its last Logon, which on some venues sets defaults and subscribes to reports.
         self.logon: Fields = {}
 

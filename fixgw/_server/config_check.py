@@ -50,11 +50,16 @@ def _changed_listing(config: Config, stored: dict[str, Instrument]) -> str | Non
 
 def _stranded_orders(config: Config, found: RecordSet) -> str | None:
     """Their owner could neither hear of them nor cancel them."""
-    roles = {session.comp_id: session.role for session in config.sessions}
     for owner in sorted({order.owner for order in found["orders"].values() if order.leaves}):
         if is_client(owner):
-            _, ours, theirs, _ = SessionId.of(owner)
-            admitted = config.fix.accept_any or (theirs in roles and ours == config.fix.comp_id)
-            if not admitted or roles.get(theirs) == DROP_COPY:
+            _, ours, theirs, sub_id = SessionId.of(owner)
+            if profile := config._session(theirs, sub_id):
+                admitted = config.fix.accept_any or ours == config.fix.comp_id
+                admitted &= profile.role != DROP_COPY and (profile.sub_id or "") == sub_id
+            else:
+                admitted = config.fix.accept_any and all(
+                    s.comp_id != theirs for s in config.sessions
+                )
+            if not admitted:
                 return f"{legible(theirs)!r} has open orders, and could no longer log on to trade"
     return None

@@ -11,7 +11,6 @@ from fixgw._dialects.registry import DIALECTS
 from fixgw._dialects.standard import STANDARD
 from fixgw._fix.layout import Layout
 from fixgw._fix.message import Fault
-from fixgw._fix.text import field
 from fixgw_config import load
 from fixgw_core import Code, TimeInForce, events
 from fixgw_core.internal import because
@@ -59,7 +58,7 @@ VENUE = replace(
     STANDARD,
     session=SessionRules(
         sub_id=lambda logon: logon.get("50", ""),
-        header=lambda logon: field(57, logon.get("50")),
+        header=lambda logon: {"57": logon["50"]} if "50" in logon else {},
         logon_refusal=logon_refusal,
         asks_cancel_on_disconnect=lambda logon: logon.get("96") == "1",
         queues_beyond_gap=False,

@@ -5,7 +5,7 @@
 
 from fixgw._fix.layout import Layout, MessageSet
 
-_HEADER = "8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 115 116 128 129 142 143 10!"
+_HEADER = "8! 9! 35! 49! 56! 34! 52! 43 97 122 50 57 115 116 128 129 142 143 144 145 10!"
 
 _OPTION = "461 167 200 205 541 201 202"
 _INSTRUMENT = f"55 {_OPTION}"

@@ -5,7 +5,7 @@ from typing import Final
 from fixgw._fix.message import Fields, has_any
 from fixgw._fix.text import SOH
 
-_PAIRS: Final = (("50", "57"), ("115", "128"), ("116", "129"), ("142", "143"))
+_PAIRS: Final = (("50", "57"), ("115", "128"), ("116", "129"), ("142", "143"), ("144", "145"))
 # Each comes back in the other of its pair.
 MIRROR: Final = {ours: theirs for pair in _PAIRS for ours, theirs in (pair, pair[::-1])}
 ROUTE_TAGS: Final = tuple(MIRROR)

@@ -11,7 +11,7 @@ from ..dialect import Counterparty, Orders, Outbound, SessionRules
 from ..replies import BusinessReject, Logout, Reject, SessionMessage
 from ..requests import ClientReject
 from . import codes
-from .routing import reply_route
+from .routing import MIRROR, reply_route
 
 
 def _password_refusal(logon: Fields, password: str | None) -> Reason | None:
@@ -22,9 +22,14 @@ def _password_refusal(logon: Fields, password: str | None) -> Reason | None:
     return because(Code.WRONG_PASSWORD, template, state="wrong" if given else "missing")
 
 
+def _sub_ids(logon: Fields) -> Fields:
+    """Engines count a Logon's SubIDs and LocationIDs as part of the session's name."""
+    return {MIRROR[tag]: logon[tag] for tag in ("50", "57", "142", "143") if logon.get(tag)}
+
+
 RULES = SessionRules(
     sub_id=lambda logon: "",
-    header=lambda logon: "",
+    header=_sub_ids,
     logon_refusal=_password_refusal,
     asks_cancel_on_disconnect=lambda logon: False,
     queues_beyond_gap=True,
@@ -36,7 +41,10 @@ def read_business_reject(client: Counterparty, message: Message, orders: Orders)
 
 
 def write_message(to: Counterparty, own: SessionMessage, asked: Message, now: int) -> Outbound:
-    return [(own.type, "".join([field(tag, value) for tag, value in own.fields.items()]))]
+    body = "".join([field(tag, value) for tag, value in own.fields.items()])
+    if own.type == "A" and "789" in asked.fields:
+        body += to.optional("A", "789", own.expected)
+    return [(own.type, reply_route(asked.fields) + body if own.type == "A" else body)]
 
 
 def write_logout(to: Counterparty, logout: Logout, asked: Message, now: int) -> Outbound:

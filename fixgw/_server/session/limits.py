@@ -4,7 +4,7 @@ COMP_ID_LENGTH = 64
 # Connections that have yet to log on, and the first message of each.
 AWAITING_LOGON = 1_000
 LOGON_BYTES = 64 * 1024
-# Beyond a sequence gap. QuickFIX takes them all in one turn, and session messages recursively.
+# Beyond a sequence gap. They are all handled in one turn.
 QUEUED_MESSAGES = 1_000
 QUEUED_BYTES = 64 * 1024 * 1024
 # Messages that resends have been asked for, and that the client has yet to read.

@@ -28,7 +28,7 @@ from .sessions import Sessions
 
 _log = structlog.get_logger()
 
-_IDENTITY = re.compile(r"(?:^|\x01)(8|49|56)=([^\x01]{1,64})(?=\x01)")
+_HEADER = re.compile(r"(?:^|\x01)(8|49|56|50|57|142|143)=([^\x01]{1,64})(?=\x01)")
 _BEGIN_STRING = re.compile(r"FIXT?\.[0-9]\.[0-9]")
 
 
@@ -75,15 +75,15 @@ class Logons:
 
     def session_for(self, data: bytes) -> Session | Reason:
         """The session may have another connection."""
-        sessions, most, identity = self._sessions, self._config.limits, _identity(data)
+        sessions, most, identity = self._sessions, self._config.limits, _header(data)
         if (version := find_version(identity.get("8"))) is None:
             template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
             return because(Code.WRONG_VERSION, template, given=identity.get("8"))
         # Its dialect is not known until its CompID has been read.
         fields = sessions.reader(version, sessions.profile("")).read(data).fields
-        if reason := logon_checks.identity_refusal(self._config, sessions.profiles, fields):
+        if reason := logon_checks.identity_refusal(self._config, fields):
             return reason
-        profile = sessions.profile(fields["49"])
+        profile = sessions.profile(fields["49"], fields.get("50"))
         version = find_version(fields["8"], fields.get("1137")) or version
         reader, rules = sessions.reader(version, profile), DIALECTS[profile.dialect].session
         logon = reader.read(data)
@@ -91,7 +91,8 @@ class Logons:
         reason = rules.logon_refusal(logon.fields, password)
         if reason := reason or logon_checks.logon_refusal(reader.dictionary, logon):
             return reason
-        session_id = SessionId(fields["8"], fields["56"], fields["49"], rules.sub_id(logon.fields))
+        sub_id = profile.sub_id or rules.sub_id(logon.fields)
+        session_id = SessionId(fields["8"], fields["56"], fields["49"], sub_id)
         session = sessions.get(session_id.owner)
         if session and session.connection:
             return session
@@ -115,7 +116,9 @@ class Logons:
     def refuse(self, connection: Link, reason: Reason, data: bytes) -> None:
         """Says why in a Logout, where the client can be addressed."""
         self.note_refusal(connection.address, reason, data)
-        asked = SessionId(*[_identity(data).get(tag, "") for tag in ("8", "56", "49")])
+        header = _header(data)
+        sub_id = self._sessions.profile(header.get("49", ""), header.get("50")).sub_id or ""
+        asked = SessionId(header.get("8", ""), header.get("56", ""), header.get("49", ""), sub_id)
         if data:
             self.message_log.record_in(asked.theirs, data)
         if reason.code == Code.CLOCK_SKEW:
@@ -125,16 +128,18 @@ class Logons:
             text = text.format_map(reason.facts)
             self._findings.note(asked.theirs, FindingCode.SEQUENCE_TOO_LOW, text, data)
         if asked.theirs and asked.ours and _BEGIN_STRING.fullmatch(asked.begin_string):
-            self._say_logout(connection, asked, reason)
+            self._say_logout(connection, asked, header, reason)
         connection.hang_up()
 
     def note_refusal(self, address: str, reason: Reason, data: bytes = b"") -> None:
-        identity = _identity(data)
+        identity = {tag: value for tag, value in _header(data).items() if tag in ("8", "49", "56")}
         self.refusals.append(Refusal(time_ns(), address, identity, reason))
         facts = {"session": identity.get("49"), "address": address}
         _log.warning("logon refused", **facts, reason=str(reason))
 
-    def _say_logout(self, connection: Link, asked: SessionId, reason: Reason) -> None:
+    def _say_logout(
+        self, connection: Link, asked: SessionId, header: Fields, reason: Reason
+    ) -> None:
         """Through a sender of its own, so that it takes none of the real session's numbers."""
         session = self._sessions.get(asked.owner)
         client = self._sessions.counterparty(
@@ -142,9 +147,9 @@ class Logons:
         )
         sender = Sender(asked, client, self.message_log, MemoryJournal(1))
         sender.start_at(session.sender.next_out if session else 1)
-        sender.attach(connection.send_buffer, "")
+        sender.attach(connection.send_buffer, client.dialect.session.header(header))
         sender.send(Logout(reason, session.next_in if session else 1))
 
 
-def _identity(data: bytes) -> Fields:
-    return dict(reversed(_IDENTITY.findall(decode(data))))
+def _header(data: bytes) -> Fields:
+    return dict(reversed(_HEADER.findall(decode(data))))

@@ -4,13 +4,10 @@ It is all checked before QuickFIX sees the Logon, since QuickFIX resets sequence
 asks afterwards.
 """
 
-from collections.abc import Mapping
-
 from fixgw._fix.dictionary import Dictionary
 from fixgw._fix.message import Fault, Fields, Malformed, Message
 from fixgw._fix.text import parse_count
 from fixgw_config import Config
-from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
 from fixgw_core.internal import because
 
@@ -19,9 +16,7 @@ from .adapter import MAX_LATENCY, logon_fault
 from .session import Session
 
 
-def identity_refusal(
-    config: Config, profiles: Mapping[str, Profile], fields: Fields
-) -> Reason | None:
+def identity_refusal(config: Config, fields: Fields) -> Reason | None:
     if fields["35"] != "A":
         template = "the first message must be a Logon (35=A), and this is 35={type}"
         return because(Code.NOT_LOGON, template, type=fields["35"])
@@ -30,11 +25,17 @@ def identity_refusal(
         if not comp_id.strip() or len(comp_id) > limits.COMP_ID_LENGTH:
             template = "{field} needs 1 to {limit} characters"
             return because(Code.WRONG_COMP_ID, template, field=name, limit=limits.COMP_ID_LENGTH)
+    sub_ids = [profile.sub_id or "" for profile in config.sessions if profile.comp_id == theirs]
+    if sub_ids and config._session(theirs, fields.get("50")) is None:
+        # Otherwise it could log on without the password that those tables have.
+        template = "SenderSubID(50) is {given}, and {comp_id} is configured only with {known}"
+        facts = {"given": fields.get("50", "missing"), "known": ", ".join(sub_ids)}
+        return because(Code.WRONG_COMP_ID, template, rule=None, comp_id=theirs, **facts)
     if not config.fix.accept_any:
         if ours != config.fix.comp_id:
             template = "TargetCompID(56) is {given}; send {expected}"
             return because(Code.WRONG_COMP_ID, template, given=ours, expected=config.fix.comp_id)
-        if theirs not in profiles:
+        if not sub_ids:
             template = (
                 "SenderCompID(49) {given} is not configured, and case matters; "
                 "add it to [[sessions]], or set accept_any = true"

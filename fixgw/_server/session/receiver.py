@@ -21,6 +21,8 @@ from .states import LOGOUT_SENT, State, Trigger
 
 _log = structlog.get_logger()
 
+# How long a Logout beyond a gap waits for the gap to be filled.
+_LOGOUT_WAIT = 1.8
 _HEADER = frozenset({"8", "9", "35", "49", "56", "34", "52", "10"})
 
 
@@ -31,40 +33,28 @@ class Receiver:
         self.session, self._message_log = session, message_log
         self._quickfix, self._gap_queue = session.quickfix, session.gap_queue
         self._findings = session.findings
-        # The message in hand, until it has had its turn or a Reject; and its number.
-        self._current, self._number = NO_MESSAGE, 0
+        # The message in QuickFIX's hands, until it has had its turn or a Reject.
+        self._current = NO_MESSAGE
+        # A Logout that came beyond a gap, and when it is answered even so.
+        self._logout, self._logout_due = NO_MESSAGE, 0.0
 
     def receive(self, data: bytes) -> None:
         """It raises `Garbled` for a message that cannot be split into fields."""
         session = self.session
         message = session.reader.read(data)
         self._message_log.record(session.comp_id, True, data if message.plain else masked(data))
-        fields = message.fields
-        number, expected = parse_count(fields.get("34")), session.next_in
+        number, expected = parse_count(message.fields.get("34")), session.next_in
         # A SequenceReset's own number is ignored, and may be 0.
         if number is None or (number == 0 and message.type != "4"):
-            session.end(reasons.no_number(fields))
+            session.end(reasons.no_number(message.fields))
             return
         self._findings.heard(message, number, expected)
-        queues = number > expected and _waits_for_turn(message)
-        if queues and not self._may_queue(message, number, expected):
-            # QuickFIX acts on these two at once, even beyond a gap.
-            if message.type not in ("A", "2"):
-                return
-            queues = False
-        if "49" not in fields or "56" not in fields or "52" not in fields:
-            rejects.blank_missing(message)
-        self._current, self._number = message, number
-        if message.type in SESSION_TYPES:
-            self._receive_session_message(message, number, expected)
+        if number > expected:
+            self._receive_early(message, number, expected)
         else:
-            self._check(message.text)
-        if queues and self._current is message and session.connection:
-            too_much = self._gap_queue.keep(number, message, session.next_in)
-            session.ended = session.ended or too_much
-        self._current = NO_MESSAGE
-        if session.ended and session.connection and session.state is not State.LOGGING_OUT:
-            session.end(session.ended)
+            self._process(message, number, expected)
+        if self._gap_queue.in_use or self._logout is not NO_MESSAGE:
+            self._process_queued()
 
     def run_timers(self) -> None:
         session, sender = self.session, self.session.sender
@@ -76,44 +66,85 @@ class Receiver:
             self._findings.tick(session.heartbeat, session.next_in, reachable=reachable)
         self._quickfix.run_timers()
         self._act_on_outcomes()
+        self._process_queued()
 
-    def _may_queue(self, message: Message, number: int, expected: int) -> bool:
-        """What is not queued is asked for again, with everything else after the gap."""
-        if self.session.client.dialect.session.queues_beyond_gap or message.type in ("A", "2"):
-            return self._gap_queue.has_room(expected)
-        if not self._gap_queue.is_open(expected):
-            self._number = number
-            self._send_own("2", {"7": str(expected), "16": "0"})
-        self._gap_queue.note_dropped(number)
-        return False
+    def _receive_early(self, message: Message, number: int, expected: int) -> None:
+        """QuickFIX would judge its fields before its number, so it is shown it only in its turn."""
+        session, kind = self.session, message.type
+        asked = self._gap_queue.is_requested(expected)
+        may_log_out = kind == "5" and (asked or session.state is not State.LOGGED_ON)
+        if kind == "A" or may_log_out or (kind == "4" and message.fields.get("123") != "Y"):
+            self._process(message, number, expected)
+            return
+        if kind == "2":
+            # It is served at once, or each side could wait for the other. Its number waits.
+            self._process(message, number, expected)
+            message = rejects.as_heartbeat(message)
+        if not session.connection:
+            return
+        if not asked:
+            self._ask_for_resend(expected, number)
+        if kind == "5":
+            self._logout, self._logout_due = message, monotonic() + _LOGOUT_WAIT
+        elif not session.client.dialect.session.queues_beyond_gap:
+            self._gap_queue.note_dropped(number)
+        elif too_much := self._gap_queue.keep(number, message, expected):
+            session.end(too_much)
 
-    def _receive_session_message(self, message: Message, number: int, expected: int) -> None:
-        session, kind, fields = self.session, message.type, message.fields
-        self._quickfix.show_next_out(session.sender.next_out)
+    def _ask_for_resend(self, expected: int, received: int) -> None:
+        session, facts = self.session, {"expected": expected, "received": received}
+        _log.warning("sequence gap; asking for a resend", session=session.comp_id, **facts)
+        self._gap_queue.note_request(received)
+        sent = session.sender.send(SessionMessage("2", {"7": str(expected), "16": "0"}, expected))
+        self._findings.asked_for_resend(expected, sent)
+
+    def _process_queued(self) -> None:
+        session = self.session
+        while session.connection and (message := self._gap_queue.take(session.next_in)):
+            self._process(message, session.next_in, session.next_in)
+        if session.connection and self._logout is not NO_MESSAGE:
+            number = int(self._logout.fields["34"])
+            if number <= session.next_in or monotonic() > self._logout_due:
+                logout, self._logout = self._logout, NO_MESSAGE
+                self._process(logout, number, session.next_in)
+
+    def _process(self, message: Message, number: int, expected: int) -> None:
+        session, fields = self.session, message.fields
+        if "49" not in fields or "56" not in fields or "52" not in fields:
+            rejects.blank_missing(message)
+        self._current = message
+        if number < expected and message.type not in ("A", "4", "5"):
+            # A number that is too low, or a duplicate, is judged without its other fields.
+            self._check(rejects.as_heartbeat(message).text)
+        elif message.type in SESSION_TYPES:
+            self._process_session_message(message, number, expected)
+        else:
+            self._check(message.text)
+        self._current = NO_MESSAGE
+        if session.ended and session.connection and session.state is not State.LOGGING_OUT:
+            session.end(session.ended)
+
+    def _process_session_message(self, message: Message, number: int, expected: int) -> None:
+        kind, fields = message.type, message.fields
+        self._quickfix.show_next_out(self.session.sender.next_out)
         if kind == "A":
             self._receive_logon(message)
         elif kind == "2":
-            self._receive_resend_request(message, number, expected)
-        elif kind == "3":
-            facts = message.reject_facts()
-            _log.warning("the client rejected a message", session=session.comp_id, **facts)
-            if not message.possible_duplicate:
-                text = rejects.summary(message)
-                session.note(FindingCode.REJECTED_OUR_MESSAGE, text, message.data)
-            # QuickFIX would count an early one as the message that is missing, which would be lost.
-            self._check(rejects.as_heartbeat(message) if number > expected else message.text)
+            # QuickFIX takes a gap fill numbered 0 for a new message.
+            self._check(re.sub(r"\x017=0+\x01", "\x017=1\x01", message.text))
         elif kind == "5":
             if fields.get("58"):
-                _log.info("the client logs out", session=session.comp_id, text=fields["58"][:200])
+                facts = {"session": self.session.comp_id, "text": fields["58"][:200]}
+                _log.info("the client logs out", **facts)
             self._check(message.text)
             if number != expected:
-                # The same goes for a Logout out of sequence.
+                # QuickFIX counts it as the message that is missing, which would be lost.
                 self._quickfix.set_next_in(expected)
         else:
             self._check(message.text)
             # QuickFIX lets a gap fill pass that fills nothing.
-            in_turn = kind == "4" and number == expected and self._current is message
-            if in_turn and _waits_for_turn(message) and parse_count(fields.get("36")) == number:
+            fills = kind == "4" and fields.get("123") == "Y" and self._current is message
+            if fills and number == expected == parse_count(fields.get("36")):
                 self._reject(message, Fault.BAD_VALUE, "36", reasons.reset_backwards(fields))
 
     def _receive_logon(self, message: Message) -> None:
@@ -126,15 +157,6 @@ class Receiver:
             self._gap_queue.start_over()
         self._check(message.text)
 
-    def _receive_resend_request(self, message: Message, number: int, expected: int) -> None:
-        if number >= expected:
-            # QuickFIX takes a gap fill numbered 0 for a new message.
-            self._check(re.sub(r"\x017=0+\x01", "\x017=1\x01", message.text))
-        unchecked = number != expected and self._current is message
-        has_room = number < expected or self._gap_queue.has_room(expected)
-        if unchecked and has_room and self.session.state is State.LOGGED_ON:
-            self._check(rejects.as_heartbeat(message))
-
     def _check(self, text: str) -> None:
         try:
             self._quickfix.receive(text)
@@ -146,8 +168,8 @@ class Receiver:
         outcomes = self._quickfix.outcomes
         while outcomes:
             outcome = outcomes.popleft()
-            if isinstance(outcome, int):
-                self._on_turn(outcome)
+            if outcome is Notice.VALID:
+                self._on_valid()
             elif isinstance(outcome, str):
                 self._on_own_message(dict(split(outcome)))
             elif outcome is Notice.LOGGED_ON:
@@ -155,16 +177,14 @@ class Receiver:
             else:
                 self._on_logout()
 
-    def _on_turn(self, number: int) -> None:
-        session, message = self.session, self._take(number)
-        if message is None:
-            return
+    def _on_valid(self) -> None:
+        session, message = self.session, self._current
         try:
             if message.malformed:
                 raise message.malformed
             if message.possible_duplicate:
                 rejects.check_duplicate(message.fields)
-                if number < session.rewound_from:
+                if int(message.fields["34"]) < session.rewound_from:
                     # We may have carried it out already, as with a PossResend.
                     message.fields["97"] = "Y"
             session.application.on_message(session, message)
@@ -172,15 +192,9 @@ class Receiver:
             reason = reasons.malformed(session.reader.dictionary, problem, message.fields)
             self._reject(message, problem.fault, problem.tag, reason)
         except Exception:
-            _log.exception("a message could not be handled", session=session.comp_id, number=number)
+            facts = {"session": session.comp_id, "number": int(message.fields["34"])}
+            _log.exception("a message could not be handled", **facts)
             session.sender.send_failure(reasons.internal_error(), message)
-
-    def _take(self, number: int) -> Message | None:
-        # A SequenceReset may bear the very number that it skips to.
-        if number != self._number or self._current.type == "4":
-            return self._gap_queue.take(number)
-        message, self._current = self._current, NO_MESSAGE
-        return message
 
     def _on_own_message(self, fields: Fields) -> None:
         session, kind = self.session, fields["35"]
@@ -193,21 +207,21 @@ class Receiver:
             session.ended = session.ended or why
             session.move(Trigger.LAST_LOGOUT)
             session.sender.send(Logout(session.ended, session.next_in), self._current)
+        elif kind == "2":
+            self._on_early_logon(int(fields["7"]))
         else:
             if kind == "A" and fields.get("141") == "Y":
                 session.sender.start_at(1)
-            self._send_own(kind, {tag: fields[tag] for tag in fields if tag not in _HEADER})
+            body = {tag: value for tag, value in fields.items() if tag not in _HEADER}
+            sent = session.sender.send(SessionMessage(kind, body, session.next_in), self._current)
+            if kind == "1":
+                self._findings.asked_for_heartbeat(body["112"], sent)
 
-    def _send_own(self, kind: str, body: Fields) -> None:
-        session = self.session
-        if kind == "2":
-            facts = {"expected": int(body["7"]), "received": self._number}
-            _log.warning("sequence gap; asking for a resend", session=session.comp_id, **facts)
-        sent = session.sender.send(SessionMessage(kind, body, session.next_in), self._current)
-        if kind == "1":
-            self._findings.asked_for_heartbeat(body["112"], sent)
-        elif kind == "2":
-            self._findings.asked_for_resend(int(body["7"]), sent)
+    def _on_early_logon(self, expected: int) -> None:
+        """Where both Logons have NextExpectedMsgSeqNum(789), the client resends unasked."""
+        logon = self._current.fields
+        if not ("789" in logon and self.session.client.stock.has("A", "789")):
+            self._ask_for_resend(expected, int(logon["34"]))
 
     def _resend(self, begin: int, end: int) -> None:
         """With no store, QuickFIX answers any request for a resend with one gap fill."""
@@ -219,11 +233,7 @@ class Receiver:
             self._reject(asked, Fault.BAD_VALUE, "7", reason)
 
     def _on_own_reject(self, fields: Fields) -> None:
-        session, number = self.session, int(fields.get("45", self._number))
-        if number == self._number and self._current is not NO_MESSAGE:
-            message, self._current = self._current, NO_MESSAGE
-        else:
-            message = self._gap_queue.peek(number)
+        session, message, self._current = self.session, self._current, NO_MESSAGE
         fault, tag, reason = rejects.diagnose(fields, message, session)
         self._reject(message, fault, tag, reason)
         if fault in (Fault.COMP_ID, Fault.SENDING_TIME):
@@ -258,8 +268,3 @@ class Receiver:
             missing = expected if session.has_gap else None
             session.end(session.ended or reasons.timed_out(session.heartbeat, missing))
         session.drop()
-
-
-def _waits_for_turn(message: Message) -> bool:
-    """Beyond a gap, a Logout and a reset that is no gap fill act at once."""
-    return message.fields.get("123") == "Y" if message.type == "4" else message.type != "5"

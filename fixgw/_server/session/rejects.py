@@ -37,10 +37,12 @@ def blank_missing(message: Message) -> None:
     message.text = message.text.replace(f"{SOH}34=", f"{SOH}{blanks}34=", 1)
 
 
-def as_heartbeat(message: Message) -> str:
-    """Has QuickFIX check only the number of a message whose own number it would not check."""
-    parts = [f"{tag}={value}" for tag, value in split(message.text) if tag in _SEQUENCING]
-    return SOH.join([*parts[:2], "35=0", *parts[2:], ""])
+def as_heartbeat(message: Message) -> Message:
+    """Has QuickFIX check only a message's number, and the header fields that go with it."""
+    pairs = [pair for pair in split(message.text) if pair[0] in _SEQUENCING]
+    pairs.insert(2, ("35", "0"))
+    text = "".join([f"{tag}={value}{SOH}" for tag, value in pairs])
+    return Message("0", message.fields, text, message.data, plain=False)
 
 
 def check_duplicate(fields: Fields) -> None:
@@ -49,10 +51,3 @@ def check_duplicate(fields: Fields) -> None:
         raise Malformed(Fault.MISSING_TAG, "122")
     if (parse_timestamp(fields["122"]) or 0) > (parse_timestamp(fields["52"]) or 0):
         raise Malformed(Fault.SENDING_TIME, "122")
-
-
-def summary(message: Message) -> str:
-    fields = message.fields
-    tag = f" over tag {fields['371'][:20]}" if "371" in fields else ""
-    why = fields.get("58", "it gives no reason")[:200]
-    return f"it sent a Reject for message {fields.get('45', '?')[:20]}{tag}: {why}"

@@ -9,7 +9,7 @@ import structlog
 
 from fixgw._dialects.dialect import Counterparty
 from fixgw._fix.framing import frame
-from fixgw._fix.message import NO_MESSAGE, SESSION_TYPES, Message
+from fixgw._fix.message import NO_MESSAGE, SESSION_TYPES, Fields, Message
 from fixgw._fix.text import Stamps, decode, field, parse_count
 from fixgw_core import Reason
 
@@ -38,7 +38,8 @@ class Sender:
         self.has_sent, self.sent_at = False, 0.0
         self._client, self._message_log = client, message_log
         self._begin_string, self._theirs = session_id.begin_string, session_id.theirs
-        self._header = self._comp_ids = f"\x0149={session_id.ours}\x0156={session_id.theirs}\x01"
+        self._header: Fields = {}
+        self._comp_ids = f"\x0149={session_id.ours}\x0156={session_id.theirs}\x01"
         self._next_out = 1
         self._send_buffer: SendBuffer | None = None
 
@@ -50,8 +51,8 @@ class Sender:
         """For a reset, a restart, or the operator."""
         self._next_out = number
 
-    def attach(self, send_buffer: SendBuffer, header: str) -> None:
-        self._send_buffer, self._header = send_buffer, self._comp_ids + header
+    def attach(self, send_buffer: SendBuffer, header: Fields) -> None:
+        self._send_buffer, self._header = send_buffer, header
         self.sent_at = monotonic()
 
     def detach(self) -> None:
@@ -92,7 +93,11 @@ class Sender:
         return data
 
     def _frame(self, number: int, kind: str, body: str, now: int) -> bytes:
-        text = f"35={kind}{self._header}34={number}\x0152={_wall.of(now)}\x01{body}"
+        ids = self._comp_ids
+        for tag, value in self._header.items():
+            if f"\x01{tag}=" not in f"\x01{body}":
+                ids += field(tag, value)
+        text = f"35={kind}{ids}34={number}\x0152={_wall.of(now)}\x01{body}"
         return frame(self._begin_string, text)
 
     def resend(self, begin: int, end: int) -> None:

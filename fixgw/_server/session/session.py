@@ -12,7 +12,6 @@ from fixgw._dialects.replies import Logout, SessionMessage
 from fixgw._fix.message import Message
 from fixgw._fix.reader import Reader
 from fixgw._fix.text import parse_count
-from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Reason
 
 from .adapter import QuickFixSession
@@ -51,14 +50,13 @@ class Session:
     def __init__(
         self,
         session_id: SessionId,
-        profile: Profile,
         client: Counterparty,
         reader: Reader,
         sender: Sender,
         application: Application,
         findings: Findings,
     ) -> None:
-        self.id, self.profile, self.client = session_id, profile, client
+        self.id, self.profile, self.client = session_id, client.profile, client
         self.reader, self.sender, self.application = reader, sender, application
         self.quickfix = QuickFixSession(reader.dictionary, session_id.ours, session_id.theirs)
         self.gap_queue = GapQueue()
@@ -68,7 +66,7 @@ class Session:
         self.ended: Reason | None = None
         # The operator has asked again for the messages below this number.
         self.rewound_from = 0
-        self.findings = SessionFindings(self.note, 1)
+        self.findings = SessionFindings(self.comp_id, self.note, 1)
         self._all_findings = findings
 
     @property
@@ -93,7 +91,7 @@ class Session:
 
     @property
     def has_gap(self) -> bool:
-        return self.gap_queue.is_open(self.next_in)
+        return self.gap_queue.in_use or self.gap_queue.is_requested(self.next_in)
 
     def move(self, trigger: Trigger) -> None:
         self.state = TRANSITIONS[self.state][trigger]
@@ -104,7 +102,7 @@ class Session:
     def attach(self, connection: Link, logon: Message) -> None:
         self.move(Trigger.CONNECT)
         self.connection, self.ended = connection, None
-        self.findings = SessionFindings(self.note, self.next_in)
+        self.findings = SessionFindings(self.comp_id, self.note, self.next_in)
         self.sender.attach(connection.send_buffer, self.client.dialect.session.header(logon.fields))
 
     def renumber(self, next_in: int | None, next_out: int | None) -> None:
@@ -113,6 +111,7 @@ class Session:
             self.rewound_from = max(self.rewound_from, self.next_in)
             self.findings.renumbered(next_in)
             self.quickfix.set_next_in(next_in)
+            self.gap_queue.start_over()
         if next_out:
             self.sender.start_at(next_out)
         self.sender.journal.mark()

@@ -7,11 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from time import monotonic, time_ns
 
+import structlog
+
 from fixgw._fix.message import SESSION_TYPES, Message
 from fixgw._fix.text import parse_timestamp
 from fixgw_core.internal import SECOND
 
 from .findings import FindingCode
+
+_log = structlog.get_logger()
 
 ANSWER_SECONDS = 3
 SKEW_SECONDS = 5
@@ -29,8 +33,8 @@ class _Question:
 
 
 class SessionFindings:
-    def __init__(self, note: Note, expected: int) -> None:
-        self._note = note
+    def __init__(self, comp_id: str, note: Note, expected: int) -> None:
+        self._comp_id, self._note = comp_id, note
         self._highest = expected - 1
         self._last = b""
         self._second = ""
@@ -106,9 +110,20 @@ class SessionFindings:
         elif kind == "2":
             # Our TestRequest is behind its gap, and our gap fill will skip it.
             self._tests.clear()
+        elif kind == "3":
+            self._note_reject(message)
         elif kind == "A" and fields.get("141") == "Y":
             self._tests.clear()
             self.renumbered(number + 1)
+
+    def _note_reject(self, message: Message) -> None:
+        facts = message.reject_facts()
+        _log.warning("the client rejected a message", session=self._comp_id, **facts)
+        if not message.possible_duplicate:
+            tag = f" over tag {facts['tag'][:20]}" if "tag" in facts else ""
+            why = facts.get("text", "it gives no reason")[:200]
+            text = f"it sent a Reject for message {facts.get('number', '?')[:20]}{tag}: {why}"
+            self._note(FindingCode.REJECTED_OUR_MESSAGE, text, message.data)
 
     def _check_clock(self, message: Message) -> None:
         stated = message.fields.get("52", "")

@@ -29,37 +29,35 @@ class Sessions(dict[str, Session]):
         message_log: MessageLog,
         findings: Findings,
     ) -> None:
-        self.profiles = {profile.comp_id: profile for profile in config.sessions}
         # For configured clients that have yet to log on. The first session of each takes its own.
-        self.faults_in_advance = {comp_id: Faults() for comp_id in self.profiles}
-        self._most_entries = config.limits.group_entries
+        self.faults_in_advance = {profile.comp_id: Faults() for profile in config.sessions}
+        self._config = config
         self._application, self._journal_for = application, journal_for
         self._message_log, self._findings = message_log, findings
 
-    def profile(self, comp_id: str) -> Profile:
-        return self.profiles.get(comp_id) or Profile.model_construct(comp_id=comp_id)
+    def profile(self, comp_id: str, sub_id: str | None = None) -> Profile:
+        return self._config._session(comp_id, sub_id) or Profile.model_construct(comp_id=comp_id)
 
     def reader(self, version: Version, profile: Profile) -> Reader:
         messages, strict = DIALECTS[profile.dialect].messages, profile.validation == "strict"
-        return reader(dictionary(version, messages, strict), self._most_entries)
+        return reader(dictionary(version, messages, strict), self._config.limits.group_entries)
 
     def counterparty(self, version: Version, session_id: SessionId) -> Counterparty:
-        profile = self.profile(session_id.theirs)
-        dialect = DIALECTS[profile.dialect]
-        return Counterparty(dialect, version, session_id.owner, profile._capacity())
+        profile = self.profile(session_id.theirs, session_id.sub_id)
+        return Counterparty(DIALECTS[profile.dialect], version, session_id.owner, profile)
 
     def load_dictionaries(self) -> None:
         """Loading one at a first logon would hold up whoever is already trading."""
-        for profile in (self.profile(""), *self.profiles.values()):
+        for profile in (self.profile(""), *self._config.sessions):
             for version in VERSIONS:
                 load(self.reader(version, profile).dictionary)
 
     def open(self, version: Version, session_id: SessionId) -> Session:
-        profile, client = self.profile(session_id.theirs), self.counterparty(version, session_id)
+        client = self.counterparty(version, session_id)
         sender = Sender(session_id, client, self._message_log, self._journal_for(client.owner))
-        its_reader = self.reader(version, profile)
+        its_reader = self.reader(version, client.profile)
         self[client.owner] = session = Session(
-            session_id, profile, client, its_reader, sender, self._application, self._findings
+            session_id, client, its_reader, sender, self._application, self._findings
         )
         if armed := self.faults_in_advance.get(session_id.theirs):
             sender.faults.update(armed)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.client import utc
+from tests.support.client import FIX42, FIX44, FIX50, utc
 
 STAMPS = (9, 10, 43, 52, 122)
 
@@ -161,7 +161,7 @@ def test_an_invalid_message_does_not_take_the_place_of_one_that_waits(a):
     a.send("0", number=2)
 
     a.next_out = 4
-    a.expect_only("35=2", "35=3|45=3|371=54", "11=valid|150=0")
+    a.expect_only("35=2", "11=valid|150=0")
 
 
 def test_any_number_of_messages_can_come_beyond_a_gap(b):
@@ -244,10 +244,92 @@ def test_a_logout_is_confirmed_and_its_text_is_logged(server, a):
 
 
 def test_a_logout_beyond_a_gap_leaves_the_gap_for_the_next_logon(a):
+    a.send("0", number=3)
+    a.expect("35=2|7=2")
     a.next_out = 4
     a.logout()
 
     a.connect().logon().expect("35=2|7=2|16=0")
+
+
+@pytest.mark.parametrize("filled_to", [5, 6])
+def test_a_logout_beyond_a_gap_is_answered_once_the_gap_is_filled(a, filled_to):
+    a.send("5", number=5)
+    a.expect("35=2|7=2|16=0")
+
+    a.send("D", f"{again()}|{order('missed')}", number=2)
+    a.send("4", f"{again()}|123=Y|36={filled_to}", number=3)
+
+    a.expect("11=missed|150=0")
+    a.expect("35=5")
+    a.expect_closed()
+    a.next_out = 6
+    a.connect().logon().expect_only()
+
+
+def test_a_logout_beyond_a_gap_that_is_never_filled_is_answered_too(b):
+    b.send("5", number=5)
+
+    b.expect("35=2|7=2")
+    b.expect("35=5")
+    b.expect_closed()
+
+
+def test_a_second_gap_after_a_gap_fill_is_asked_for(a):
+    a.send("0", number=4)
+    a.expect("35=2|7=2")
+    a.send("4", f"{again()}|123=Y|36=5", number=2)
+
+    a.send("D", order("early"), number=6)
+
+    a.expect("35=2|7=5")
+    a.send("4", f"{again()}|123=Y|36=6", number=5)
+    a.expect("11=early|150=0")
+
+
+def test_a_malformed_message_beyond_a_gap_is_rejected_only_in_its_turn(a):
+    a.send("D", order("bad", "10,5"), number=5)
+    a.expect("35=2|7=2")
+
+    a.send("4", f"{again()}|123=Y|36=5", number=2)
+
+    a.next_out = 6
+    a.expect_only("35=3|45=5|371=44")
+
+
+def test_a_malformed_duplicate_is_ignored_and_a_malformed_low_number_ends_the_session(a):
+    a.send("D", f"{again()}|{order('bad', '10,5')}", number=1)
+    a.expect_only()
+
+    a.send("D", order("bad", "10,5"), number=1)
+
+    a.expect("35=5|58=BAD_SEQUENCE")
+    a.expect_closed()
+
+
+@pytest.mark.parametrize("version", [FIX44, FIX50])
+def test_a_logon_with_next_expected_gets_ours_and_no_resend_request(server, dial, version):
+    a = dial(server, version=version)
+    a.send_logon("789=1")
+    a.expect("35=A|789=2")
+    a.logout()
+
+    a.connect().send_logon("789=3", number=6)
+
+    a.expect("35=A|789=3")
+    a.send("D", f"{again()}|{order('missed')}", number=3)
+    a.send("4", f"{again()}|123=Y|36=7", number=4)
+    a.next_out = 7
+    a.expect_only("11=missed|150=0")
+
+
+def test_a_version_without_next_expected_asks_for_the_resend(server, dial):
+    a = dial(server, version=FIX42)
+
+    a.send_logon("789=1", number=3)
+
+    a.expect("35=A|789=")
+    a.expect("35=2|7=1")
 
 
 def test_one_packet_gets_the_same_answers_and_log_as_one_message_at_a_time(server, connect):

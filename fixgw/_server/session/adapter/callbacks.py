@@ -1,7 +1,6 @@
 """What QuickFIX tells a session."""
 
 from collections import deque
-from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any
 
@@ -15,13 +14,14 @@ _log = structlog.get_logger()
 
 
 class Notice(Enum):
+    # The application message is valid, and next in sequence.
+    VALID = auto()
     LOGGED_ON = auto()
     LOGGED_OUT = auto()
 
 
-# A number is that of an application message which is valid, and next in sequence. Text is a
-# session message that QuickFIX would send.
-Outcome = int | str | Notice
+# Text is a session message that QuickFIX would send.
+Outcome = str | Notice
 
 
 class Callbacks(Application):
@@ -29,11 +29,10 @@ class Callbacks(Application):
 
     def __init__(self, outcomes: deque[Outcome]) -> None:
         super().__init__()
-        self.next_in: Callable[[], int] = lambda: 0
         self._note = outcomes.append
 
     def fromApp(self, message: Any, session_id: Any) -> None:
-        self._note(self.next_in())
+        self._note(Notice.VALID)
 
     def toAdmin(self, message: Any, session_id: Any) -> None:
         try:

@@ -20,7 +20,7 @@ _PLACEHOLDER = quickfix.Message("35=8\x01", False)
 
 
 class QuickFixSession:
-    """It decides logon, incoming numbers, gaps, heartbeats and validation, and sends nothing.
+    """It decides logon, incoming numbers, heartbeats and validation, and sends nothing.
 
     What a call has decided is in `outcomes` when it returns, in order.
     """
@@ -36,7 +36,6 @@ class QuickFixSession:
         this, native = self._session.this, quickfix._quickfix
         self._next: Callable[..., object] = partial(native.Session_next, this)
         self.next_in: Callable[[], int] = partial(native.Session_getExpectedTargetNum, this)
-        self._callbacks.next_in = self.next_in
 
     def set_next_in(self, number: int) -> None:
         self._session.setNextTargetMsgSeqNum(number)
@@ -68,7 +67,7 @@ class QuickFixSession:
         self._session.logon()
 
     def start_over(self) -> None:
-        """Before a reset on a live connection, which would keep the messages beyond a gap."""
+        """Before a reset on a live connection, which would keep its record of a gap."""
         self._session.disconnect()
         self.outcomes.clear()
 
