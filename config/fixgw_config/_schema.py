@@ -148,7 +148,7 @@ class Limits(Table):
     orders_per_second: Annotated[int, _most(1, 10**6)] | None = None
 
 
-class Instrument(Table):
+class ListingKeys(Table):
     symbol: Symbol
     rulebook: Annotated[str, one_of(PARAMETERS, "rulebook")] = "generic"
     tick: Price = CENT
@@ -156,8 +156,22 @@ class Instrument(Table):
     kind: Annotated[Kind, one_of(Kind)] | None = None
     scheduled: bool = False
 
+
+_IDENTIFIERS = ("isin", "cusip", "sedol", "ric", "figi")
+
+
+class Instrument(ListingKeys):
+    isin: Name | None = None
+    cusip: Name | None = None
+    sedol: Name | None = None
+    ric: Name | None = None
+    figi: Name | None = None
+
+    def _identifiers(self) -> dict[str, str]:
+        return {key: value for key in _IDENTIFIERS if (value := getattr(self, key))}
+
     def _listing(self) -> Listing:
-        return Listing(**dict(self))
+        return Listing(**self.model_dump(exclude=set(_IDENTIFIERS)))
 
 
 class Session(Table):
@@ -236,6 +250,11 @@ class Config(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _unique((i.symbol for i in self.instruments), "instruments", "symbol", fold=True)
+        owners: dict[tuple[str, str], str] = {}
+        for index, listed in enumerate(self.instruments):
+            for pair in listed._identifiers().items():
+                if (owner := owners.setdefault(pair, listed.symbol)) != listed.symbol:
+                    raise problem(f"{owner} has it too", "instruments", index, pair[0])
         roots = {o.root for i in self.instruments if (o := OptionSymbol.parse(i.symbol))}
         for index, instrument in enumerate(self.instruments):
             if instrument.symbol.upper() in roots - {instrument.symbol}:

@@ -91,6 +91,8 @@ class MassCancel:
     symbols: tuple[str, ...] | None = None
     buys: bool | None = None
     quotes_too: bool = False
+    # Only the orders whose terms have all of these in their `echo`.
+    echo: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(slots=True)

@@ -10,26 +10,37 @@ from fixgw._fix.stock import stock_of
 from fixgw._fix.text import field
 from fixgw._fix.versions import Version
 from fixgw_config._schema import Session as Profile
-from fixgw_core import Code, Reason
+from fixgw_core import Code, Kind, Reason
 from fixgw_core.events import Filled, OrderState
 from fixgw_core.internal import Order, because
 
 from .requests import RefusedRequest, Request
 
+_MOST_IGNORED = 500
+
 # Each message is a MsgType and a body, which may start with header fields.
 Outbound = list[tuple[str, str]]
 
 
-class Orders(Protocol):
-    """What a reader may look up, since a request can leave out what an earlier one said."""
+class Lookup(Protocol):
+    """What a reader may look up, since a request can refer to an order or an instrument."""
 
     def order(self, owner: str, cl_ord_id: str) -> Order | Reason: ...
 
     def order_by_id(self, order_id: int) -> Order | None: ...
 
+    def kind_of(self, symbol: str) -> Kind | None:
+        """None for a symbol that is not listed."""
+
+    def symbol_with(self, key: str, value: str) -> str | None:
+        """By an identifier in the config, such as its `isin`."""
+
+    def has(self, symbol: str, key: str) -> bool:
+        """Whether the config gives the instrument that kind of identifier."""
+
 
 # It may raise `Malformed`, for a session-level Reject. None leaves the message unanswered.
-Reader = Callable[["Counterparty", Message, Orders], Request | None]
+Reader = Callable[["Counterparty", Message, Lookup], Request | None]
 # It is given a reply, the message that this answers or `NO_MESSAGE`, and the exchange's time.
 # It gives any number of messages, so a dialect can add a report or leave one out.
 Writer = Callable[["Counterparty", Any, Message, int], Outbound]
@@ -88,10 +99,13 @@ class Counterparty:
         self.profile, self.capacity = profile, profile._capacity()
         # Its last Logon, which on some venues sets defaults and subscribes to reports.
         self.logon: Fields = {}
+        self.ignored_tags: set[str] = set()
 
-    def read(self, message: Message, orders: Orders) -> Request | None:
+    def read(self, message: Message, lookup: Lookup) -> Request | None:
         if reader := self.dialect.readers.get(message.type):
-            return reader(self, message, orders)
+            if message.unread and len(self.ignored_tags) < _MOST_IGNORED:
+                self.ignored_tags.update([tag for tag, _ in message.unread[:_MOST_IGNORED]])
+            return reader(self, message, lookup)
         template = "MsgType(35)={type} is not served"
         reason = because(Code.UNSUPPORTED_MESSAGE, template, type=message.type)
         return RefusedRequest(message, self.owner, reason)

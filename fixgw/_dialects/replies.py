@@ -29,7 +29,7 @@ EXECUTION_EVENTS: frozenset[type] = frozenset(get_args(ExecutionEvent))
 
 @dataclass(slots=True)
 class DropCopy:
-    event: ExecutionEvent
+    event: "ExecutionEvent | OrderStatus"
     # The order's own session.
     comp_id: str
 

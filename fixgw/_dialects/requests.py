@@ -51,6 +51,8 @@ class TradingRequest(Request):
         self, message: Message, owner: str, command: Enter | Cancel | Replace | Cross | EnterQuotes
     ) -> None:
         self.message, self.owner, self.command = message, owner, command
+        # How a cancel or a replace misdescribes its order, if it does.
+        self.mismatch = ""
 
 
 @dataclass(slots=True)
@@ -82,11 +84,14 @@ class SelectionRequest(InstrumentRequest):
 class MassCancelRequest(SelectionRequest):
     request_id: str = ""
     buys: bool | None = None
+    # Only the orders whose echo has all of these, such as an Account.
+    echo: Echo = ()
 
 
 @dataclass(slots=True)
 class MassStatusRequest(SelectionRequest):
     buys: bool | None = None
+    echo: Echo = ()
 
 
 @dataclass(slots=True)

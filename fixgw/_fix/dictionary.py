@@ -16,7 +16,7 @@ class Dictionary:
 
     def __init__(self, version: Version, ours: MessageSet, *, strict: bool) -> None:
         stock = stock_of(version)
-        self.version, self.strict, self._ours = version, strict, ours
+        self.version, self.strict, self.ours = version, strict, ours
         # A later version's data field has to be known to be skipped, since it can hold an SOH.
         self.data_tags = stock_of(VERSIONS[-1]).data_tags() | stock.data_tags()
         self._trailer_tags = stock.trailer_tags
@@ -63,14 +63,14 @@ class Dictionary:
         if not self.strict:
             return ours
         layout = (stock.message(kind) or Layout()).merged(ours)
-        layout.tags |= dict.fromkeys(self._ours.never_required & layout.tags.keys(), False)
+        layout.tags |= dict.fromkeys(self.ours.never_required & layout.tags.keys(), False)
         return layout
 
     def _fitted(self, tag: str, field: Field) -> Field:
         # QuickFIX follows a data field's stated length past the end of the message.
         kind = "STRING" if field.type in ("DATA", "XMLDATA") else field.type
-        checked = tag != "35" and (self.strict or tag in self._ours.always_checked)
-        values = field.values.union(self._ours.extra_values.get(tag, "")) if field.values else ()
+        checked = tag != "35" and (self.strict or tag in self.ours.always_checked)
+        values = field.values.union(self.ours.extra_values.get(tag, "")) if field.values else ()
         if kind == field.type and not values:
             return field
         return Field(field.name, kind, frozenset(values if checked else ()))

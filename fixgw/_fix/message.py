@@ -1,5 +1,6 @@
 """A message from a client, as fields."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Final
@@ -60,6 +61,8 @@ class Message:
         self.groups: dict[str, list[Entry]] = {}
         # What QuickFIX is given to sequence and validate, and the bytes that it came as.
         self.text, self.data = text, data
+        # The fields that the dialect's layout of this message lacks, in order.
+        self.unread: Sequence[tuple[str, str]] = ()
         # It has only tags that we read, and no password.
         self.plain = plain
         # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.

@@ -28,6 +28,10 @@ _LONGEST_SHAPE: Final = 1_024
 
 # Without these, a message is "=" and SOH in turn, unless a value has "=".
 _NOT_MARKS: Final = bytes(range(128)).translate(None, b"=\x01")
+# FIX allows a timestamp twelve decimal places, and QuickFIX only nine.
+_PICOSECONDS: Final = re.compile(r"(=[0-9]{8}-[0-9:]{8}\.[0-9]{9})[0-9]{1,3}(?=\x01)")
+_TIMES: Final = ("52", "60", "122", "126", "62")
+_LONGEST_TIME: Final = len("20270104-14:30:00.123456789")
 _FRAME: Final = frozenset({"8", "35", "34"})
 
 
@@ -37,17 +41,22 @@ class Reader:
         self._most_entries = most_entries
         self._layouts = {k: dictionary.header.merged(v) for k, v in dictionary.messages.items()}
         self._known = {kind: layout.every_tag() for kind, layout in self._layouts.items()}
+        ours = dictionary.ours
+        read = {kind: ours.header.merged(body) for kind, body in ours.bodies.items()}
+        self._read = {kind: layout.every_tag() for kind, layout in read.items()}
         intricate = {*dictionary.data_tags, *dictionary.data_tags.values(), *SECRET_TAGS, "1128"}
         self._plain = {
             kind: frozenset(layout.tags.keys() - layout.groups.keys() - intricate)
-            for kind, layout in self._layouts.items()
+            for kind, layout in read.items()
         }
         self._shapes = Shapes()
 
     def read(self, data: bytes) -> Message:
         # Most messages have nothing to take out, and QuickFIX can be given them as they came.
         message = self._read_plain(data.decode(), data) if data.isascii() else None
-        return message or self._read_slowly(data)
+        if message is None or _has_long_time(message.fields):
+            return self._read_slowly(data)
+        return message
 
     def _read_plain(self, text: str, data: bytes) -> Message | None:
         parts = text.split(SOH)
@@ -78,6 +87,8 @@ class Reader:
                 message.malformed = Malformed(Fault.APPLICATION_VERSION, "1128", stated)
             pairs = [pair for pair in pairs if pair[0] != "1128"]
         served = kind if kind in self._layouts else UNSERVED
+        if served != UNSERVED:
+            message.unread = [pair for pair in pairs if pair[0] not in self._read[served]]
         if served == UNSERVED or not self.dictionary.strict:
             pairs = [pair for pair in pairs if pair[0] in self._known[served]]
         outer = self._nest(pairs, self._layouts[served], message)
@@ -88,6 +99,7 @@ class Reader:
         # QuickFIX could go by any of them, so it is shown that value each time.
         outer = [(tag, first[tag] if tag in _FRAME else value) for tag, value in outer]
         shown = "".join([f"{tag}={value.replace(SOH, ' ')}{SOH}" for tag, value in outer])
+        shown = _PICOSECONDS.sub(r"\1", shown)
         # The binding takes only valid UTF-8. As Latin-1 every byte is, and comes back the same.
         message.text = shown if shown.isascii() else encode(shown).decode("latin-1")
         return message
@@ -174,6 +186,13 @@ class Reader:
         for entry in entries:
             _require(entry.fields, layout, message)
         return entries, position
+
+
+def _has_long_time(fields: Fields) -> bool:
+    for tag in _TIMES:  # noqa: SIM110
+        if len(fields.get(tag, "")) > _LONGEST_TIME:
+            return True
+    return False
 
 
 def _require(fields: Fields, layout: Layout, message: Message) -> None:

@@ -44,6 +44,9 @@ class Stock:
             self._layouts[kind] = self._layout(list(self._messages[kind]))
         return self._layouts.get(kind)
 
+    def component(self, name: str) -> Layout:
+        return self._layout(list(self._components[name]))
+
     def has(self, kind: str, tag: str) -> bool:
         """Whether the version has this message, with this tag outside its groups."""
         layout = self.message(kind)
@@ -51,6 +54,11 @@ class Stock:
 
     def allows(self, tag: str, value: str) -> bool:
         return tag in self.fields and value in self.fields[tag].values
+
+    def takes(self, tag: str, value: str) -> bool:
+        """Whether the value passes: any does, in a field that lists none."""
+        values = self.fields[tag].values
+        return not values or values.issuperset(value.split(" "))
 
     def data_tags(self) -> dict[str, str]:
         """For each length tag, the data field that it measures."""

@@ -13,7 +13,9 @@ from fixgw_core.internal import SECOND, to_instant
 SOH: Final = "\x01"
 
 _AS_LATIN_1: Final = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
-_TIMESTAMP = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{0,9}))?", re.ASCII)
+_TIMESTAMP = re.compile(
+    r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{0,12}))?", re.ASCII
+)
 
 
 def decode(data: bytes) -> str:
@@ -68,7 +70,7 @@ def parse_timestamp(text: str) -> int | None:
         start = to_instant(datetime(year, month, day, hour, minute, tzinfo=UTC))
     except ValueError:
         return None
-    return start + second * SECOND + int((found[7] or "").ljust(9, "0"))
+    return start + second * SECOND + int((found[7] or "")[:9].ljust(9, "0"))
 
 
 def parse_count(text: str | None) -> int | None:

@@ -192,6 +192,7 @@ def mass_cancel(listings: Listings, command: MassCancel) -> None:
         if command.buys in (None, order.buys)
         and not listings.commitment(order)
         and (command.quotes_too or order.origin is Origin.ORDER)
+        and (not command.echo or set(command.echo).issubset(order.terms.echo))
     ]
     ledger.counters.order_id += 1
     ledger.events.append(events.MassCancelled(command.owner, ledger.counters.order_id, len(orders)))

@@ -2,8 +2,10 @@
 
 An order keeps these as the client's own tags and values, in no version's spelling:
 
-- its routing tags, its Account(1), and how it named the instrument;
+- its routing tags, its Account(1), its own references, and how it named the instrument;
+- its Parties, each entry's fields in turn;
 - an on-close OrdType(40), and an ExpireDate(432), since the terms do not show these spellings;
+- RoutingInst(9303)=P, for the same reason;
 - its CrossID(548), or a quote's QuoteEntryID as SecondaryOrderID(198);
 - Side(54), OrderQty(38) and Price(44) as sent, only if the terms could not be read.
 """
@@ -11,17 +13,20 @@ An order keeps these as the client's own tags and values, in no version's spelli
 from functools import lru_cache
 from typing import Final
 
-from fixgw._fix.message import Fields, has_any
+from fixgw._fix.message import Entry, Fields, has_any
 from fixgw._fix.stock import Stock
 from fixgw._fix.text import field
+from fixgw_core import Terms
 
 from ..requests import Echo
 from .routing import ROUTE_TAGS, reply_route
-from .symbols import INSTRUMENT_TAGS, write_instrument
+from .symbols import INSTRUMENT_TAGS, LISTED_SYMBOL, write_instrument
 
 _AS_SENT: Final = ("54", "38", "44")
 # The last two mark a drop copy, and each version has one of them.
-_REFERENCES: Final = ("548", "198", "109", "797")
+_OURS: Final = ("548", "198", "109", "797")
+_REFERENCES: Final = ("15", "77", "526", "528", "529", "583")
+_PARTIES: Final = ("453", "448", "447", "452", "802", "523", "803")
 _MOST_KEPT: Final = 4_096
 _shared: Final[dict[Echo, Echo]] = {}
 
@@ -31,16 +36,29 @@ def pick(fields: Fields, tags: tuple[str, ...]) -> Echo:
 
 
 def sender_of(fields: Fields, old: Echo) -> Echo:
-    """The routing tags and the Account. A replace keeps the old order's, if it states none."""
-    if not (old or "1" in fields or has_any(fields, ROUTE_TAGS)):
+    """Routing tags, Account and references. A replace keeps those that it does not restate."""
+    if not (old or "1" in fields or has_any(fields, ROUTE_TAGS) or has_any(fields, _REFERENCES)):
         return ()
     before = dict(old)
     route = pick(fields, ROUTE_TAGS) or pick(before, ROUTE_TAGS)
-    return route + (pick(fields, ("1",)) or pick(before, ("1",)))
+    return route + pick(before | fields, ("1", *_REFERENCES))
+
+
+def add_parties(terms: Terms, groups: dict[str, list[Entry]], old: Echo = ()) -> None:
+    if "453" not in groups:
+        parties = [pair for pair in old if pair[0] in _PARTIES]
+    else:
+        parties = [("453", str(len(groups["453"])))] if groups["453"] else []
+        for party in groups["453"]:
+            parties += pick(party.fields, ("448", "447", "452", "802"))
+            for sub_id in party.groups.get("802", ()):
+                parties += pick(sub_id.fields, ("523", "803"))
+    if parties:
+        terms.echo = shared(terms.echo + tuple(parties))
 
 
 def instrument_of(echo: Echo) -> Echo:
-    return pick(dict(echo), INSTRUMENT_TAGS)
+    return pick(dict(echo), (*INSTRUMENT_TAGS, LISTED_SYMBOL))
 
 
 def shared(echo: Echo) -> Echo:
@@ -61,8 +79,11 @@ class Written:
         self.ord_type = fields.get("40", "")
         self.expire_date = field(432, fields.get("432"))
         self.as_sent = "".join([field(tag, fields.get(tag)) for tag in _AS_SENT])
-        known = [tag for tag in _REFERENCES if stock.has("8", tag)]
-        self.references = "".join([field(tag, fields.get(tag)) for tag in known])
+        pairs = [pair for pair in pick(fields, _OURS + _REFERENCES) if stock.has("8", pair[0])]
+        if "453" in fields and stock.has("8", "453"):
+            pairs += [pair for pair in echo if pair[0] in _PARTIES]
+        # An engine does not check what it sends, but would reject a report with such a value.
+        self.references = "".join([field(*pair) for pair in pairs if stock.takes(*pair)])
 
 
 written: Final = lru_cache(maxsize=_MOST_KEPT)(Written)

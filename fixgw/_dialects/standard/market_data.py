@@ -5,12 +5,13 @@ from fixgw._fix.text import field, parse_count, timestamp
 from fixgw_core import Code
 from fixgw_core.internal import dollars
 
-from ..dialect import Counterparty, Orders, Outbound
+from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import BookEntry, BookSnapshot, BookUpdate, MarketDataReject, UpdateAction
 from ..requests import Action, EntryType, MarketDataRequest, Request
 from . import values
+from .identifiers import find_instrument
 from .routing import reply_route
-from .symbols import read_instrument, written_instrument
+from .symbols import written_instrument
 
 # SubscriptionRequestType(263).
 ACTIONS = {"0": Action.SNAPSHOT, "1": Action.SUBSCRIBE, "2": Action.UNSUBSCRIBE}
@@ -24,7 +25,7 @@ _REJECTS: dict[str, int | None] = {
 }
 
 
-def read_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+def read_request(client: Counterparty, message: Message, lookup: Lookup) -> Request:
     fields = message.fields
     request = MarketDataRequest(message, client.owner, fields["262"], "MDReqID(262)", [])
     request.action = ACTIONS.get(fields["263"], Action.SNAPSHOT)
@@ -37,7 +38,7 @@ def read_request(client: Counterparty, message: Message, orders: Orders) -> Requ
         if not message.groups.get("146"):
             raise Malformed(Fault.MISSING_TAG, "146")
         for entry in message.groups["146"]:
-            request.instruments.append(read_instrument(entry.fields))
+            request.instruments.append(find_instrument(entry.fields, lookup))
     return request
 
 

@@ -1,6 +1,6 @@
 """Quotes and mass quotes, and their acknowledgements."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from fixgw._fix.message import Fields, Message
@@ -10,10 +10,13 @@ from fixgw_core.commands import EnterQuotes, Quote
 from fixgw_core.events import QuotesAnswered
 from fixgw_core.internal import because
 
-from ..dialect import Counterparty, Orders, Outbound
+from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import QuoteCancelAck
 from ..requests import NamedInstrument, Request, TradingRequest
 from . import codes, values
+from .echo import add_parties
+from .field_table import refusal
+from .identifiers import find_instrument
 from .routing import reply_route
 from .symbols import as_asked, read_instrument, write_instrument
 from .terms import read_terms
@@ -21,17 +24,26 @@ from .terms import read_terms
 # Side(54), then the tags of the price, the size, and a mass quote's default size.
 _SIDES = {"bid": ("1", "132", "134", "293"), "offer": ("2", "133", "135", "294")}
 
+Finder = Callable[[Fields], NamedInstrument]
 Rejections = Sequence[Reason | None]
 
 
-def read_quotes(client: Counterparty, message: Message, orders: Orders) -> Request:
-    command = EnterQuotes(client.owner, message.fields["117"], each_quote(message, client.capacity))
+def read_quotes(client: Counterparty, message: Message, lookup: Lookup) -> Request:
+    quotes = each_quote(message, client.capacity, lambda fields: find_instrument(fields, lookup))
+    refused = refusal(client, message)
+    for quote in quotes:
+        for terms in filter(None, (quote.bid, quote.ask)):
+            add_parties(terms, message.groups)
+            quote.rejection = quote.rejection or refused
+    command = EnterQuotes(client.owner, message.fields["117"], quotes)
     return TradingRequest(message, client.owner, command)
 
 
-def each_quote(message: Message, capacity: Capacity) -> tuple[Quote, ...]:
+def each_quote(
+    message: Message, capacity: Capacity, find: Finder = read_instrument
+) -> tuple[Quote, ...]:
     entries = _entries(message) if message.type == "i" else [message.fields]
-    return tuple(_quote(fields, capacity) for fields in entries)
+    return tuple(_quote(fields, _named(fields, find), capacity) for fields in entries)
 
 
 def _entries(message: Message) -> list[Fields]:
@@ -43,14 +55,15 @@ def _entries(message: Message) -> list[Fields]:
     ]
 
 
-def _named(fields: Fields) -> NamedInstrument:
+def _named(fields: Fields, find: Finder = read_instrument) -> NamedInstrument:
     # An entry may leave the root to its set's UnderlyingSymbol.
+    if "48" in fields:
+        return find(fields)
     root = fields.get("55") or values.required(fields, "311" if "311" in fields else "55")
-    return read_instrument(fields | {"55": root})
+    return find(fields | {"55": root})
 
 
-def _quote(fields: Fields, capacity: Capacity) -> Quote:
-    named = _named(fields)
+def _quote(fields: Fields, named: NamedInstrument, capacity: Capacity) -> Quote:
     try:
         bid, ask = (_side(fields, name, named, capacity) for name in _SIDES)
     except values.Unacceptable as error:

@@ -5,51 +5,63 @@ from fixgw._fix.text import field
 from fixgw_core import Code, Reason
 from fixgw_core.internal import because
 
-from ..dialect import Counterparty, Orders, Outbound
+from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import SecurityList
 from ..requests import RefusedRequest, Request, SecurityListRequest, Selection
 from . import values
+from .identifiers import find_instrument
 from .mass_requests import one_security
 from .routing import reply_route
-from .symbols import as_asked, definition, kinds_of, read_instrument
+from .symbols import NO_SYMBOL, as_asked, definition, kinds_of
 
 _FRAGMENT = 100
 # By the first letter of a CFICode(461).
 _CATEGORIES = {"E": "CS", "O": "OPT"}
 
 
-def read_definition_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+def read_definition_request(client: Counterparty, message: Message, lookup: Lookup) -> Request:
     """SecurityRequestType 3 is how FIX 4.2 asks for a list: one definition for each."""
     fields, kind = message.fields, values.number(message.fields, "321")
     request = SecurityListRequest(message, client.owner, [])
     with values.noting_problem(request):
+        _refuse_subscription(fields)
         if kind not in ("0", "1", "4", "3", "8"):
             template = (
                 "SecurityRequestType(321) is {value}; use 0 or 1 for a security, or 3 for all"
             )
             raise values.unsupported(template, value=kind)
-        request.selections = [_matching(fields) if kind in ("3", "8") else one_security(fields)]
+        request.selections = [(_matching if kind in ("3", "8") else one_security)(fields, lookup)]
     return request
 
 
-def read_list_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+def read_list_request(client: Counterparty, message: Message, lookup: Lookup) -> Request:
     if not client.stock.message("y"):
         template = f"FIX {client.version.name} has no SecurityList; "
         template += "send a SecurityDefinitionRequest (c) with 321=3"
         return RefusedRequest(message, client.owner, because(Code.UNSUPPORTED_MESSAGE, template))
     fields, kind = message.fields, values.number(message.fields, "559")
-    if kind == "4":
-        return SecurityListRequest(message, client.owner, None)
-    if kind in ("0", "1"):
-        values.required(fields, "55" if kind == "0" else "461" if "461" in fields else "167")
-        return SecurityListRequest(message, client.owner, [_matching(fields)])
-    error = values.unsupported("SecurityListRequestType(559) is {value}; use 0, 1 or 4", value=kind)
-    return SecurityListRequest(message, client.owner, [], problem=error.reason)
+    request = SecurityListRequest(message, client.owner, [])
+    with values.noting_problem(request):
+        _refuse_subscription(fields)
+        if kind not in ("0", "1", "4"):
+            template = "SecurityListRequestType(559) is {value}; use 0, 1 or 4"
+            raise values.unsupported(template, value=kind)
+        if kind == "1":
+            values.required(fields, "461" if "461" in fields else "167")
+        request.selections = None if kind == "4" else [_matching(fields, lookup)]
+    return request
 
 
-def _matching(fields: Fields) -> Selection:
+def _refuse_subscription(fields: Fields) -> None:
+    if fields.get("263", "0") != "0":
+        template = "SubscriptionRequestType(263)={value} is not supported here; ask again instead"
+        raise values.unsupported(template, value=fields["263"])
+
+
+def _matching(fields: Fields, lookup: Lookup) -> Selection:
     """By Symbol, where an underlying stands for its series too, and by type or CFI category."""
-    symbol = None if fields.get("55", "[N/A]") == "[N/A]" else read_instrument(fields).symbol
+    named = "48" in fields or fields.get("55", NO_SYMBOL) != NO_SYMBOL
+    symbol = find_instrument(fields, lookup).symbol if named else None
     wanted = fields.get("167")
     if wanted is None and "461" in fields:
         wanted = _CATEGORIES.get(fields["461"][0], "")

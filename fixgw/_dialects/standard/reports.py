@@ -72,10 +72,13 @@ def write_execution(to: Counterparty, event: ExecutionEvent, asked: Message, now
 def write_copy(to: Counterparty, copy: DropCopy, asked: Message, now: int) -> Outbound:
     """It names the order's session in OnBehalfOfCompID(115), and the instrument as it is listed."""
     order = copy.event.order
+    assert order
     marks = (("128", copy.comp_id), ("109", copy.comp_id), ("797", "Y"))
     echo = (*pick(dict(order.terms.echo), ("1",)), ("55", order.terms.symbol), *marks)
     event = replace(copy.event, order=replace(order, terms=replace(order.terms, echo=echo)))
-    return to.write(event, NO_MESSAGE, now)
+    if asked is not NO_MESSAGE:
+        asked = Message(asked.type, asked.fields | {"128": copy.comp_id}, "", b"", plain=True)
+    return to.write(event, asked, now)
 
 
 def write_status(to: Counterparty, reply: OrderStatus, asked: Message, now: int) -> Outbound:
@@ -129,7 +132,9 @@ def _report(
     echo: Written = written(terms.echo, to.stock)
     route = (asked is not NO_MESSAGE and reply_route(asked.fields)) or echo.route
     if _has_trans_type(to):
-        extra += f"20={trans_type}\x01"
+        # Such a version has LastShares and LastPx on every report.
+        traded = "" if extra.startswith(("32=", "19=")) else "32=0\x0131=0\x01"
+        extra += f"{traded}20={trans_type}\x01"
     if terms.price is not None:
         extra += f"44={dollars(terms.price)}\x01"
     if terms.quantity:

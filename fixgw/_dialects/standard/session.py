@@ -7,7 +7,7 @@ from fixgw._fix.text import encode, field, parse_count
 from fixgw_core import Code, Reason
 from fixgw_core.internal import because
 
-from ..dialect import Counterparty, Orders, Outbound, SessionRules
+from ..dialect import Counterparty, Lookup, Outbound, SessionRules
 from ..replies import BusinessReject, Logout, Reject, SessionMessage
 from ..requests import ClientReject
 from . import codes
@@ -36,7 +36,7 @@ RULES = SessionRules(
 )
 
 
-def read_business_reject(client: Counterparty, message: Message, orders: Orders) -> ClientReject:
+def read_business_reject(client: Counterparty, message: Message, lookup: Lookup) -> ClientReject:
     return ClientReject(message, client.owner, message.reject_facts())
 
 

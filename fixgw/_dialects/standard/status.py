@@ -5,13 +5,14 @@ from fixgw._fix.text import field, timestamp
 from fixgw_core import Phase
 from fixgw_core.internal import dollars
 
-from ..dialect import Counterparty, Orders, Outbound
+from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import SecurityStatus, TradingSessionStatus
 from ..requests import Action, Request, SecurityStatusRequest, TradingSessionStatusRequest
 from .codes import first_allowed
+from .identifiers import find_instrument
 from .market_data import ACTIONS
 from .routing import reply_route
-from .symbols import read_instrument, written_instrument
+from .symbols import written_instrument
 
 # SecurityTradingStatus(326), and what stands in for it on a version that lacks it.
 _SECURITY_STATUS = {
@@ -27,12 +28,12 @@ _SESSION_STATUS = {Phase.HALTED: 1, Phase.OPEN: 2, Phase.CLOSED: 3, Phase.QUEUIN
 _DAY_SESSION = "1"
 
 
-def read_security_request(client: Counterparty, message: Message, orders: Orders) -> Request:
-    action = _action(message)
-    return SecurityStatusRequest(message, client.owner, action, read_instrument(message.fields))
+def read_security_request(client: Counterparty, message: Message, lookup: Lookup) -> Request:
+    named = find_instrument(message.fields, lookup)
+    return SecurityStatusRequest(message, client.owner, _action(message), named)
 
 
-def read_session_request(client: Counterparty, message: Message, orders: Orders) -> Request:
+def read_session_request(client: Counterparty, message: Message, lookup: Lookup) -> Request:
     return TradingSessionStatusRequest(message, client.owner, _action(message))
 
 

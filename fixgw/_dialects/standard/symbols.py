@@ -14,17 +14,27 @@ from fixgw_core.internal import Instrument, OptionSymbol, because, canonical, do
 from ..requests import Echo, NamedInstrument
 from . import values
 
-INSTRUMENT_TAGS: Final = ("55", "461", "167", "200", "541", "201", "202", "969")
+INSTRUMENT_TAGS: Final = ("55", "65", "48", "22", "461", "167", "200", "541", "201", "202", "207")
+NO_SYMBOL: Final = "[N/A]"
+# In an echo, beside a suffix. It stands for root and suffix on a version that lacks the suffix.
+LISTED_SYMBOL: Final = "listed"
 
 _PARTS: Final = ("167", "202", "461")
-_SERIES: Final = frozenset({"200", "205", "541", "201", "202"})
+_IDS: Final = ("65", "48", "22", "207")
+# Each of these tells an instrument from the others with its root.
+_DETAILS: Final = ("65", "48", "200", "205", "541", "201", "202")
 _DAY: Final = re.compile(r"20[0-9]{6}")
 _CALL: Final = {"1": True, "0": False, "OC": True, "OP": False}
 
 
 def read_instrument(fields: Fields) -> NamedInstrument:
-    given = values.required(fields, "55")
+    """By its symbol or its option's parts. `find_instrument` heeds the other fields too."""
+    given = fields.get("55", NO_SYMBOL) if "48" in fields else values.required(fields, "55")
     echo: Echo = (("55", given),)
+    if has_any(fields, _IDS):
+        echo += tuple([(tag, fields[tag]) for tag in _IDS if tag in fields])
+        if given == NO_SYMBOL:
+            return NamedInstrument(given, echo)
     if not (has_any(fields, _PARTS) and _in_parts(fields)):
         return NamedInstrument(canonical(given), echo)
     if whole := OptionSymbol.parse(given.upper()):
@@ -47,7 +57,10 @@ def write_instrument(echo: Echo, stock: Stock) -> str:
     fields = dict(echo)
     if (day := fields.get("541")) and not stock.has("8", "541"):
         fields |= {"200": day[:6], "205": day[6:].lstrip("0")}
-    return "".join([field(tag, fields[tag]) for tag in _order(stock) if tag in fields])
+    if "65" in fields and not stock.takes("65", fields["65"]):
+        fields["55"] = fields.get(LISTED_SYMBOL, fields["55"])
+    known = [tag for tag in _order(stock) if tag in fields and stock.takes(tag, fields[tag])]
+    return "".join([field(tag, fields[tag]) for tag in known])
 
 
 # For market data, which names the same few instruments all day.
@@ -56,17 +69,15 @@ written_instrument: Final = lru_cache(maxsize=4_096)(write_instrument)
 
 def as_asked(fields: Fields, stock: Stock) -> str:
     """The instrument of a request, if it names one, for the reply."""
-    return write_instrument(read_instrument(fields).echo, stock) if "55" in fields else ""
+    named = "55" in fields or "48" in fields
+    return write_instrument(read_instrument(fields).echo, stock) if named else ""
 
 
 def is_root_only(fields: Fields, old: Echo) -> bool:
-    """Whether a request repeats only the root of an option named in parts, as many replaces do."""
-    return (
-        ("167", "OPT") in old
-        and ("55", fields["55"]) in old
-        and fields.get("167", "OPT") == "OPT"
-        and _SERIES.isdisjoint(fields)
-    )
+    """Whether a request leaves out the details of its order's instrument, as many replaces do."""
+    kind = "OPT" if ("167", "OPT") in old else "CS"
+    same_root = "55" not in fields or ("55", fields["55"]) in old
+    return same_root and fields.get("167", kind) == kind and not has_any(fields, _DETAILS)
 
 
 def definition(listed: Instrument, stock: Stock) -> str:
@@ -91,7 +102,7 @@ def _security_type(kind: Kind) -> str:
 def _order(stock: Stock) -> list[str]:
     report = stock.message("8")
     assert report
-    return [tag for tag in report.tags if tag in INSTRUMENT_TAGS or tag == "205"]
+    return [tag for tag in report.tags if tag in (*INSTRUMENT_TAGS, "205", "969")]
 
 
 def _in_parts(fields: Fields) -> bool:

@@ -71,7 +71,8 @@ _RULE_80A: Final = dict(zip("CFBMNU", _CAPACITIES.values(), strict=True))
 # Not held, work, held, do not increase and do not reduce ask nothing of a matching engine.
 _INSTRUCTIONS: Final = dict.fromkeys("6f125EF")
 
-_HANDLING: Final = ("110", "111", "18", "9303", "9479", "204", "47", "7928", "1090", "9416")
+POST_ONLY_ROUTING: Final = ("9303", "P")
+_HANDLING: Final = ("110", "111", "1138", "18", "9303", "9479", "204", "47", "7928", "1090", "9416")
 # The year 10000, which a leap second can reach and no FIX timestamp can show.
 _END_OF_TIME: Final = 253_402_300_800 * SECOND
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
@@ -94,6 +95,8 @@ def read_terms(
         return Terms(named.symbol, SIDES.get(fields["54"], Side.BUY), 0, echo=echo), error.reason
     if fields["40"] in ("5", "B"):
         echo += (("40", fields["40"]),)
+    if terms.post_only and _post_only_by_routing(fields, old):
+        echo += (POST_ONLY_ROUTING,)
     if terms.expires is not None and _expires_by_date(fields, old):
         echo += (("432", f"{to_local(terms.expires):%Y%m%d}"),)
     terms.echo = shared(echo)
@@ -162,8 +165,12 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
     # As on the venues, a minimum or a displayed size of 0 is none at all.
     if "110" in fields:
         terms.minimum = values.quantity(fields, "110", "minimum quantity") or None
-    if "111" in fields:
-        terms.display = values.quantity(fields, "111", "displayed size") or None
+    if sizes := {
+        values.quantity(fields, t, "displayed size") for t in ("111", "1138") if t in fields
+    }:
+        if len(sizes) > 1:
+            raise unsupported("MaxFloor(111) and DisplayQty(1138) differ; send one of them")
+        terms.display = sizes.pop() or None
     if "18" in fields or "9303" in fields:
         instructions = fields.get("18", "").split()
         for instruction in instructions:
@@ -191,6 +198,12 @@ def _read_handling(fields: Fields, terms: Terms) -> None:
         if ticks and ticks < 0:
             template = "the price protection (1090) of {ticks} ticks is below zero"
             raise unsupported(template, ticks=ticks)
+
+
+def _post_only_by_routing(fields: Fields, old: Terms | None) -> bool:
+    if "9303" in fields or "18" in fields:
+        return fields.get("9303") == "P"
+    return old is not None and POST_ONLY_ROUTING in old.echo
 
 
 def _expires_by_date(fields: Fields, old: Terms | None) -> bool:

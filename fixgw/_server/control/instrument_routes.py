@@ -6,7 +6,7 @@ import structlog
 from fastapi import FastAPI, HTTPException
 
 from fixgw._actions import ACTIONS, Actions
-from fixgw_config._schema import Instrument
+from fixgw_config._schema import ListingKeys
 from fixgw_core import Listing, Reason, Refused
 from fixgw_core import commands as c
 from fixgw_core.internal import canonical, dollars, market_text
@@ -19,6 +19,11 @@ T = TypeVar("T")
 
 _ACTIONS = {a.path.partition("{symbol}/")[2] for a in ACTIONS.values() if a.placeholder == "symbol"}
 _log = structlog.get_logger()
+
+
+# An identifier such as `isin` is read from the config at each start, so it is refused here.
+class Instrument(ListingKeys):
+    pass
 
 
 def _known(symbol: str, found: T | Reason) -> T:

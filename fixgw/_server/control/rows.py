@@ -220,6 +220,7 @@ def instrument_detail(market: core.MarketView) -> InstrumentDetail:
 class SessionRow(BaseModel):
     comp_id: str | None = Field(description="The client's SenderCompID")
     target_comp_id: str | None
+    sub_id: str | None = Field(default=None, description="Tells apart sessions of one CompID")
     begin_string: str | None
     state: Literal["logged_on", "disconnected", "refused"]
     address: str | None
@@ -232,6 +233,9 @@ class SessionRow(BaseModel):
     )
     faults: dict[FaultKind, int] = Field(
         default_factory=dict, description="How many messages each armed fault has left"
+    )
+    ignored_tags: list[int] = Field(
+        default_factory=list, description="Tags in its requests that had no effect"
     )
     time: str | None = Field(None, description="When a logon was refused")
     reason: Why | None = Field(description="Why the exchange refused it, or last ended it")
@@ -252,6 +256,7 @@ def session(found: Session | Refusal, engine: Engine) -> SessionRow:
     return SessionRow(
         comp_id=legible(found.comp_id),
         target_comp_id=legible(found.id.ours),
+        sub_id=legible(found.id.sub_id) or None,
         begin_string=found.id.begin_string,
         state="logged_on" if found.logged_on else "disconnected",
         address=found.connection.address if found.connection else None,
@@ -261,6 +266,7 @@ def session(found: Session | Refusal, engine: Engine) -> SessionRow:
         next_out=found.sender.next_out,
         purged=engine.exchange.purged(found.owner),
         faults={kind: armed.count for kind, armed in found.sender.faults.items()},
+        ignored_tags=sorted(map(int, found.client.ignored_tags)),
         time=None,
         reason=why(found.ended),
     )

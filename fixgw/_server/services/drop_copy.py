@@ -11,6 +11,10 @@ from ..session.session import Session
 from .engine import Engine
 
 
+def copies(reader: Session, comp_id: str) -> bool:
+    return reader.profile.copies is None or comp_id in reader.profile.copies
+
+
 class DropCopies:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
@@ -26,5 +30,5 @@ class DropCopies:
             for reader in self.readers.values():
                 if reader.profile.fills_only and not isinstance(event, Filled | Amended):
                     continue
-                if reader.profile.copies is None or copy.comp_id in reader.profile.copies:
+                if copies(reader, copy.comp_id):
                     reader.sender.send(copy, now=self._engine.exchange.now)

@@ -25,6 +25,7 @@ from .drop_copy import DropCopies
 from .engine import Engine
 from .event_log import EventLog, log_refusal
 from .house import House
+from .lookup import ExchangeLookup
 from .market_data import MarketData
 from .order_entry import OrderEntry
 from .order_findings import OrderFindings
@@ -43,10 +44,12 @@ class Gateway:
         flusher = Flusher(storage.commit, storage.gathering)
         self.listener = listener = Listener(config, self, flusher, storage.journal_for)
         self.engine = engine = Engine(config, listener.flush, listener.keep_alive)
+        self._lookup = ExchangeLookup(engine, config)
         self.house, self.findings = House(engine), listener.findings
         self._throttle, self._drop_copies = Throttle(engine, config.limits), DropCopies(engine)
-        order_entry, self._market_data = OrderEntry(engine, self._throttle), MarketData(engine)
-        self._order_findings = OrderFindings(engine, listener.sessions)
+        order_entry = OrderEntry(engine, self._throttle, listener.sessions)
+        self._market_data = MarketData(engine)
+        self._order_findings = OrderFindings(listener.sessions)
         self._status = StatusService(engine, self._market_data, self._order_findings)
         engine.observers += [
             # First, so that a fault in another cannot keep a change from the disk.
@@ -85,7 +88,7 @@ class Gateway:
             template = "a drop copy session cannot trade; use a session of its own"
             request = r.RefusedRequest(message, client.owner, because(Code.READ_ONLY, template))
         else:
-            request = client.read(message, self.engine.exchange)
+            request = client.read(message, self._lookup)
         if request is not None:
             self._services[type(request)](session, request)
 

@@ -1,13 +1,17 @@
 """Order entry: orders, crosses, quotes, their cancels, and questions about them."""
 
 from fixgw._dialects import requests as r
-from fixgw._dialects.replies import MassCancelReject, OrderStatus, QuoteCancelAck
+from fixgw._dialects.replies import DropCopy, MassCancelReject, OrderStatus, QuoteCancelAck
+from fixgw_config._schema import DROP_COPY
 from fixgw_core import Code, Reason
 from fixgw_core.commands import Cancel, CancelQuotes, Cross, EnterQuotes, MassCancel, Replace
 from fixgw_core.events import OrderState
 from fixgw_core.internal import Order, Origin, because
 
+from ..session.findings import FindingCode
+from ..session.ids import comp_id_of
 from ..session.session import Session
+from .drop_copy import copies
 from .engine import Engine
 from .event_log import log_refusal
 from .order_faults import submit_with_faults
@@ -15,11 +19,13 @@ from .throttle import Throttle
 
 
 class OrderEntry:
-    def __init__(self, engine: Engine, throttle: Throttle) -> None:
-        self._engine, self._throttle = engine, throttle
+    def __init__(self, engine: Engine, throttle: Throttle, sessions: dict[str, Session]) -> None:
+        self._engine, self._throttle, self._sessions = engine, throttle, sessions
 
     def trade(self, session: Session, request: r.TradingRequest) -> None:
         command, faults = request.command, session.sender.faults
+        if request.mismatch:
+            session.note(FindingCode.MISMATCHED_ORDER, request.mismatch, request.message.data)
         if isinstance(command, EnterQuotes):
             self._limit_quotes(session, command)
         elif not isinstance(command, Cancel):
@@ -54,7 +60,8 @@ class OrderEntry:
             return
         template = "mass cancel {request} covers it"
         reason = because(Code.MASS_CANCEL, template, request=request.request_id)
-        self._engine.submit(MassCancel(session.owner, reason, symbols, request.buys), request)
+        command = MassCancel(session.owner, reason, symbols, request.buys, echo=request.echo)
+        self._engine.submit(command, request)
 
     def status(self, session: Session, request: r.OrderStatusRequest) -> None:
         exchange = self._engine.catch_up()
@@ -66,14 +73,27 @@ class OrderEntry:
         exchange, symbols = self._engine.catch_up(), self._symbols(request)
         found: list[Order] = []
         if not isinstance(symbols, Reason):
-            live = exchange.live_orders(session.owner, symbols)
-            found = [o for o in live if o.origin is Origin.ORDER and request.buys in (None, o.buys)]
+            found = [
+                order
+                for owner in self._owners(session)
+                for order in exchange.live_orders(owner, symbols)
+                if order.origin is Origin.ORDER and request.buys in (None, order.buys)
+                if set(request.echo).issubset(order.terms.echo)
+            ]
             symbols = because(Code.UNKNOWN_ORDER, "this session has no open order that matches")
         answers: list[Order | Reason] = [*found] or [symbols]
         for position, answer in enumerate(answers, 1):
             status = _status(answer, exchange.now)
             status.total, status.last = len(found), position == len(answers)
-            session.sender.send(status, request.message, exchange.now)
+            owner = answer.owner if isinstance(answer, Order) else session.owner
+            reply = status if owner == session.owner else DropCopy(status, comp_id_of(owner))
+            session.sender.send(reply, request.message, exchange.now)
+
+    def _owners(self, session: Session) -> list[str]:
+        """Whose orders it may ask about. A drop copy has those of the sessions that it copies."""
+        if session.profile.role != DROP_COPY:
+            return [session.owner]
+        return [owner for owner in self._sessions if copies(session, comp_id_of(owner))]
 
     def _limit_quotes(self, session: Session, command: EnterQuotes) -> None:
         # A quote takes the last one's place, so only eQuotes can pile up.

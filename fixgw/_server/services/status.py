@@ -58,6 +58,7 @@ class StatusService:
         named = request.instrument
         if request.action is Action.UNSUBSCRIBE:
             self._of_symbol.get(named.symbol, {}).pop(session, None)
+            self._order_findings.drop(session, named.symbol)
             return
         market = named.rejection or self._engine.use(named.symbol)
         self._engine.catch_up()
@@ -104,7 +105,7 @@ class StatusService:
 
     def _tell(self, session: Session, asked: Request, symbol: str, status: SecurityStatus) -> None:
         session.sender.send(status, asked.message, self._engine.exchange.now)
-        if status.phase is Phase.HALTED:
+        if status.phase is Phase.HALTED and session in self._of_symbol.get(symbol, ()):
             self._order_findings.tell_of_halt(session, symbol)
 
     def _announce(self, event: ImbalanceChanged) -> None:

@@ -34,6 +34,7 @@ class FindingCode(StrEnum):
     INVALID_MESSAGE = "INVALID_MESSAGE"
     GARBLED = "GARBLED"
     REJECTED_OUR_MESSAGE = "REJECTED_OUR_MESSAGE"
+    MISMATCHED_ORDER = "MISMATCHED_ORDER"
 
 
 _MENDS = {
@@ -44,6 +45,10 @@ _MENDS = {
     FindingCode.STALE_ORIG_CL_ORD_ID: (
         "put the ClOrdID of the last replace that was not refused in OrigClOrdID(41), "
         "even if its answer has yet to come"
+    ),
+    FindingCode.MISMATCHED_ORDER: (
+        "repeat the order's own instrument and Side(54) on its cancel or replace; "
+        "many venues refuse the request otherwise"
     ),
     FindingCode.SENT_INTO_HALT: (
         "hold orders from the halt until the instrument reopens; "

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from time import sleep
 
 import pytest
 
@@ -65,41 +66,66 @@ def test_a_stale_original_is_noted_but_a_lost_race_is_not(codes, a, b):
     assert codes() == ["STALE_ORIG_CL_ORD_ID"]
 
 
-def test_an_order_after_news_of_a_halt_is_noted_once(server, codes, a, b):
-    a.send("e", "324=1|55=XYZ|263=1")
-    a.expect("326=17")
-    crossed = utc(-0.01)
+def test_only_a_rejected_order_from_one_who_has_had_time_to_read_of_a_halt_is_noted(
+    server, codes, connect
+):
+    subscriber, former, prober = connect("SUBSCRIBER"), connect("FORMER"), connect("PROBER")
+    for client in (subscriber, former):
+        client.send("e", "324=1|55=XYZ|263=1")
+        client.expect("326=17")
     server.operate("XYZ", "halt")
-    a.expect("326=2")
+    former.send("e", "324=1|55=XYZ|263=2")
 
-    a.send("D", ORDER, sent=crossed)
-    a.expect("150=0")
-    b.rest("never told", 1, 10, "1.00")
-    a.rest("for the reopening", 1, 10, "1.00", "59=2")
-    a.rest("elsewhere", 1, 10, "1.00", symbol="ABC")
-    a.cancel("c", "x")
-    a.drain()
+    def rejected(client, name, **header):
+        client.send("D", f"11={name}|55=XYZ|54=1|38=1|40=2|44=1|59=3", **header)
+        client.drain()[-1].check(f"11={name}|58=HALTED")
+
+    crossed = utc()
+    rejected(subscriber, "on its way", sent=crossed)
+    rejected(prober, "first")
+    # The allowance is wall time, as a client's reading is.
+    sleep(1.05)
+    rejected(subscriber, "held up", sent=crossed)
+    subscriber.rest("queued for the reopening", 1, 10, "1.00")
+    # Neither of these would hear of the halt's end.
+    rejected(prober, "again")
+    rejected(former, "blind")
     assert codes() == []
-    a.rest("1", 1, 10, "1.00")
-    a.rest("2", 1, 10, "1.00")
+
+    rejected(subscriber, "knowing")
+    rejected(subscriber, "once more")
+
     assert codes() == ["SENT_INTO_HALT"]
 
 
-def test_a_reject_tells_of_a_halt_and_a_reopening_ends_it(server, codes, a, b):
-    server.operate("XYZ", "halt")
-    for client in (a, b):
-        client.socket.sendall(
-            b"".join(client.encode("D", f"{ORDER[:4]}{n}{ORDER[4:]}|59=3") for n in "12")
-        )
-        client.expect_only("58=HALTED", "58=HALTED")
+@pytest.mark.parametrize(
+    ("kind", "fields", "wrong"),
+    [
+        ("F", "55=ABC|54=2", True),
+        ("F", "55=XYZ|54=1", True),
+        ("F", "55=XYZ|65=B|54=2", True),
+        ("G", "55=ABC|54=2|38=5|40=2", True),
+        ("F", "55=XYZ|54=5", False),
+        ("F", "", False),
+        ("G", "55=XYZ|167=CS|54=6|38=5|40=2", False),
+    ],
+)
+def test_a_cancel_or_replace_that_misdescribes_its_order_is_noted(codes, b, kind, fields, wrong):
+    b.rest("1", 2, 10, "1.00")
+
+    b.send(kind, f"11=2|41=1|{fields}")
+
+    b.expect("150=4" if kind == "F" else "35=9" if wrong else "150=5")
+    assert codes() == ["MISMATCHED_ORDER"] * wrong
+
+
+def test_a_cancel_may_name_only_its_options_root(codes, b):
+    b.rest("1", 1, 1, "1.00", symbol="XYZ270115C00050000")
+
+    b.cancel("2", "1")
+
+    b.expect("150=4")
     assert codes() == []
-
-    a.order("again", 1, 10, "1.00", "59=3")
-    a.drain()
-    server.operate("XYZ", "resume")
-    b.rest("open", 1, 10, "1.00")
-
-    assert codes() == ["SENT_INTO_HALT"]
 
 
 def test_what_only_time_can_show(server, dial):

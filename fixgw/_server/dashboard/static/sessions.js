@@ -10,7 +10,7 @@ import { Table } from "./table.js";
 
 const STATES = { logged_on: "logged on", disconnected: "offline", refused: "refused" };
 
-const keyOf = (row) => JSON.stringify([row.comp_id, row.target_comp_id, row.begin_string, row.time && row.reason.code]);
+const keyOf = (row) => JSON.stringify([row.comp_id, row.target_comp_id, row.sub_id, row.begin_string, row.time && row.reason.code]);
 
 const armed = (row) => Object.entries(row.faults).map(([kind, left]) => `${kind} ×${left}`).join(", ");
 
@@ -55,6 +55,7 @@ function draw(row) {
         State: words(row.state),
         At: row.time && `${milliseconds(row.time)} ET`,
         SenderCompID: row.comp_id,
+        SenderSubID: row.sub_id,
         TargetCompID: row.target_comp_id,
         BeginString: row.begin_string,
         From: row.address,
@@ -63,6 +64,7 @@ function draw(row) {
         "Next number in": row.next_in,
         "Next number out": row.next_out,
         "Faults armed": armed(row),
+        "Tags ignored": row.ignored_tags.join(", "),
         "Quotes pulled in": row.purged.join(", "),
       }),
     ],
