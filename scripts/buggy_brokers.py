@@ -154,6 +154,15 @@ class ReusesClOrdIds(Broker):
         super().send(kind, fields | {11: fields[41]} if kind == "F" else fields)
 
 
+class TruncatesSymbols(Broker):
+    """Cuts the symbol short on a cancel."""
+
+    fails = "orders.cancel"
+
+    def send(self, kind: str, fields: Fields) -> None:
+        super().send(kind, fields | {55: str(fields[55])[:-1]} if kind == "F" else fields)
+
+
 class KeepsFirstClOrdId(Broker):
     """Goes on naming an order's first ClOrdID after it has been replaced."""
 

@@ -76,7 +76,7 @@ def test_the_quick_way_reads_what_the_slow_way_does(version, strict):
     layouts = its_reader.dictionary.messages
     odd_tags = ["034", "0", "34", "35", "50", "115", "1128", "9999", "x", ""]
     odd_values = ["", "a=b", "=", "\xe9", "\xc3\xa9", " ", "\x00", "1|2"]
-    for _ in range(400):
+    for _ in range(600):
         kind = chance.choice(sorted(layouts))
         tags = chance.sample(sorted(layouts[kind].tags), min(len(layouts[kind].tags), 3))
         pairs = [(tag, chance.choice(["1", "Y", "XYZ"])) for tag in tags]

@@ -27,7 +27,7 @@ def mangled(*texts):
 
 
 def instant(text):
-    if not re.fullmatch(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{0,9})?", text):
+    if not re.fullmatch(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{0,12})?", text):
         return None
     try:
         minute = datetime.fromisoformat(f"{text[:8]}T{text[9:14]}Z")
@@ -36,7 +36,7 @@ def instant(text):
     # FIX allows a leap second.
     seconds = Decimal(text[15:])
     whole = (minute - EPOCH) // timedelta(seconds=1)
-    return int((whole + seconds) * 10**9) if seconds < 61 else None
+    return whole * 10**9 + int(seconds * 10**9) if seconds < 61 else None
 
 
 def test_timestamps():
