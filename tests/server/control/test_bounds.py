@@ -9,15 +9,17 @@ from fixgw._server.session.send_buffer import Flusher
 
 
 @pytest.mark.parametrize(
-    ("harm", "status", "words"),
+    ("commits", "closed", "status", "words"),
     [
-        (lambda flusher: None, 200, "done"),
-        (lambda flusher: setattr(flusher, "commit", lambda: False), 507, "could not be stored"),
-        (Flusher.close, 503, "shutting down"),
+        (True, False, 200, "done"),
+        (False, False, 507, "could not be stored"),
+        (True, True, 503, "shutting down"),
     ],
 )
-def test_an_answer_that_cannot_stand_says_why(harm, status, words):
-    harm(flusher := Flusher())
+def test_an_answer_that_cannot_stand_says_why(commits, closed, status, words):
+    flusher = Flusher(lambda: commits)
+    if closed:
+        flusher.close()
     transport = httpx.ASGITransport(Bounds(JSONResponse({"detail": "done"}), 100, flusher))
 
     response = asyncio.run(httpx.AsyncClient(transport=transport).post("http://localhost/"))

@@ -5,7 +5,8 @@ from itertools import groupby
 import pytest
 
 from fixgw._server.simulation.values import Option
-from fixgw_core import Exchange, Liquidity, Listing, Phase, Status, commands, events
+from fixgw_core import Liquidity, Listing, Phase, Status, commands, events
+from fixgw_core.internal import HostedExchange
 from fixgw_core.rulebooks import PARAMETERS
 from tests.support.simulated import SECOND, Simulated, price
 
@@ -311,7 +312,7 @@ def test_it_starts_afresh_beside_a_restored_exchange():
     x.advance(5000)
     before = x.middle("XYZ"), x.middle(CALL)
 
-    x.engine.exchange = Exchange.load(x.exchange.save())
+    x.engine.take_up(HostedExchange.load(x.exchange.save()))
     x.simulator.reset()
     x.engine.set_alarm()
     x.advance(2)
