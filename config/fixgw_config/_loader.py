@@ -9,18 +9,24 @@ from pydantic import ValidationError
 
 from . import _toml
 from ._files import decode_text
-from ._instrument_list import BadList, read_rows
-from ._problems import Place, describe, dotted, line_of
+from ._instrument_list import BadList, read_list
+from ._paths import locate
+from ._problems import Lines, Place, describe, dotted, most_telling
 from ._schema import Config
 from ._values import folded, suggestion
 
 _PRESETS = files(__package__) / "presets"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_SHOWN = 20
+_LIST_KEY: Place = ("market", "instruments_csv")
 
 
 class ConfigError(Exception):
     """Its text gives the file, the place and the mend, a line for each problem."""
+
+
+class _NoList(Exception):
+    pass
 
 
 def presets() -> list[str]:
@@ -52,36 +58,50 @@ def load(source: str | Path | Mapping[str, Any] = "sandbox") -> Config:
 
 def validate(data: dict[str, Any], name: str, text: str, folder: Path) -> Config:
     """`text` is for finding a problem's line, and `folder` is where relative paths start."""
-    data, origins = _with_listed(data, folder)
     try:
-        return Config.model_validate(data, context={"folder": folder})
-    except ValidationError as invalid:
-        lines = []
-        for place, sentence in map(describe, invalid.errors()):
-            if origin := origins.get(tuple(place[:2])):
-                lines.append(f"{origin}: {dotted(place[2:])}: {sentence}")
-            else:
-                line = line_of(text, place)
-                lines.append(f"{name}{f':{line}' if line else ''}: {dotted(place)}: {sentence}")
-        more = [f"and {len(lines) - _MOST_SHOWN} more"] if len(lines) > _MOST_SHOWN else []
-        raise ConfigError("\n".join(lines[:_MOST_SHOWN] + more)) from None
+        data, origins, notes = _with_listed(data, folder)
+    except _NoList as error:
+        problems, origins = [(_LIST_KEY, str(error))], {}
+    else:
+        try:
+            config = Config.model_validate(data, context={"folder": folder})
+        except ValidationError as invalid:
+            problems = list(map(describe, invalid.errors(include_url=False)))
+        else:
+            config._notes = (*notes, *config._notes)
+            return config
+    lines, shown = Lines(text), []
+    for place, sentence in most_telling(problems, _MOST_SHOWN):
+        if origin := origins.get(tuple(place[:2])):
+            shown.append(f"{origin}: {dotted(place[2:])}: {sentence}")
+        else:
+            line = lines.of(place)
+            shown.append(f"{name}{f':{line}' if line else ''}: {dotted(place)}: {sentence}")
+    more = [f"and {len(problems) - _MOST_SHOWN} more"] if len(problems) > _MOST_SHOWN else []
+    raise ConfigError("\n".join(shown + more))
 
 
-def _with_listed(data: dict[str, Any], folder: Path) -> tuple[dict[str, Any], dict[Place, str]]:
-    """Adds the rows of `instruments_csv` to the instruments, and says where each came from."""
+def _with_listed(
+    data: dict[str, Any], folder: Path
+) -> tuple[dict[str, Any], dict[Place, str], list[str]]:
+    """Adds the rows of `instruments_csv` to the instruments, with their origins and its notes."""
     file = _get(_get(data, "market"), "instruments_csv")
     key = next((key for key in data if folded(key) == "instruments"), "instruments")
     tables = data.get(key, [])
     if not isinstance(file, str) or not file.strip() or not isinstance(tables, list | tuple):
-        return data, {}
-    path = folder / Path(file.strip()).expanduser()
+        return data, {}, []
     try:
-        rows = read_rows(_read(path, "there is no such file; `instruments_csv` names it"))
+        path = locate(file, folder)
+    except ValueError as error:
+        raise _NoList(error) from None
+    try:
+        found = read_list(_read(path, "there is no such file; `instruments_csv` names it"))
     except BadList as error:
         raise ConfigError(f"{path}:{error.line}: {error.text}") from None
-    lines = enumerate((line for line, _ in rows), len(tables))
+    lines = enumerate((line for line, _ in found.rows), len(tables))
     origins: dict[Place, str] = {("instruments", n): f"{path}:{line}" for n, line in lines}
-    return data | {key: [*tables, *(row for _, row in rows)]}, origins
+    notes = [f"{path}: {note}" for note in found.notes()]
+    return data | {key: [*tables, *(row for _, row in found.rows)]}, origins, notes
 
 
 def _get(table: object, key: str) -> object:

@@ -37,25 +37,40 @@ def dotted(place: Place) -> str:
     return "".join(parts).removeprefix(".")
 
 
-def line_of(text: str, place: Place) -> int | None:
-    """The line that comes closest to a place. tomllib keeps no positions."""
-    table: tuple[str | int, ...] = ()
-    counts: dict[str, int] = {}
-    best, closest = None, 0
-    place = [folded(part) if isinstance(part, str) else part for part in place]
-    for number, line in enumerate(text.splitlines(), 1):
-        if heading := _HEADING.match(line):
-            name = heading[2].lower()
-            table = tuple(map(folded, name.split(".")))
-            if heading[1] == "[[":
-                counts[name] = counts.get(name, -1) + 1
-                table += (counts[name],)
-            here = table
-        elif key := _KEY.match(line):
-            here = (*table, *map(folded, key[1].split(".")))
-        else:
-            continue
-        shared = min(len(here), len(place))
-        if shared > closest and here[:shared] == tuple(place[:shared]):
-            best, closest = number, shared
-    return best
+def most_telling(problems: list[tuple[Place, str]], most: int) -> list[tuple[Place, str]]:
+    """In their order. One problem that is repeated does not crowd out another."""
+    firsts: dict[tuple[object, ...], int] = {}
+    for index, (place, sentence) in enumerate(problems):
+        firsts.setdefault((sentence, *(part for part in place if isinstance(part, str))), index)
+    chosen = list(dict.fromkeys([*firsts.values(), *range(min(most, len(problems)))]))[:most]
+    return [problems[index] for index in sorted(chosen)]
+
+
+class Lines:
+    """Finds the line that comes closest to a place. tomllib keeps no positions."""
+
+    def __init__(self, text: str) -> None:
+        # The line of each heading and key, and the first line under each table.
+        self._exact: dict[tuple[str | int, ...], int] = {}
+        self._under: dict[tuple[str | int, ...], int] = {}
+        table: tuple[str | int, ...] = ()
+        counts: dict[tuple[str | int, ...], int] = {}
+        for number, line in enumerate(text.split("\n"), 1):
+            if heading := _HEADING.match(line):
+                table = tuple(map(folded, heading[2].split(".")))
+                if heading[1] == "[[":
+                    counts[table] = counts.get(table, -1) + 1
+                    table += (counts[table],)
+                here = table
+            elif key := _KEY.match(line):
+                here = (*table, *map(folded, key[1].split(".")))
+            else:
+                continue
+            self._exact.setdefault(here, number)
+            for length in range(1, len(here) + 1):
+                self._under.setdefault(here[:length], number)
+
+    def of(self, place: Place) -> int | None:
+        parts = tuple(folded(part) if isinstance(part, str) else part for part in place)
+        above = (self._exact.get(parts[:length]) for length in range(len(parts), 0, -1))
+        return self._under.get(parts) or next(filter(None, above), None)

@@ -13,6 +13,7 @@ from fixgw_core.internal import CENT, OptionSymbol, canonical, capacity_of, symb
 from fixgw_core.rulebooks import PARAMETERS
 
 from ._parameters import read_parameter
+from ._paths import BACKSLASH_HINT, as_typed
 from ._table import Table, problem, with_folded_keys
 from ._tls import Tls
 from ._values import Moment, Price, above_zero, duration, folded, moment, one_of, suggestion
@@ -22,14 +23,15 @@ DROP_COPY: Final = "drop_copy"
 
 def _name(text: str) -> str:
     if not text.strip() or not text.isprintable():
-        raise ValueError("it should be one line of printable text")
+        hint = f"; {BACKSLASH_HINT}" if as_typed(text) else ""
+        raise ValueError(f"it should be one line of printable text{hint}")
     return text.strip()
 
 
 def _symbol(text: str) -> str:
     symbol = canonical(text.strip())
     if fault := symbol_fault(symbol):
-        raise ValueError(f"'{text}' {fault}")
+        raise ValueError(f"'{as_typed(text) or text}' {fault}")
     return symbol
 
 
@@ -238,6 +240,8 @@ class Config(Table):
     instruments: tuple[Instrument, ...] = ()
     sessions: tuple[Session, ...] = ()
     rules: Annotated[Rules, BeforeValidator(_rules)] = Field(default_factory=dict)
+    # What was read but not used, and what may be a slip.
+    _notes: tuple[str, ...] = ()
 
     @classmethod
     def _hint(cls, key: str) -> str:
@@ -249,18 +253,17 @@ class Config(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _unique((i.symbol for i in self.instruments), "instruments", "symbol", fold=True)
+        _unique((i.symbol for i in self.instruments), "instruments", "symbol")
         owners: dict[tuple[str, str], str] = {}
         for index, listed in enumerate(self.instruments):
             for pair in listed._identifiers().items():
                 if (owner := owners.setdefault(pair, listed.symbol)) != listed.symbol:
                     raise problem(f"{owner} has it too", "instruments", index, pair[0])
         roots = {o.root for i in self.instruments if (o := OptionSymbol.parse(i.symbol))}
-        for index, instrument in enumerate(self.instruments):
-            if instrument.symbol.upper() in roots - {instrument.symbol}:
-                text = f"it differs only by case from the underlying {instrument.symbol.upper()}"
-                raise problem(text, "instruments", index, "symbol")
         known = roots | {instrument.symbol for instrument in self.instruments}
+        # KpD is a share class of its own, but xyz beside XYZ is more likely a slip.
+        if slip := min((s for s in known if s.islower() and s.upper() in known), default=None):
+            self._notes = (f"{slip} and {slip.upper()} differ only by case, and are not the same",)
         for index, halt in enumerate(self.market.halts):
             if halt.symbol not in known:
                 text = f"{halt.symbol} is neither listed nor an underlying"
@@ -268,7 +271,7 @@ class Config(Table):
         names = [
             s.comp_id + (f" with sub_id {s.sub_id}" if s.sub_id else "") for s in self.sessions
         ]
-        _unique(names, "sessions", "comp_id", fold=False)
+        _unique(names, "sessions", "comp_id")
         if not self.fix.accept_any and not self.sessions:
             text = "nobody could log on: add a [[sessions]] table, or set it to true"
             raise problem(text, "fix", "accept_any")
@@ -299,10 +302,9 @@ _TABLES: dict[str, type[Table]] = {
 }
 
 
-def _unique(names: Iterable[str], table: str, key: str, *, fold: bool) -> None:
-    seen: dict[str, str] = {}
+def _unique(names: Iterable[str], table: str, key: str) -> None:
+    seen: set[str] = set()
     for index, name in enumerate(names):
-        plain = name.casefold() if fold else name
-        if plain in seen:
-            raise problem(f"{seen[plain]} is given twice; remove one", table, index, key)
-        seen[plain] = name
+        if name in seen:
+            raise problem(f"{name} is given twice; remove one", table, index, key)
+        seen.add(name)

@@ -10,6 +10,8 @@ from ._values import folded, suggestion
 
 # JSON can spell these, and then no error that quotes one can be written.
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+# Python cannot print what is nested much deeper, and no key of ours comes near it.
+DEEPEST = 32
 
 
 def problem(text: str, *place: str | int) -> PydanticCustomError:
@@ -26,6 +28,8 @@ class Table(BaseModel):
         if not isinstance(data, dict):
             return data
         for key, value in data.items():
+            if _is_too_deep(value):
+                raise problem(f"it is nested more than {DEEPEST} deep", ascii(key)[1:-1])
             if _HALF_CHARACTER.search(f"{key}{value}"):
                 raise problem("this is not valid Unicode", ascii(key)[1:-1])
             if folded(key) not in cls.model_fields:
@@ -35,6 +39,17 @@ class Table(BaseModel):
     @classmethod
     def _hint(cls, key: str) -> str:
         return suggestion(key, cls.model_fields)
+
+
+def _is_too_deep(value: object) -> bool:
+    level = [value]
+    for _ in range(DEEPEST):
+        # By identity, since a dict may hold itself.
+        nested = {id(each): each for each in level if isinstance(each, dict | list | tuple)}
+        if not nested:
+            return False
+        level = [v for c in nested.values() for v in (c.values() if isinstance(c, dict) else c)]
+    return True
 
 
 def with_folded_keys(table: dict[Any, Any]) -> dict[str, Any]:

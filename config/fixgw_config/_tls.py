@@ -6,13 +6,14 @@ from typing import Annotated, NoReturn, Self
 
 from pydantic import AfterValidator, ValidationInfo, model_validator
 
+from ._paths import locate
 from ._table import Table, problem
 
 
 def _file(name: Path, info: ValidationInfo) -> Path:
     """A relative path starts at the config's own folder."""
     folder: Path = (info.context or {}).get("folder", Path())
-    path = folder / Path(str(name).strip()).expanduser()
+    path = locate(str(name), folder)
     try:
         path.open("rb").close()
     except OSError as error:

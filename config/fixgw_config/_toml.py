@@ -6,6 +6,9 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from ._paths import BACKSLASH_HINT
+from ._table import DEEPEST
+
 _LINE = re.compile(r"at line (\d+)")
 # Strings and comments come first in the pattern, so that nothing inside one is touched.
 _KEPT = r"""("(?:[^"\\]|\\.)*"|'[^']*'|#.*)"""
@@ -16,10 +19,12 @@ _MENDS = {
     r"(?<![\w-])(?i:false)" + _END: "false",
     r"(?<![\w:-])(?:\d{4}-\d\d-\d\d[ Tt])?\d\d?:\d\d(?::\d\d)?" + _END: r'"\g<0>"',
 }
+# tomllib takes time by the square of a key's parts.
+_LONG_KEY = re.compile(rf"""[\s\[]*(?:(?:[\w-]+|"[^"]*"|'[^']*')\s*\.\s*){{{DEEPEST}}}.*[=\]]""")
 _CAUSES = {
     r"=\s*-?\d+,\d": "a number has a comma in it; write a decimal point, and no commas",
     r"[\u2018\u2019\u201c\u201d]": 'it has curly quotes; type straight ones (")',
-    r'"[^"]*\\': "a backslash in double quotes is an escape; put the text in single quotes",
+    r'"[^"]*\\': BACKSLASH_HINT,
     r"=\s*0\d+\s*(#|$)": "a number cannot start with 0; if it is a name, put it in quotes",
     r"=\s*[^\W\d][\w. -]*(#|$)": "text needs quotes",
 }
@@ -31,6 +36,9 @@ class BadToml(Exception):
 
 def parse(text: str) -> dict[str, Any]:
     lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        if _LONG_KEY.match(line):
+            raise BadToml(f"the key at line {number} has over {DEEPEST} parts; remove it")
     with suppress(tomllib.TOMLDecodeError):
         return _parse(lines)
     # A multi-line string could hold what looks like a slip, and none of our keys needs one.

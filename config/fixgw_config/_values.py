@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
@@ -16,24 +17,68 @@ _YEARS = range(1971, 2200)
 
 def folded(name: object) -> str:
     """A key or a choice, without what people vary: case, and spaces or hyphens for underscores."""
-    return re.sub(r"[\s_-]+", "_", str(name).strip().lower())
+    return _folded(str(name))
+
+
+@lru_cache(maxsize=256)
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    names = list(known)
+    return _suggestion(word, tuple(known))
+
+
+# One slip may be repeated in every row of a long list.
+@lru_cache(maxsize=64)
+def _suggestion(word: str, names: tuple[str, ...]) -> str:
     if near := get_close_matches(word.lower(), names, n=1, cutoff=0.6):
         return f"did you mean '{near[0]}'?"
     return "choose from " + ", ".join(names) if names else "there is none to choose from"
 
 
+def is_slip(word: str, name: str) -> bool:
+    """Whether a word is a name, or nearly. It is strict enough for a refusal to rest on.
+
+    Two neighbours may be swapped. A name of four letters or more may also have one letter added,
+    dropped or changed, and one of eight may have two.
+    """
+    word, name = (folded(text).replace("_", "") for text in (word, name))
+    if len(name) < 4:
+        return sorted(word) == sorted(name) and _is_within(word, name, 1)
+    return _is_within(word, name, 1 if len(name) < 8 else 2)
+
+
+def _is_within(word: str, name: str, edits: int) -> bool:
+    if abs(len(word) - len(name)) > edits:
+        return False
+    while word and word[0] == name[:1]:
+        word, name = word[1:], name[1:]
+    if word == name or not edits:
+        return word == name
+    rests = [(word[1:], name), (word, name[1:]), (word[1:], name[1:])]
+    if word[:2] == name[:2][::-1]:
+        rests.append((word[2:], name[2:]))
+    return any(_is_within(*rest, edits - 1) for rest in rests)
+
+
 def choice(value: Any, known: Iterable[str], what: str = "choice") -> str:
-    names = list(known)
-    word = next((name for name in names if folded(name) == folded(value)), None)
-    if word is None:
-        hint = suggestion(str(value).strip(), names)
-        also = "" if hint.startswith("choose") else f" The choices are {', '.join(names)}"
-        raise ValueError(f"'{value}' is not a {what}; {hint}{also}")
-    return word
+    names = tuple(known)
+    found = _position(str(value), names, what)
+    if isinstance(found, str):
+        raise ValueError(found)
+    return names[found]
+
+
+# A long list makes the same few choices, or the same slip, in every row.
+@lru_cache(maxsize=256)
+def _position(word: str, names: tuple[str, ...], what: str) -> int | str:
+    for position, name in enumerate(names):
+        if folded(name) == folded(word):
+            return position
+    hint = suggestion(word.strip(), names)
+    also = "" if hint.startswith("choose") else f" The choices are {', '.join(names)}"
+    return f"'{word}' is not a {what}; {hint}{also}"
 
 
 def one_of(known: Iterable[str], what: str = "choice") -> BeforeValidator:

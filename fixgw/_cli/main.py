@@ -1,5 +1,6 @@
 """serve, init and check."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -130,6 +131,8 @@ def check(source: Source) -> None:
     """Validate a config, without running it."""
     config = _load(source)
     counts = f"Instruments: {len(config.instruments)}. Sessions: {len(config.sessions)}."
+    for note in config._notes:
+        print(f"fixgw: {note}", file=sys.stderr)
     print(f"{source} is valid. {counts}")
 
 

@@ -99,6 +99,8 @@ async def _run(
 
     if _compiled.wanted() and not _compiled.is_active():
         _log.info("not compiled", reason=_NOT_COMPILED)
+    for note in config._notes:
+        _log.info("config", note=note)
     gateway, persistence = _open(config, state, stopping.set)
     await gateway.listener.start(fix)
     app = create_app(gateway, config, ports[0])

@@ -84,7 +84,7 @@ def test_a_padded_osi_symbol_is_listed_without_its_padding():
         (f"{XYZ}tick = 0.00001", "0.00001 has more than four decimal places"),
         (f"{XYZ}tick = 0", "0 is not above zero"),
         (f"{XYZ}tick = nan", "is not a decimal number"),
-        (XYZ + XYZ.lower(), "my.toml:4: instruments[2].symbol: XYZ is given twice"),
+        (XYZ + XYZ, "my.toml:4: instruments[2].symbol: XYZ is given twice"),
         ('[[instruments]]\ntick = "0.01"', "my.toml:1: instruments[1].symbol: it is required"),
         ('[instruments]\nsymbol = "A"', "each headed by double brackets"),
         ("[fix]\nport = 70000", "fix.port: it should be less than or equal to 65535"),
@@ -127,3 +127,13 @@ def test_a_password_is_never_shown(read):
 def test_a_source_that_is_no_config(source, message):
     with pytest.raises(ConfigError, match=message):
         load(source)
+
+
+def test_symbols_may_differ_only_by_case_and_a_likely_slip_is_named():
+    def notes(*symbols):
+        return load({"instruments": [{"symbol": symbol} for symbol in symbols]})._notes
+
+    assert notes("KPD", "KpD", "KPD270115C00050000") == ()
+    assert notes("xyz", "XYZ270115C00050000") == (
+        "xyz and XYZ differ only by case, and are not the same",
+    )

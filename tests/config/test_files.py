@@ -1,5 +1,7 @@
 """Configs and instrument lists, as people and their programs save them."""
 
+from contextlib import suppress
+from cProfile import Profile
 from random import Random
 
 import pytest
@@ -147,8 +149,8 @@ def test_a_list_as_a_spreadsheet_saves_it(read, read_list, text):
         ("symbol;tick\nA;0,05", "list.csv:2: tick: .*write a decimal point"),
         ("symbol,tick\nA,0,05", "list.csv:2: .*decimal comma"),
         ("symbol,tik\nA,1", "list.csv:1: .*did you mean 'tick'"),
-        ("ticker,tick\nA,1", "no row has the heading 'symbol'"),
-        ("symbol\nA\n\na", "list.csv:4: symbol: A is given twice"),
+        ("code,tick\nA,1", "no row has the heading 'symbol'"),
+        ("symbol\nA\n\nA", "list.csv:4: symbol: A is given twice"),
         ("symbol,tick\n,1", "list.csv:2: symbol: it is required"),
         ("symbol,tick\nTOTAL,1\nTotal,1", "list.csv:3: .*row of totals"),
         ("PK\x03\x04", "workbook"),
@@ -186,3 +188,70 @@ def test_a_mangled_file_is_read_or_refused_and_nothing_else(tmp_path, seed):
             outcomes.add(False)
 
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("path", [r"lists\today.csv", r"C:\new\feb.csv", r"\rates\bonds.csv"])
+@pytest.mark.parametrize("key", ["[market]\ninstruments_csv", "[fix.tls]\ncertificate"])
+def test_a_windows_path_in_double_quotes_is_shown_as_it_was_typed(read, key, path):
+    with pytest.raises(ConfigError) as error:
+        read(f'{key} = "{path}"')
+
+    assert "my.toml:2: " in str(error.value)
+    assert str(error.value).endswith(f"put the text in single quotes, as in '{path}'")
+    assert str(error.value).isprintable()
+
+
+def test_a_windows_path_in_single_quotes_works_anywhere(read, tmp_path):
+    (tmp_path / "lists").mkdir()
+    (tmp_path / "lists" / "today.csv").write_text("symbol\nA")
+
+    assert len(read("[market]\ninstruments_csv = 'lists\\today.csv'").instruments) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("{deep} = 1", "line 1 has over 32 parts"),
+        ("[fix]\n[{deep}]", "line 2 has over 32 parts"),
+        ("[[rules.bzx.{deep}]]", "line 1 has over 32 parts"),
+        ("fix = {{ {deep} = 1 }}", "my.toml:1: fix: it is nested more than 32 deep"),
+        ("[market]\ninstruments_csv = '~no-such-user/a.csv'", "my.toml:2: .*does not exist"),
+        ('[fix]\ncomp_id = "DESK\\two"', "my.toml:2: .*single quotes"),
+    ],
+    ids=range(6),
+)
+def test_what_python_cannot_take_is_refused_at_its_line(read, text, words):
+    with pytest.raises(ConfigError, match=words):
+        read(text.format(deep=".".join("a" * 3000)))
+
+
+def test_a_dict_that_holds_itself_is_refused():
+    data = {}
+    data["fix"] = data["clock"] = data
+
+    with pytest.raises(ConfigError, match="nested more than 32 deep"):
+        load(data)
+
+
+@pytest.mark.parametrize("slip", ['tik = "0.05"', 'rulebook = "bxz"'])
+def test_a_repeated_slip_is_about_as_much_work_as_a_right_file(read, slip):
+    def calls(line):
+        text = "".join(f'[[instruments]]\nsymbol = "S{n}"\n{line}\n' for n in range(1000))
+        with Profile() as profile, suppress(ConfigError):
+            read(text)
+        return sum(entry.callcount for entry in profile.getstats())
+
+    read(LISTED)
+    # Each problem is put into words, but none makes it read the file again.
+    assert calls(slip) < 1.25 * calls('rulebook = "bzx"')
+
+
+def test_a_repeated_slip_does_not_hide_another(read):
+    tables = "".join(f'[[instruments]]\nsymbol = "S{n}"\ntik = 1\n' for n in range(100))
+    with pytest.raises(ConfigError) as error:
+        read(f'{tables}[[sessions]]\ncomp_id = "A"\nrol = "mm"')
+
+    *_, repeat, other, rest = str(error.value).splitlines()
+    assert "my.toml:57: instruments[19].tik: unknown key" in repeat
+    assert "my.toml:303: sessions[1].rol: unknown key" in other
+    assert rest == "and 81 more"

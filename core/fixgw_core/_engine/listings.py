@@ -32,7 +32,8 @@ class Listings:
         self._start_day = start_day
         self._auto_list = auto_list
         self._series: dict[str, list[Market]] = {}
-        self._by_folded: dict[str, str] = {}
+        # The symbols and underlyings that are the same but for case, such as KPD and KpD.
+        self._spellings: dict[str, list[str]] = {}
 
     def add(self, listing: Listing) -> Market:
         listing = replace(listing, symbol=canonical(listing.symbol))
@@ -50,8 +51,10 @@ class Listings:
         market = Market(instrument, self._rules_for(instrument), self.ledger)
         self.markets[market.symbol] = market
         self._series.setdefault(instrument.underlying, []).append(market)
-        self._by_folded[market.symbol.casefold()] = market.symbol
-        self._by_folded.setdefault(instrument.underlying.casefold(), instrument.underlying)
+        for name in (market.symbol, instrument.underlying):
+            spellings = self._spellings.setdefault(name.casefold(), [])
+            if name not in spellings:
+                spellings.append(name)
         return market
 
     def touch(self, symbol: str) -> Market:
@@ -65,7 +68,8 @@ class Listings:
         if (
             self._auto_list
             and not symbol_fault(symbol)
-            and self._by_folded.get(symbol.casefold(), symbol) == symbol
+            # Another case is likely a slip, so such a symbol has to be listed on purpose.
+            and symbol in self._spellings.get(symbol.casefold(), [symbol])
             and len(self.markets) < _MOST_AUTO_LISTED
         ):
             market = self.add(Listing(symbol))
@@ -112,10 +116,10 @@ class Listings:
 
     def unknown(self, symbol: str) -> Reason:
         template = "{symbol} is not listed"
-        near = self._by_folded.get(canonical(symbol).casefold())
-        if near is not None and near != symbol:
+        near = self._spellings.get(canonical(symbol).casefold())
+        if near and symbol not in near:
             template += "; symbols are case-sensitive, so did you mean {listed}?"
-            return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, listed=near)
+            return because(Code.UNKNOWN_SYMBOL, template, symbol=symbol, listed=" or ".join(near))
         if symbol in self._series:
             template += " itself; options on it are, such as {series}"
             series = self._series[symbol][0].symbol
@@ -128,12 +132,8 @@ class Listings:
         symbol = listing.symbol
         if fault := symbol_fault(symbol):
             return because(Code.BAD_LISTING, "'{symbol}' " + fault, symbol=symbol)
-        listed = self._by_folded.get(symbol.casefold())
-        if listed in self.markets:
-            return because(Code.ALREADY_LISTED, "{symbol} is already listed", symbol=listed)
-        if listed not in (None, symbol):
-            template = "{symbol} differs only by case from the underlying {underlying}"
-            return because(Code.ALREADY_LISTED, template, symbol=symbol, underlying=listed)
+        if symbol in self.markets:
+            return because(Code.ALREADY_LISTED, "{symbol} is already listed", symbol=symbol)
         for name, price in (("tick", listing.tick), ("previous close", listing.previous_close)):
             if price is not None and price <= 0:
                 template = "the {name} {price} is not above zero"

@@ -402,7 +402,6 @@ def test_one_price_cannot_open_several_series(queuing):
     bzx.apply(c.ListInstrument(Listing("XYZ270115P00050000", "bzx")))
 
     assert bzx.apply(c.Open("XYZ", units("1.50"))) == [("refused", "BAD_PRICE")]
-    assert bzx.apply(c.ListInstrument(Listing("xyz"))) == [("refused", "ALREADY_LISTED")]
 
 
 def test_queuing_a_queuing_series_leaves_its_trigger_alone(queuing):
