@@ -98,7 +98,7 @@ def _lines(text: str, delimiter: str) -> Iterator[Line]:
                 record = [re.sub(rf'" +(?=[{delimiter}\n])', '"', line) for line in record]
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             start, cells = reader.line_num, [cell.strip() for cell in cells]
-            if any(cells) and not cells[0].startswith(("#", "```")):
+            if any(cells) and not cells[0].startswith(("#", "```", "sep=")):
                 yield reader.line_num, cells
     except csv.Error as error:
         cause = "a quote is not closed" if '"' in lines[start] else str(error)
@@ -150,7 +150,7 @@ def _headless(text: str) -> InstrumentList:
         _refuse_totals(line, cells[0])
         has_rulebook = any(cell in PARAMETERS for cell in cells[1:])
         if has_rulebook or not (TICKER.fullmatch(cells[0]) or is_prose(cells[0])):
-            raise BadList(line, _NO_HEADING)
+            raise BadList(line, f"this is not just a plain symbol, and {_NO_HEADING}")
     symbols = [(line, cells) for line, cells in lines if not is_prose(cells[0])]
     if 2 * len(symbols) < len(lines):
         raise BadList(lines[0][0], _NO_HEADING)

@@ -94,6 +94,7 @@ def test_a_published_list(read, text, listed):
     [
         ("ACME\nBRK B\n\nKpD\nQRS   270319P00042500\n", ["ACME", "BRK B", "KpD", PUT]),
         ("ACME", ["ACME"]),
+        ("sep=,\nACME", ["ACME"]),
         ("ROOT\nACME\nTICKER", ["ROOT", "ACME", "TICKER"]),
         ("ACME, BOLT, EUR/USD\n", ["ACME", "BOLT", "EUR/USD"]),
         ("ACME,\nBOLT,\n", ["ACME", "BOLT"]),
@@ -212,7 +213,7 @@ def test_a_column_that_is_nearly_a_key_is_refused(read, heading, key):
         ("", "the list is empty"),
         ("symbl\nACME", "no row has the heading 'symbol'.*rename 'symbl'"),
         ("CODE,NAME\nACME,ACME INC", "rename 'CODE'"),
-        ("ACME,nyse\nBOLT,nyse", "list.csv:1: no row has the heading"),
+        ("ACME,nyse\nBOLT,nyse", "list.csv:1: .*no row has the heading"),
         ("ACME BOLT XYZ", "no row has the heading"),
         ("<html>\n<body>", "no row has the heading"),
         ('symbol,name\nACME,"Acme\nBOLT,Bolt\n', "list.csv:2: .*a quote is not closed"),
