@@ -68,6 +68,8 @@ def _print_log(name: str, brief: bool) -> str | None:
         return f"{shown}: {error}"
     if count:
         return None
+    if reader.saw_hex_dump:
+        return f"{shown}: it is a hex dump; decode the file itself, or what tcpdump -A prints"
     if reader.saw_undelimited:
         return (
             f"{shown}: its messages have nothing between their fields; a terminal or an editor "

@@ -3,32 +3,28 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 from fixgw._dialects.standard.layouts import MESSAGES
 from fixgw._fix.display import harmless, label, names_in, without_secret_settings
 from fixgw._fix.groups import Field, nest, walk
 from fixgw._fix.secrets import SECRET_TAGS
-from fixgw._fix.splitting import SOH, Pairs, is_masked, raw, scan
+from fixgw._fix.splitting import Pairs
 from fixgw_config._files import declared_encoding
 
-_DELIMITER = (
-    r"(?P<delimiter>[ \t]{0,8}(?:\\{1,2}(?i:x01|u0001|001)|[<\[{](?i:soh)[>\]}]|\^A|&#(?:x0?)?1;"
-    r"|#001|[^\w\s=.]{1,3})[ \t]{0,8}|[ \t]{1,8})"
-)
-# After a digit it could be Text(58), so there it takes a BodyLength to make a start.
-_START = re.compile(
-    r"8=FIX(?:(?<![0-9]8=FIX)|(?=[^=]{1,32}9=))"
-    rf"T?\.[0-9]\.[0-9](?:SP[0-9])?{_DELIMITER}[0-9]+=",
-    re.ASCII,
-)
-# People also paste a message from its MsgType on.
-_FRAGMENT = re.compile(rf"(?<![\w=])35=\w{{1,3}}{_DELIMITER}[0-9]+=", re.ASCII)
+from .capture import Capture, Payload
+from .frames import LONGEST, read_frame, stated_length
+from .starts import find_fragment, find_message
+
+# Its column of text holds 16 bytes of a message to a line.
+_HEX_DUMP = re.compile(r"\s*(?:0x)?[0-9a-f]{4,8}:? +(?:[0-9a-f]{2} {0,2}){12}", re.IGNORECASE)
+# What a capture prints of a packet's binary headers.
+_PACKET_HEADERS = re.compile(r"(?<!\S)\S{0,80}\.\..*")
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,32}m")
 _TRAILER = re.compile(r"10=[0-9]{3}")
 _LINE_END = re.compile(r"\r\n|\n|\r(?!\Z)")
-_LONGEST = 4 * 1024 * 1024
+# ngrep puts it before each line of a packet.
+_INDENT = "  "
 _LONGEST_PREFIX = 200
 _LONGEST_TRAILER = 32
 _MOST_TRIES = 4
@@ -63,6 +59,8 @@ class LogReader:
     def __init__(self) -> None:
         # Whether something looked like a message with its delimiters stripped out.
         self.saw_undelimited = False
+        self.saw_hex_dump = False
+        self._capture = Capture()
         self._start = b""
         self._decoder: codecs.IncrementalDecoder | None = None
         self._rest = ""
@@ -73,7 +71,7 @@ class LogReader:
         """No data is the end of the log."""
         text = self._text(data)
         *lines, rest = _LINE_END.split(self._rest + text)
-        self._rest = rest[-_LONGEST:]
+        self._rest = rest[-LONGEST:]
         if not data:
             lines.append(self._rest.removesuffix("\r"))
         for line in lines:
@@ -81,7 +79,10 @@ class LogReader:
             self._line += 1
         if not data:
             yield from self._flush_unfinished()
-        elif not self._unfinished and "10=" in rest[-len(text) - _LONGEST_TRAILER :]:
+            yield from self._read_payloads(self._capture.end())
+        elif self._unfinished or self._capture.in_packet:
+            return
+        elif "10=" in rest[-len(text) - _LONGEST_TRAILER :]:
             yield from self._read_rest()
 
     def _text(self, data: bytes) -> str:
@@ -100,107 +101,96 @@ class LogReader:
     def _read_rest(self) -> Iterator[Logged]:
         """A capture has no line ends at all, so a message is not kept waiting for one."""
         text, position = self._rest, 0
-        while start := _START.search(text, position):
-            pairs, end = scan(text, start.start(), start["delimiter"])
-            whole = pairs[-1][0] == "10" and text.endswith(start["delimiter"], 0, end)
+        while start := find_message(text, position):
+            pairs, end, notes = read_frame(text, *start)
+            whole = pairs[-1][0] == "10" and text.endswith(start.delimiter, 0, end)
             if (end == len(text) and not whole) or (pairs[-1][0] == "10" and not whole):
                 break
-            notes = _notes(pairs, start["delimiter"])
             # A data field that has only partly come can look like the end of a message.
-            if notes and len(text) - start.start() < _stated_length(pairs) + 32:
+            if notes and len(text) - start.position < stated_length(pairs) + 32:
                 break
-            yield self._logged(text[position : start.start()], pairs, notes)
+            prefix = _prefix(text[position : start.position], start.delimiter)
+            yield _logged(self._line, prefix, pairs, notes)
             position = end
         self._rest = text[position:]
 
     def _read_line(self, line: str) -> Iterator[Logged]:
+        if self._capture.takes(line):
+            yield from self._flush_unfinished()
+            yield from self._read_payloads(self._capture.feed(self._line, line))
+            return
+        if _HEX_DUMP.match(line):
+            self.saw_hex_dump = True
+            return
         if self._unfinished:
             if joined := self._continued(self._unfinished, line):
                 logged, line = joined
                 self._unfinished = None
                 yield logged
-            elif self._unfinished.cannot_join or _START.search(line):
+            elif self._unfinished.cannot_join or find_message(line):
+                self._unfinished.lines.pop()
                 yield from self._flush_unfinished()
             else:
                 return
-        position, start = 0, _START.search(line) or _FRAGMENT.search(line)
+        position, start = 0, find_message(line) or find_fragment(line)
         while start:
-            delimiter = start["delimiter"]
-            pairs, end = scan(line, start.start(), delimiter)
-            logged = self._logged(line[position : start.start()], pairs, _notes(pairs, delimiter))
-            if end == len(line) and pairs[-1][0] != "10" and (room := _stated_length(pairs)):
-                self._unfinished = _Unfinished(logged, delimiter, [line[start.start() :]], room)
+            pairs, end, notes = read_frame(line, *start)
+            prefix = _prefix(line[position : start.position], start.delimiter)
+            logged = _logged(self._line, prefix, pairs, notes)
+            if end == len(line) and pairs[-1][0] != "10" and (room := stated_length(pairs)):
+                text = line[start.position :]
+                self._unfinished = _Unfinished(logged, start.delimiter, [text], room)
             else:
                 yield logged
-            position, start = end, _START.search(line, end)
+            position, start = end, find_message(line, end)
         self.saw_undelimited |= not position and "8=FIX" in line and "35=" in line
+
+    def _read_payloads(self, payloads: Iterator[Payload]) -> Iterator[Logged]:
+        for line, heading, text in payloads:
+            start = find_message(text)
+            while start:
+                pairs, end, notes = read_frame(text, *start)
+                yield _logged(line, heading, pairs, notes)
+                start = find_message(text, end)
 
     def _continued(self, held: _Unfinished, line: str) -> tuple[Logged, str] | None:
         """The whole message and the rest of the line, if its own checks show that they join."""
         held.lines.append(line)
-        held.room -= len(line) // len(held.delimiter) + 1
-        if not _TRAILER.search(held.lines[-2][-_LONGEST_TRAILER:] + line):
+        held.room -= len(line.strip()) // len(held.delimiter) + 1
+        if not _TRAILER.search(held.lines[-2][-_LONGEST_TRAILER:] + line.removeprefix(_INDENT)):
             return None
         held.tries += 1
-        for line_end in ("\n", "\r\n", "\r", ""):
-            text = line_end.join(held.lines)
-            pairs, end = scan(text, 0, held.delimiter)
-            if not _notes(pairs, held.delimiter):
-                logged = self._logged(held.logged.prefix, pairs, [], held.logged.line)
-                return logged, text[end:]
+        texts = [line_end.join(held.lines) for line_end in ("\n", "\r\n", "\r", "")]
+        texts.append("".join(each.removeprefix(_INDENT) for each in held.lines))
+        for text in texts:
+            pairs, end, notes = read_frame(text, 0, held.delimiter)
+            if not notes:
+                return _logged(held.logged.line, held.logged.prefix, pairs, []), text[end:]
         return None
 
     def _flush_unfinished(self) -> Iterator[Logged]:
-        if self._unfinished:
-            yield self._unfinished.logged
-        self._unfinished = None
-
-    def _logged(self, prefix: str, pairs: Pairs, notes: list[str], line: int = 0) -> Logged:
-        fields = nest(pairs, MESSAGES)
-        words = without_secret_settings(" ".join(_COLOUR.sub("", prefix).split()))
-        prefix = harmless(words).strip(" :|")[:_LONGEST_PREFIX]
-        return Logged(line or self._line, prefix, fields, notes + _field_notes(fields))
-
-
-def _stated_length(pairs: Pairs) -> int:
-    tag, value = pairs[1] if len(pairs) > 1 else ("", "")
-    return min(int(value), _LONGEST) if tag == "9" and re.fullmatch("[0-9]{1,9}", value) else 0
+        """The lines that did not join it may have fields of their own."""
+        held, self._unfinished = self._unfinished, None
+        if held is None:
+            return
+        yield held.logged
+        # What follows the start of a password may be the rest of it.
+        if any(f"{tag}=" in line for line in held.lines for tag in SECRET_TAGS):
+            return
+        for number, line in enumerate(held.lines[1:], held.logged.line + 1):
+            if start := find_fragment(line):
+                yield _logged(number, line[: start.position], read_frame(line, *start).pairs, [])
 
 
-def _notes(pairs: Pairs, delimiter: str) -> list[str]:
-    """What is wrong with the message's frame."""
-    if pairs[0][0] != "8":
-        return []
-    if pairs[-1][0] != "10":
-        return ["the message is cut short: it has no CheckSum(10)"]
-    if any(tag in SECRET_TAGS and is_masked(value) for tag, value in pairs):
-        return []
-    readings = (_frame_notes(pairs, data) for data in _as_sent(pairs, delimiter))
-    notes = next(readings)
-    return notes and min([notes, *readings], key=len)
+def _prefix(text: str, delimiter: str) -> str:
+    return _PACKET_HEADERS.sub("", text) if delimiter == "." else text
 
 
-def _as_sent(pairs: Pairs, delimiter: str) -> Iterator[bytes]:
-    """The bytes that the message may have had, before a logger or an editor changed them."""
-    text = "".join([f"{tag}={value}{SOH}" for tag, value in pairs[:-1]])
-    yield raw(text)
-    # A data field may have held the very character that the log uses for SOH.
-    yield raw("".join(f"{tag}={value.replace(SOH, delimiter)}{SOH}" for tag, value in pairs[:-1]))
-    for saved, sent in (("utf-8", "cp1252"), ("utf-8", "latin-1"), ("cp1252", "utf-8")):
-        with suppress(UnicodeError):
-            yield raw(text).decode(saved).encode(sent)
-
-
-def _frame_notes(pairs: Pairs, data: bytes) -> list[str]:
-    notes = []
-    if pairs[1][0] != "9":
-        notes.append("BodyLength(9) should be the second field")
-    elif (length := len(data.split(b"\x01", 2)[2])) != _stated_length(pairs):
-        notes.append(f"BodyLength(9) is {harmless(pairs[1][1])}, and the body has {length} bytes")
-    if (checksum := f"{sum(data) & 0xFF:03d}") != pairs[-1][1]:
-        given = pairs[-1][1] or "empty"
-        notes.append(f"CheckSum(10) is {given}, and the bytes before it give {checksum}")
-    return notes
+def _logged(line: int, prefix: str, pairs: Pairs, notes: list[str]) -> Logged:
+    fields = nest(pairs, MESSAGES)
+    words = without_secret_settings(" ".join(_COLOUR.sub("", prefix).split()))
+    prefix = harmless(words).strip(" :|")[:_LONGEST_PREFIX]
+    return Logged(line, prefix, fields, notes + _field_notes(fields))
 
 
 def _field_notes(fields: list[Field]) -> list[str]:

@@ -43,7 +43,11 @@ def with_bytes(begin_string, body):
 @pytest.mark.parametrize("size", [1, 1 << 16])
 @pytest.mark.parametrize(
     "delimiter",
-    ["\x01", " | ", "\t", " ", *r"| ^A \x01 \u0001 \001 #001 <SOH> [SOH] ; ^".split()],  # noqa: SIM905
+    [
+        *("\x01", " | ", "\t", " ", "\u2401"),
+        *r"| ^A \x01 \u0001 \001 #001 <SOH> [SOH] ; ^ . \ \1 \01 \\1 \x1 \u{1} \x{01}".split(),  # noqa: SIM905
+        *("%01", "0x01", "<0x01>", "_x0001_", "&#1;", "(sep)"),
+    ],
 )
 def test_any_delimiter(delimiter, size):
     log = b"09:30:00.1 : %b\nan event\n[main] IN <%b> took 3ms\n" % (ORDER, BEAT)
@@ -102,6 +106,72 @@ def test_a_data_field_is_read_by_its_length(delimiter):
     assert lines(log) == lines(log, 1) == ["Logout EncodedTextLen=10 EncodedText=a|10=000|b Text=c"]
 
 
+@pytest.mark.parametrize(
+    "log",
+    [
+        # As strace prints it: three digits only where a digit of the next tag could join them.
+        ORDER.replace(b"\x019=", rb"\19=")[:-1].replace(b"\x01", rb"\001") + rb'\1", 9) = 9',
+        ORDER.replace(b"\x01", b" | ").replace(b" | ", b"|", 1),
+        ORDER.replace(b"\x01", b"|", 3).replace(b"\x01", b"  |\t", 3).replace(b"\x01", b" |"),
+        ORDER.replace(b"\x01", b" | ").replace(b"=", b" = "),
+        ORDER.replace(b"\x01", b"\xc2\xa0|\xc2\xa0"),
+        ORDER.replace(b"\x0154", b" \x01 54"),
+        b"E..4..@.@..... ..P&...5" + ORDER.replace(b"\x01", b"."),
+        b"  %b\n  %b" % (ORDER.replace(b"\x01", b".")[:40], ORDER.replace(b"\x01", b".")[40:]),
+    ],
+)
+def test_escapes_and_blanks_that_vary_within_a_message(log):
+    assert lines(log) == lines(log, 1) == [ORDER_LINE]
+
+
+def test_a_space_that_was_sent_is_kept():
+    sent = wrap(FIX44, "35=D|54=1 |58= a |")
+
+    assert lines(sent) == lines(sent.replace(b"\x01", b"|")) == ["NewOrderSingle Side=1  Text= a"]
+    assert lines(sent[:-4] + b"999\x01")[0].startswith("NewOrderSingle Side=1  Text= a ! CheckSum")
+
+
+def test_spaces_are_dropped_from_a_message_whose_checks_are_wrong_either_way():
+    (line,) = lines(b"8=FIX.4.4|9=76 | 35=D | 54=1 | 10=000 |")
+
+    assert line.startswith("NewOrderSingle Side=1(BUY) ! BodyLength(9) is 76, and the body has 10")
+
+
+@pytest.mark.parametrize(
+    "delimiter", ["|", "\x01", "^A", " | ", " |", r"\1", r"\u{1}", ";", ", ", " ", "\t", "."]
+)
+@pytest.mark.parametrize("ends", [True, False])
+@pytest.mark.parametrize(("start", "title"), [("", "(no MsgType)"), ("35=D|", "NewOrderSingle")])
+def test_a_fragment(delimiter, ends, start, title):
+    text = f"{start}55=BRK.B|54=1|40=2|44=3.10{'|' * ends}".replace("|", delimiter)
+
+    assert lines(text.encode()) == [f"{title} Symbol=BRK.B Side=1(BUY) OrdType=2(LIMIT) Price=3.10"]
+
+
+@pytest.mark.parametrize(
+    ("log", "expected"),
+    [
+        (b"54=1|38=5", ["(no MsgType) Side=1(BUY) OrderQty=5"]),
+        (b"35=D | 11=a | ... | 54=1 | ...", ["NewOrderSingle ClOrdID=a Side=1(BUY)"]),
+        (rb'"35=D\u000154=1\u0001", "n": 1}', ['" NewOrderSingle Side=1(BUY)']),
+        (b"IN 49=A|56=B|35=0", ["IN A -> B Heartbeat"]),
+        (rb"35=D\11=a\55=X", ["NewOrderSingle ClOrdID=a Symbol=X"]),
+        (b"553=me|554=hunter2|", ["(no MsgType) Username=me Password=***"]),
+        (b"levels 1=low, 2=middle, 3=high", []),
+        (b"retry 12=failed, 13=failed", []),
+        (b"pid 70001=a|70002=b|70003=c", []),
+    ],
+)
+def test_fragments_are_told_from_a_programs_own_words(log, expected):
+    assert lines(log) == expected
+
+
+def test_a_fragment_after_a_message_that_is_cut_short_is_not_lost():
+    first, second = read(ORDER[:30] + b"\n35=0|34=9\n")
+
+    assert (first.line, second.line, display.one_line(second.fields)) == (1, 2, "#9 Heartbeat")
+
+
 def test_what_is_wrong_with_a_frame_is_noted():
     right = BEAT[-4:-1].decode()
     short = "the message is cut short: it has no CheckSum(10)"
@@ -139,7 +209,7 @@ def test_groups_are_indented():
     assert logged.notes == ["NoPartyIDs(453) is 2, and the group has 1"]
 
 
-@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A", b"#001"])
+@pytest.mark.parametrize("delimiter", [b"\x01", b"|", b"^A", b"#001", b".", rb"\1", b" | "])
 @pytest.mark.parametrize(
     "log",
     [
@@ -169,6 +239,7 @@ def test_a_log_that_is_already_masked_loses_no_field():
 
 
 PIECES = [b"8=FIX.4.4", b"\x01", b"|", b"9=5", b"35=", b"10=", b"95=3", b"96=", b"453=2", b"448="]
+PIECES += [b".", rb"\1", b" ", b"8 = FIX.4.2", b"\nIP a > b: tcp 9\n", b"\n0x0000:  38 "]
 PIECES += [b"\n", b"\x1b[2J", b"\x9b", "\u202e".encode(), b"1", b"=", b"49=", BEAT, ORDER[:40]]
 
 
@@ -193,6 +264,7 @@ def decode(folder, data, *arguments):
         (b"nothing here\n", "there is no FIX message"),
         (BEAT.replace(b"\x01", b""), "nothing between their fields"),
         (b"\x1f\x8b\x08", "compressed"),
+        (b"00000000: 383d 4649 582e 342e 3401 393d 3537 0133  8=FIX.4.4.9=57.3\n", "hex dump"),
     ],
 )
 def test_a_file_with_no_message_is_bad_input(data, cause, tmp_path):
