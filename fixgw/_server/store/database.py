@@ -139,6 +139,8 @@ class Database:
         connection.execute("PRAGMA journal_mode = WAL")
         # A commit is safe from any end of the process. Only a checkpoint waits for the disk.
         connection.execute("PRAGMA synchronous = NORMAL")
+        # Without this, macOS leaves a checkpoint in the drive's cache, where a power cut tears it.
+        connection.execute("PRAGMA checkpoint_fullfsync = ON")
         connection.execute("PRAGMA cache_size = -32768")
         connection.execute("PRAGMA wal_autocheckpoint = 4000")
         connection.execute("PRAGMA journal_size_limit = 33554432")
