@@ -19,6 +19,7 @@ from ._tls import Tls
 from ._values import Moment, Price, above_zero, duration, folded, moment, one_of, suggestion
 
 DROP_COPY: Final = "drop_copy"
+ENGINES: Final = ["quickfix", "quickfixj", "quickfixn", "quickfixgo", "philadelphia"]
 
 
 def _name(text: str) -> str:
@@ -63,6 +64,7 @@ Name = Annotated[str, AfterValidator(_name)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Port = Annotated[int, Field(ge=0, le=65535, strict=True)]
 Secret = Annotated[SecretStr, AfterValidator(_secret)]
+Engine = Annotated[str, one_of(ENGINES)]
 Rules = dict[str, dict[str, Any]]
 
 
@@ -78,6 +80,7 @@ class Fix(Table):
     port: Port = 9878
     comp_id: Name = "FIXGW"
     accept_any: bool = True
+    engine: Engine = "quickfix"
     busy_poll: bool = True
     tls: Tls | None = None
 
@@ -189,6 +192,7 @@ class Session(Table):
         "standard"
     )
     validation: Annotated[Literal["lenient", "strict"], one_of(["lenient", "strict"])] = "lenient"
+    engine: Engine | None = None
     arm_percent: Annotated[dict[str, int], _by_underlying(above_zero)] = Field(default_factory=dict)
     arm_period: Annotated[dict[str, int], _by_underlying(_period)] = Field(default_factory=dict)
     orders_per_second: Annotated[int, _most(1, 10**6)] | None = None

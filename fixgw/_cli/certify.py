@@ -33,6 +33,14 @@ def certify(
         ),
     ] = None,
     fix_version: Annotated[str, Option(metavar="V", help="4.2, 4.4 or 5.0SP2.")] = "4.4",
+    engine: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="The client's FIX engine: quickfix, quickfixj, quickfixn, quickfixgo or "
+            "philadelphia.",
+        ),
+    ] = "quickfix",
     port: Annotated[
         int | None,
         _port(help="The FIX port; 0 picks a free one. [default: 0 with --client, or else 9878]"),
@@ -91,10 +99,10 @@ def certify(
     if step_timeout is not None and not (math.isfinite(step_timeout) and step_timeout > 0):
         fail(f"--step-timeout is {step_timeout:g}; give a number of seconds above 0")
     try:
-        config = runner.configure(symbol, host)
+        config = runner.configure(symbol, host, engine)
     except fixgw_config.ConfigError as error:
         text = str(error).replace("config: instruments[1].symbol", "--symbol")
-        fail(text.replace("config: fix.host", "--host"))
+        fail(text.replace("config: fix.", "--"))
     _check_reports(junit, html)
 
     # A program is told its port. A person's client is more likely set up for the usual one.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from fixgw._fix.engines import Engine
 from fixgw._fix.layout import MessageSet
 from fixgw._fix.message import Fields, Message
 from fixgw._fix.stock import stock_of
@@ -89,11 +90,13 @@ class Dialect:
 class Counterparty:
     """One session's client, as its dialect sees it."""
 
-    def __init__(self, dialect: Dialect, version: Version, owner: str, profile: Profile) -> None:
+    def __init__(
+        self, dialect: Dialect, version: Version, owner: str, profile: Profile, engine: Engine
+    ) -> None:
         self.dialect = dialect
         self.version = version
-        # Says which messages, tags and values the version has.
-        self.stock = stock_of(version)
+        # Says which messages, tags and values the version has, in the dictionary of its engine.
+        self.stock = stock_of(version, engine)
         self.owner = owner
         # Its table in the config, and the capacity of an order that states none.
         self.profile, self.capacity = profile, profile._capacity()
@@ -116,7 +119,7 @@ class Counterparty:
 
     def text(self, reason: Reason | None) -> str:
         """Text(58), or nothing."""
-        return field(58, self.dialect.reason_text(reason)) if reason else ""
+        return field(58, self.stock.fitted(self.dialect.reason_text(reason))) if reason else ""
 
     def optional(self, kind: str, tag: str, value: object) -> str:
         """The field, if the version has it in this type of message."""

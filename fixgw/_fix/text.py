@@ -36,6 +36,16 @@ def field(tag: int | str, value: object) -> str:
     return "" if value is None or value == "" else f"{tag}={str(value).replace(SOH, ' ')}{SOH}"
 
 
+def shortened(text: str, most_bytes: int) -> str:
+    """It is cut between characters, and ends in dots where it was cut."""
+    if len(encode(text)) <= most_bytes:
+        return text
+    kept = text[: most_bytes - 3]
+    while len(encode(kept)) > most_bytes - 3:
+        kept = kept[:-1]
+    return f"{kept}..."
+
+
 class Stamps:
     """Timestamps for one clock, whose readings are mostly in the same millisecond as the last."""
 

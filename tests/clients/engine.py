@@ -2,7 +2,8 @@
 
 Each way there is one JSON array a line. The process takes `[MsgType, body]` to send. It gives
 `["in", message]` for a message that passed its validation, `["out", text]` for each that it
-sends, and `["logon", null]`. It logs out and exits when its input ends.
+sends, and `["logon", null]`. It logs out and exits when its input ends. The initiators in Java and
+Go hold several sessions: a body starts with its SenderCompID(49), and a logon names it.
 """
 
 import json
@@ -39,15 +40,18 @@ class Engine:
     def send(self, kind, body):
         print(json.dumps([kind, body]), file=self.process.stdin, flush=True)
 
+    def event(self):
+        try:
+            line = self._lines.get(timeout=PATIENCE)
+        except queue.Empty:
+            raise AssertionError(f"the engine is silent: {self._errors.read_text()}") from None
+        assert line, f"the engine has ended: {self._errors.read_text()}"
+        return json.loads(line)
+
     def next(self, wanted="in"):
         """The next event of a kind. It fails if the engine rejects anything on the way."""
         while True:
-            try:
-                line = self._lines.get(timeout=PATIENCE)
-            except queue.Empty:
-                raise AssertionError(f"the engine is silent: {self._errors.read_text()}") from None
-            assert line, f"the engine has ended: {self._errors.read_text()}"
-            event, detail = json.loads(line)
+            event, detail = self.event()
             if event == wanted:
                 return detail
             assert event != "in", f"the engine received {detail} while waiting for {wanted}"

@@ -24,15 +24,16 @@ _CANCEL: dict[str, str] = {
     Code.DUPLICATE_ORDER: "6",
     Code.OFF_TICK: "18",
 }
-_QUOTE: dict[str, str] = {
-    Code.UNKNOWN_SYMBOL: "1",
-    Code.MARKET_CLOSED: "2",
-    Code.OVER_LIMIT: "3",
-    Code.UNKNOWN_ORDER: "5",
-    Code.BAD_QUOTE: "7",
-    Code.BAD_PRICE: "8",
-    Code.OFF_TICK: "8",
-    Code.NOT_MARKET_MAKER: "9",
+# In order of preference.
+_QUOTE: dict[str, tuple[str, ...]] = {
+    Code.UNKNOWN_SYMBOL: ("1",),
+    Code.MARKET_CLOSED: ("2",),
+    Code.OVER_LIMIT: ("3",),
+    Code.UNKNOWN_ORDER: ("5",),
+    Code.BAD_QUOTE: ("7", "8"),
+    Code.BAD_PRICE: ("8",),
+    Code.OFF_TICK: ("8",),
+    Code.NOT_MARKET_MAKER: ("9",),
 }
 _BUSINESS: dict[str, str] = {
     Code.UNKNOWN_SYMBOL: "2",
@@ -56,8 +57,14 @@ def cancel_reject(reason: Reason, stock: Stock) -> str | None:
 
 
 def quote_reject(reason: Reason, stock: Stock) -> str | None:
-    """QuoteRejectReason(300) and QuoteEntryRejectReason(368). FIX 4.2 has no "other"."""
-    return first_allowed(stock, "300", _QUOTE.get(reason.code), _OTHER)
+    """QuoteRejectReason(300). FIX 4.2 has no "other"."""
+    return first_allowed(stock, "300", *_QUOTE.get(reason.code, ()), _OTHER)
+
+
+def quote_entry_reject(reason: Reason, stock: Stock) -> str | None:
+    """QuoteEntryRejectReason(368). A dictionary that lists no values for it means those of 300."""
+    tag = "368" if stock.fields["368"].values else "300"
+    return first_allowed(stock, tag, *_QUOTE.get(reason.code, ()), _OTHER)
 
 
 def business_reject(reason: Reason, stock: Stock) -> str | None:

@@ -80,10 +80,15 @@ class Written:
         self.expire_date = field(432, fields.get("432"))
         self.as_sent = "".join([field(tag, fields.get(tag)) for tag in _AS_SENT])
         pairs = [pair for pair in pick(fields, _OURS + _REFERENCES) if stock.has("8", pair[0])]
-        if "453" in fields and stock.has("8", "453"):
-            pairs += [pair for pair in echo if pair[0] in _PARTIES]
-        # An engine does not check what it sends, but would reject a report with such a value.
-        self.references = "".join([field(*pair) for pair in pairs if stock.takes(*pair)])
+        self.references = _taken(pairs, stock)
+        # They end a report, since QuickFIX/Go loses every field that follows a nested group.
+        parties = [pair for pair in echo if pair[0] in _PARTIES]
+        self.parties = _taken(parties, stock) if stock.has("8", "453") else ""
+
+
+def _taken(pairs: list[tuple[str, str]], stock: Stock) -> str:
+    """An engine does not check what it sends, but would reject a report with such a value."""
+    return "".join([field(*pair) for pair in pairs if stock.takes(*pair)])
 
 
 written: Final = lru_cache(maxsize=_MOST_KEPT)(Written)

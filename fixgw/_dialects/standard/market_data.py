@@ -9,9 +9,10 @@ from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import BookEntry, BookSnapshot, BookUpdate, MarketDataReject, UpdateAction
 from ..requests import Action, EntryType, MarketDataRequest, Request
 from . import values
+from .fragments import fragments
 from .identifiers import find_instrument
 from .routing import reply_route
-from .symbols import written_instrument
+from .symbols import written_entry_instrument, written_instrument
 
 # SubscriptionRequestType(263).
 ACTIONS = {"0": Action.SNAPSHOT, "1": Action.SUBSCRIBE, "2": Action.UNSUBSCRIBE}
@@ -80,12 +81,16 @@ def write_snapshot(to: Counterparty, book: BookSnapshot, asked: Message, now: in
 
 
 def write_update(to: Counterparty, book: BookUpdate, asked: Message, now: int) -> Outbound:
-    named = written_instrument(book.instrument, to.stock)
+    named = written_entry_instrument(book.instrument, to.stock)
     entries = [
         f"279={_UPDATES[entry.action]}\x01269={_TYPES[entry.type]}\x01{named}{_entry(entry)}"
         for entry in book.entries
     ]
-    return [("X", f"{_heading(asked)}268={len(entries)}\x01{''.join(entries)}")]
+    heading = _heading(asked)
+    return [
+        ("X", f"{heading}268={len(part)}\x01{''.join(part)}")
+        for part in fragments(entries, heading, to.stock.engine)
+    ]
 
 
 def _heading(asked: Message) -> str:

@@ -18,7 +18,7 @@ from .echo import add_parties
 from .field_table import refusal
 from .identifiers import find_instrument
 from .routing import reply_route
-from .symbols import as_asked, read_instrument, write_instrument
+from .symbols import as_asked, read_instrument, write_entry_instrument
 from .terms import read_terms
 
 # Side(54), then the tags of the price, the size, and a mass quote's default size.
@@ -127,8 +127,8 @@ def _rejected_entries(to: Counterparty, asked: Message, rejections: Rejections) 
     for set_id, group in groupby(failed, key=lambda pair: pair[0]["302"]):
         entries = [
             field(299, fields["299"])
-            + write_instrument(_named(fields).echo, to.stock)
-            + field(368, codes.quote_reject(why, to.stock))
+            + write_entry_instrument(_named(fields).echo, to.stock)
+            + field(368, codes.quote_entry_reject(why, to.stock))
             for fields, why in group
         ]
         sets.append(field(302, set_id) + field(295, len(entries)) + "".join(entries))

@@ -9,6 +9,7 @@ from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import SecurityList
 from ..requests import RefusedRequest, Request, SecurityListRequest, Selection
 from . import values
+from .fragments import fragments
 from .identifiers import find_instrument
 from .mass_requests import one_security
 from .routing import reply_route
@@ -93,10 +94,10 @@ def _list(to: Counterparty, reply: SecurityList, fields: Fields) -> Outbound:
     if isinstance(found := reply.found, Reason) or not found:
         unsupported = isinstance(found, Reason) and found.code == Code.UNSUPPORTED
         return [("y", f"{heading}560={1 if unsupported else 2}\x01393=0\x01893=Y\x01")]
-    fragments = []
-    for start in range(0, len(found), _FRAGMENT):
-        part = [definition(listed, to.stock) for listed in found[start : start + _FRAGMENT]]
-        last = "Y" if start + _FRAGMENT >= len(found) else "N"
-        counts = f"560=0\x01393={len(found)}\x01893={last}\x01146={len(part)}\x01"
-        fragments.append(("y", heading + counts + "".join(part)))
-    return fragments
+    heading += f"560=0\x01393={len(found)}\x01"
+    entries = [definition(listed, to.stock) for listed in found]
+    parts = fragments(entries, heading, to.stock.engine, _FRAGMENT)
+    return [
+        ("y", f"{heading}893={'NY'[part is parts[-1]]}\x01146={len(part)}\x01{''.join(part)}")
+        for part in parts
+    ]

@@ -147,6 +147,7 @@ def _report(
         f"{echo.as_sent or write_terms(terms, echo, to.stock)}"
         f"{echo.references}{extra}{dialect.order_fields(order)}"
         f"151={order.leaves}\x0114={order.filled}\x016={average}\x0160={timestamp(order.time)}\x01"
+        f"{echo.parties}"
     )
 
 

@@ -57,14 +57,22 @@ def write_instrument(echo: Echo, stock: Stock) -> str:
     fields = dict(echo)
     if (day := fields.get("541")) and not stock.has("8", "541"):
         fields |= {"200": day[:6], "205": day[6:].lstrip("0")}
+    if "201" in fields and not stock.has("8", "201"):
+        fields.setdefault("461", "OCXXXX" if fields["201"] == "1" else "OPXXXX")
     if "65" in fields and not stock.takes("65", fields["65"]):
         fields["55"] = fields.get(LISTED_SYMBOL, fields["55"])
     known = [tag for tag in _order(stock) if tag in fields and stock.takes(tag, fields[tag])]
     return "".join([field(tag, fields[tag]) for tag in known])
 
 
+def write_entry_instrument(echo: Echo, stock: Stock) -> str:
+    """For a repeating group, in which engines disagree on the place of SecurityExchange(207)."""
+    return write_instrument(tuple([pair for pair in echo if pair[0] != "207"]), stock)
+
+
 # For market data, which names the same few instruments all day.
 written_instrument: Final = lru_cache(maxsize=4_096)(write_instrument)
+written_entry_instrument: Final = lru_cache(maxsize=4_096)(write_entry_instrument)
 
 
 def as_asked(fields: Fields, stock: Stock) -> str:

@@ -225,6 +225,6 @@ def write_terms(terms: Terms, echo: Written, stock: Stock) -> str:
     if terms.minimum or terms.display:
         text += field(110, terms.minimum) + field(111, terms.display)
     if terms.post_only or terms.sweep:
-        codes = "6" * terms.post_only + "f" * (terms.sweep and stock.allows("18", "f"))
-        text += field(18, " ".join(codes))
+        codes = " ".join("6" * terms.post_only + "f" * terms.sweep)
+        text += field(18, codes if stock.takes("18", codes) else "6" * terms.post_only)
     return text

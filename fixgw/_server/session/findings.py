@@ -87,7 +87,8 @@ _MENDS = {
     ),
     FindingCode.REJECTED_OUR_MESSAGE: (
         "use the version's standard dictionary; for the extended dialect, add tags 9690, 9691 "
-        "and 9730 to it"
+        'and 9730 to it. For QuickFIX/J, /n or /Go, set engine = "quickfixj", "quickfixn" or '
+        '"quickfixgo" in its [[sessions]] table, or give certify --engine'
     ),
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fixgw._dialects.dialect import Counterparty
 from fixgw._dialects.registry import DIALECTS
 from fixgw._fix.dictionary import dictionary
+from fixgw._fix.engines import ENGINES
 from fixgw._fix.reader import Reader, reader
 from fixgw._fix.versions import VERSIONS, Version
 from fixgw_config import Config
@@ -44,7 +45,8 @@ class Sessions(dict[str, Session]):
 
     def counterparty(self, version: Version, session_id: SessionId) -> Counterparty:
         profile = self.profile(session_id.theirs, session_id.sub_id)
-        return Counterparty(DIALECTS[profile.dialect], version, session_id.owner, profile)
+        engine = ENGINES[profile.engine or self._config.fix.engine]
+        return Counterparty(DIALECTS[profile.dialect], version, session_id.owner, profile, engine)
 
     def load_dictionaries(self) -> None:
         """Loading one at a first logon would hold up whoever is already trading."""

@@ -41,8 +41,9 @@ class Options:
     prompt_timeout: float
 
 
-def configure(symbol: str, host: str) -> fixgw_config.Config:
-    fix, listing = {"host": host, "comp_id": EXCHANGE}, {"symbol": symbol, "tick": TICK}
+def configure(symbol: str, host: str, engine: str) -> fixgw_config.Config:
+    fix = {"host": host, "comp_id": EXCHANGE, "engine": engine}
+    listing = {"symbol": symbol, "tick": TICK}
     return fixgw_config.load({"fix": fix, "clock": {"mode": "manual"}, "instruments": [listing]})
 
 

@@ -9,11 +9,22 @@ _CORRECTIONS = [
     # A Logon with NextExpectedMsgSeqNum is answered with one.
     ("A", r"\|789=\d+"),
 ]
+# The same, after a BeginString.
+_IN_ONE_VERSION = [
+    # QuickFIX/J and /n lack 300=7, so a bad quote now has 8.
+    ("FIX.4.2", "b", r"\|300=[78](?=\|58=BAD_QUOTE:)"),
+    # They lack 368=99 too, so such an entry now has no reason of its own.
+    ("FIX.4.4", "b", r"\|368=99(?=\|)"),
+]
+# What the remedy for a client's Reject now ends with.
+_NEW_ADVICE = r"(?<=and 9730 to it)\. For QuickFIX/J, .*"
 
 
 def corrected(message):
     """Without its BodyLength either, which the framing of each message has already proved."""
-    for kind, fields in _CORRECTIONS:
+    narrow = [row[1:] for row in _IN_ONE_VERSION if message.startswith(f"8={row[0]}|")]
+    for kind, fields in _CORRECTIONS + narrow:
         if f"|35={kind}|" in message:
             message = re.sub(fields, "", message)
+    message = re.sub(_NEW_ADVICE, "", message)
     return re.sub(r"^(8=[^|]*)\|9=\d+", r"\1", message)
