@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fixgw._fix.engines import Engine
 from fixgw._fix.layout import MessageSet
@@ -10,12 +10,15 @@ from fixgw._fix.message import Fields, Message
 from fixgw._fix.stock import stock_of
 from fixgw._fix.text import field
 from fixgw._fix.versions import Version
-from fixgw_config._schema import Session as Profile
 from fixgw_core import Code, Kind, Reason
 from fixgw_core.events import Filled, OrderState
 from fixgw_core.internal import Order, because
 
 from .requests import RefusedRequest, Request
+
+if TYPE_CHECKING:
+    # The test kit reads messages by a dialect's layouts, and must not load the config for that.
+    from fixgw_config._schema import Session as Profile
 
 _MOST_IGNORED = 500
 
@@ -91,7 +94,7 @@ class Counterparty:
     """One session's client, as its dialect sees it."""
 
     def __init__(
-        self, dialect: Dialect, version: Version, owner: str, profile: Profile, engine: Engine
+        self, dialect: Dialect, version: Version, owner: str, profile: "Profile", engine: Engine
     ) -> None:
         self.dialect = dialect
         self.version = version

@@ -26,6 +26,8 @@ class Dictionary:
             self.messages[kind] = self._layout(stock, kind, body)
         self.messages[UNSERVED] = Layout()
         extra = {tag: Field(*about) for tag, about in ours.extra_fields.items()}
+        if strict:
+            extra = {tag: extra[tag] for tag in extra if tag not in ours.standard_only}
         self.fields = {tag: self._fitted(tag, f) for tag, f in (extra | stock.fields).items()}
 
     def name(self, tag: str) -> str:
@@ -62,7 +64,7 @@ class Dictionary:
     def _layout(self, stock: Stock, kind: str, ours: Layout) -> Layout:
         if not self.strict:
             return ours
-        layout = (stock.message(kind) or Layout()).merged(ours)
+        layout = (stock.message(kind) or Layout()).merged(ours.without(self.ours.standard_only))
         layout.tags |= dict.fromkeys(self.ours.never_required & layout.tags.keys(), False)
         return layout
 

@@ -34,6 +34,12 @@ class Layout:
         }
         return Layout(tags, groups)
 
+    def without(self, tags: frozenset[str]) -> "Layout":
+        kept = {tag: required for tag, required in self.tags.items() if tag not in tags}
+        return Layout(
+            kept, {t: group.without(tags) for t, group in self.groups.items() if t in kept}
+        )
+
     def every_tag(self) -> frozenset[str]:
         return frozenset(self.tags).union(*(group.every_tag() for group in self.groups.values()))
 
@@ -52,3 +58,5 @@ class MessageSet:
     # Even a lenient session checks these against the standard's values.
     always_checked: frozenset[str]
     never_required: frozenset[str]
+    # A strict session takes these only where its version has them.
+    standard_only: frozenset[str]

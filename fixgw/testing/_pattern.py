@@ -67,7 +67,9 @@ class Pattern:
             got = ", ".join(value_text(tag, f.value, known) for f in found) or "absent"
             if tag == "150" and (transaction := first(fields, "20")) in _TRANSACTIONS:
                 got += f", with 20={value_text('20', transaction, known)}"
-            agrees = any(test(f.value, fields) for f in found) if test else not found
+            # FIX 4.2 has a zero where later versions have no LastQty or LastPx.
+            absent = not found or (tag in ("31", "32") and found[0].value == "0")
+            agrees = any(test(f.value, fields) for f in found) if test else absent
             yield Row(place + label(tag, known), wanted.wanted, got, agrees)
             if wanted.entries is not None and found:
                 entries = found[0].entries or []

@@ -88,7 +88,7 @@ def _disagreement(symbol: str, fields: Fields, lookup: Lookup) -> Reason | None:
     if fields.get("15", "USD").upper() != "USD":
         template = "Currency(15)={value} is not supported; every price is in USD"
         return because(Code.UNSUPPORTED, template, value=fields["15"])
-    option = OptionSymbol.parse(symbol)
+    option = OptionSymbol.parse(symbol.upper())
     kind = lookup.kind_of(symbol) or (Kind.OPTION if option else Kind.EQUITY)
     stated, cfi = fields.get("167"), fields.get("461", "X")
     if kind is Kind.EQUITY:

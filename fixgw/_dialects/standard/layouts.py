@@ -89,4 +89,5 @@ MESSAGES = MessageSet(
     always_checked=frozenset({"40", "54", "59"}),
     # FIX 4.2 requires HandlInst, which says nothing to an exchange.
     never_required=frozenset({"21"}),
+    standard_only=Layout.parse(f"15 22 48 65 207 263 312 1138 {_REFERENCES}").every_tag(),
 )

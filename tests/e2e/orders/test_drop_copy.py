@@ -47,6 +47,9 @@ def test_every_report_is_copied_in_the_readers_own_version(server, connect, a, r
     assert len(own) == len(copies) == 8
     for report, copy in zip(own, copies, strict=True):
         shared = [tag for tag in SAME if report[39] != "8" or tag not in (38, 44, 54)]
+        for message in (report, copy):
+            # Only FIX 4.2 has these on a report of no trade.
+            message.update({tag: message.get(tag, "0") for tag in (31, 32)})
         assert [copy.get(tag) for tag in shared] == [report.get(tag) for tag in shared]
         copy.check("115=A|57=|" + ("109=A" if reader == FIX42 else "797=Y"))
     copies[0].check("55=XYZ270115C00050000")

@@ -97,7 +97,7 @@ def test_a_missing_header_tag_is_rejected(a, tag):
 
 
 def test_a_lenient_session_ignores_what_it_does_not_know(a):
-    extras = ["5001=x", "4999=x|4999=y", "20001=", "1688=1", PARTIES, "112=x", "0=x", "15=??"]
+    extras = ["5001=x", "4999=x|4999=y", "20001=", "1688=1", "78=1|79=a", "112=x", "0=x", "100=?"]
     for n, extra in enumerate(extras):
         send_raw(a, f"{extra}|{ORDER.replace('11=x', f'11={n}')}|{extra}")
         a.expect_only("35=8|150=0")
