@@ -8,8 +8,6 @@ from datetime import UTC, datetime
 from time import gmtime, strftime
 from typing import Final
 
-from fixgw_core.internal import SECOND, to_instant
-
 SOH: Final = "\x01"
 
 _AS_LATIN_1: Final = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
@@ -77,10 +75,10 @@ def parse_timestamp(text: str) -> int | None:
         return None
     year, month, day, hour, minute, second = map(int, found.groups()[:6])
     try:
-        start = to_instant(datetime(year, month, day, hour, minute, tzinfo=UTC))
+        start = int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp())
     except ValueError:
         return None
-    return start + second * SECOND + int((found[7] or "")[:9].ljust(9, "0"))
+    return (start + second) * 10**9 + int((found[7] or "")[:9].ljust(9, "0"))
 
 
 def parse_count(text: str | None) -> int | None:
