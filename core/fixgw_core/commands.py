@@ -32,10 +32,13 @@ class _Rejectable:
 
 @dataclass(slots=True)
 class Enter(_Rejectable):
+    """`firm` is whom the owner acts for. A ClOrdID must be new within its firm and trading day."""
+
     owner: str
     cl_ord_id: str
     terms: Terms
     rejection: Reason | None = None
+    firm: str = ""
 
     def __init__(
         self,
@@ -43,18 +46,29 @@ class Enter(_Rejectable):
         cl_ord_id: str,
         terms: Terms,
         rejection: Reason | None = None,
+        firm: str = "",
         *,
         flaw: Reason | None = _NOT_GIVEN,
     ) -> None:
-        self.owner, self.cl_ord_id, self.terms = owner, cl_ord_id, terms
+        self.owner, self.cl_ord_id, self.terms, self.firm = owner, cl_ord_id, terms, firm
         self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 
 @dataclass(slots=True)
 class Cancel:
+    """`firm` and `order_id` say which order is meant, where several have had that ClOrdID."""
+
     owner: str
     cl_ord_id: str
     orig_cl_ord_id: str
+    firm: str = ""
+    order_id: int = 0
+
+    def __init__(
+        self, owner: str, cl_ord_id: str, orig_cl_ord_id: str, firm: str = "", order_id: int = 0
+    ) -> None:
+        self.owner, self.cl_ord_id, self.orig_cl_ord_id = owner, cl_ord_id, orig_cl_ord_id
+        self.firm, self.order_id = firm, order_id
 
 
 @dataclass(slots=True)
@@ -66,6 +80,9 @@ class Replace(_Rejectable):
     orig_cl_ord_id: str
     terms: Terms
     rejection: Reason | None = None
+    # As in a cancel. The order keeps its firm.
+    firm: str = ""
+    order_id: int = 0
 
     def __init__(
         self,
@@ -74,11 +91,13 @@ class Replace(_Rejectable):
         orig_cl_ord_id: str,
         terms: Terms,
         rejection: Reason | None = None,
+        firm: str = "",
+        order_id: int = 0,
         *,
         flaw: Reason | None = _NOT_GIVEN,
     ) -> None:
         self.owner, self.cl_ord_id, self.orig_cl_ord_id = owner, cl_ord_id, orig_cl_ord_id
-        self.terms = terms
+        self.terms, self.firm, self.order_id = terms, firm, order_id
         self.rejection = rejection if flaw is _NOT_GIVEN else flaw
 
 

@@ -31,6 +31,8 @@ class Order:
     displayed: Decimal | None
     reason: str | None
     """Why it last changed, as `CODE: explanation`."""
+    firm: str | None = None
+    """The OnBehalfOfCompID that it was entered with."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,7 +29,13 @@ Outbound = list[tuple[str, str]]
 class Lookup(Protocol):
     """What a reader may look up, since a request can refer to an order or an instrument."""
 
-    def order(self, owner: str, cl_ord_id: str) -> Order | Reason: ...
+    def order(self, owner: str, cl_ord_id: str, firm: str, order_id: int) -> Order | Reason: ...
+
+    def order_using(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
+        """The order that keeps a firm from using this ClOrdID."""
+
+    def orders_named(self, owner: str, cl_ord_id: str) -> list[Order]:
+        """For each firm, its last order to have had this ClOrdID, on any day."""
 
     def order_by_id(self, order_id: int) -> Order | None: ...
 

@@ -55,9 +55,13 @@ class TradingRequest(Request):
         self.mismatch = ""
 
 
+# A ClOrdID, with the firm and the OrderID that go with it: "" and 0 where there are none.
+NamedOrder = tuple[str, str, int]
+
+
 @dataclass(slots=True)
 class OrderStatusRequest(Request):
-    cl_ord_ids: list[str]
+    orders: list[NamedOrder]
 
 
 @dataclass(slots=True)

@@ -67,6 +67,8 @@ class Message:
         self.plain = plain
         # Something wrong that QuickFIX cannot see. It counts once the message's turn comes.
         self.malformed: Malformed | None = None
+        # It is resent only because the operator lowered the number that we expect.
+        self.number_was_had = False
 
     @property
     def possible_duplicate(self) -> bool:

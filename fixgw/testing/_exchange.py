@@ -164,15 +164,20 @@ class Exchange(Actions[Message]):
         """Live and finished orders, oldest first."""
         return record_of(list[Order], self._control.pages("/api/orders", session=session))
 
-    def order(self, cl_ord_id: str, session: str | None = None) -> Order:
-        """By any ClOrdID that it has had."""
-        found = list(self._control.pages("/api/orders", session=session, cl_ord_id=cl_ord_id))
+    def order(self, cl_ord_id: str, session: str | None = None, firm: str | None = None) -> Order:
+        """The latest to have had this ClOrdID. `firm` is its OnBehalfOfCompID, or "" for none."""
+        query: dict[str, Any] = {"session": session, "cl_ord_id": cl_ord_id, "firm": firm}
+        found = list(self._control.pages("/api/orders", latest="true", **query))
         if len(found) == 1:
             return record_of(Order, found[0])
         if not found:
             whose = f"{session} has" if session else "there is"
             raise Refused(f"{whose} no order with the ClOrdID {cl_ord_id}", "UNKNOWN_ORDER")
-        owners = ", ".join(f"{each['session']} (OrderID {each['order_id']})" for each in found)
+        owners = ", ".join(
+            " for ".join(filter(None, (each["session"], each["firm"])))
+            + f" (OrderID {each['order_id']})"
+            for each in found
+        )
         raise Refused(f"{len(found)} orders have the ClOrdID {cl_ord_id}: {owners}; say whose")
 
     def trades(self, symbol: str | None = None) -> list[Trade]:
@@ -283,7 +288,7 @@ class Exchange(Actions[Message]):
         target = given.pop(action.target or "", None)
         match action.target and action.keys[action.target].value, target:
             case Value.ORDER, Message(from_client=True):
-                target = self.order(target.get(41) or target[11], target.session or None).order_id
+                target = self._order_of(target).order_id
             case Value.ORDER, Message():
                 target = target[37]
             case Value.TRADE, Message():
@@ -293,6 +298,13 @@ class Exchange(Actions[Message]):
         answer = self._control.post(action.path_for(target), **given)
         returns = action.signature.return_annotation
         return returns and record_of(returns, answer)
+
+    def _order_of(self, request: Message) -> Order:
+        named = request.get(41) or request[11], request.session or None
+        # Without a firm it means the session's own order, if there is one.
+        with suppress(Refused):
+            return self.order(*named, request.get(115) or "")
+        return self.order(*named, request.get(115))
 
     def _findings_text(self) -> str:
         try:

@@ -30,7 +30,8 @@ from fixgw_core import Side, Terms
 from fixgw_core._model.calendar import SECOND
 from fixgw_core._model.reasons import Code, because
 from fixgw_core._model.serialization import serialize
-from fixgw_core.commands import Enter, MassCancel
+from fixgw_core.commands import Bust, Correct, Enter, MassCancel
+from fixgw_core.internal import Summaries
 from tests.support.client import Client
 
 PRESETS = Path(fixgw_config.__file__).with_name("presets")
@@ -149,6 +150,48 @@ async def test_the_simulated_markets_history_pushes_out_only_its_own(tmp_path):
             ]
             assert [trade.symbol for trade in exchange.trades()] == ["XYZ", *["SIM"] * 4]
             assert sum(not order.leaves for order in exchange.orders()) == 2 + 4
+
+
+@on_a_loop
+async def test_an_archived_trade_that_is_amended_keeps_its_place_and_ages_out(tmp_path):
+    table = XYZ | MANUAL | {"limits": {"history": 4}}
+
+    def trade(kept, name):
+        kept.order(f"b{name}", Side.BUY, 5)
+        kept.order(f"s{name}", Side.SELL, 5)
+
+    with Kept(tmp_path, table) as kept:
+        trade(kept, "old")
+    with Kept(tmp_path, table) as kept:
+        exchange = kept.engine.exchange
+        trade(kept, "new")
+        exec_id = next(exchange.trades()).buyer.exec_id
+        # With no commit between them.
+        kept.engine.submit(Correct(exec_id, 3))
+        kept.engine.submit(Bust(exec_id))
+
+        for _ in range(2):
+            assert [(t.quantity, t.busted) for t in exchange.trades()] == [(3, True), (5, False)]
+            assert [t.id for t in Summaries(exchange).newest_trades(1)] == [2]
+            kept.listener.flush()
+        for name in "abc":
+            trade(kept, name)
+        assert exchange.trade_of(exec_id) is None
+
+
+@on_a_loop
+async def test_an_id_outlives_the_history_of_an_earlier_order_that_had_it(tmp_path):
+    table = XYZ | MANUAL | {"limits": {"history": 2}}
+    with Kept(tmp_path, table) as kept:
+        for _ in range(3):
+            kept.advance(86_400)
+            kept.order("1", Side.BUY, quantity=0)
+        assert kept.engine.exchange.order_using("OWNER", "1", "").id == 3
+    with Kept(tmp_path, table) as kept:
+        kept.order("2", Side.BUY, quantity=0)
+
+        assert [order.id for order in kept.engine.exchange.orders()] == [3, 4]
+        assert kept.engine.exchange.order_using("OWNER", "1", "").id == 3
 
 
 @on_a_loop

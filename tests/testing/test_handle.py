@@ -339,3 +339,17 @@ def test_nothing_moves_by_itself_unless_the_users_own_config_says_so(source, exp
 def test_a_bad_config_gives_its_cause(config, cause):
     with pytest.raises(BadConfig, match=cause):
         Exchange.start(config)
+
+
+def test_an_order_is_its_firms_latest_with_that_id(fixgw, theirs):
+    theirs.order("1", 1, 5, "1.00", "115=OAK|59=3")
+    theirs.drain()
+    fixgw.call("POST", "/api/clock", {"advance": 86_400})
+    oak = theirs.rest("1", 1, 5, "1.00", "115=OAK")[37]
+    assert fixgw.order("1").order_id == oak
+
+    elm = theirs.rest("1", 1, 5, "1.00", "115=ELM")[37]
+
+    assert fixgw.order("1", firm="ELM").order_id == elm
+    with pytest.raises(Refused, match=r"A for OAK .*, A for ELM"):
+        fixgw.order("1")

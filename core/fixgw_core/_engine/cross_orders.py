@@ -29,11 +29,11 @@ def _refusal(market: Market, command: Cross) -> Reason | None:
         template = "a cross has two sides, and this one has {count}"
         return because(Code.BAD_CROSS, template, count=len(command.sides))
     first, second = command.sides
-    if first.cl_ord_id == second.cl_ord_id:
+    if (first.cl_ord_id, first.firm) == (second.cl_ord_id, second.firm):
         template = "both sides have the ClOrdID {cl_ord_id}"
         return because(Code.BAD_CROSS, template, cl_ord_id=first.cl_ord_id)
     for side in command.sides:
-        if market.ledger.find(side.owner, side.cl_ord_id):
+        if market.ledger.using(side.owner, side.cl_ord_id, side.firm):
             template = "the other side's ClOrdID, {cl_ord_id}, has been used before"
             return because(Code.BAD_CROSS, template, cl_ord_id=side.cl_ord_id)
     if (first.terms.side is Side.BUY) == (second.terms.side is Side.BUY):

@@ -10,6 +10,7 @@ from .ledger import Ledger
 from .listings import Listings
 from .market import Market
 from .matching import execute
+from .naming import find, in_use
 from .timers import TimerKind
 
 
@@ -21,7 +22,8 @@ def enter(listings: Listings, command: Enter) -> None:
 def market_for(listings: Listings, command: Enter) -> Market | None:
     """The market that takes a new order. Without one, the order is rejected."""
     ledger = listings.ledger
-    duplicate = in_use(command.cl_ord_id) if ledger.find(command.owner, command.cl_ord_id) else None
+    used = ledger.using(command.owner, command.cl_ord_id, command.firm)
+    duplicate = in_use(command.cl_ord_id, command.firm) if used else None
     market = duplicate or command.rejection or listings.use(command.terms.symbol)
     if isinstance(market, Reason):
         reject(ledger, command, market)
@@ -74,20 +76,25 @@ def _start(market: Market, order: Order) -> None:
         place(market, order)
 
 
+def create(ledger: Ledger, command: Enter) -> Order:
+    return ledger.create(command.owner, command.cl_ord_id, command.terms, firm=command.firm)
+
+
 def accept(market: Market, command: Enter) -> Order:
     ledger = market.ledger
-    order = ledger.create(command.owner, command.cl_ord_id, command.terms)
+    order = create(ledger, command)
     market.admit(order)
     ledger.events.append(events.Accepted(ledger.state(order)))
     return order
 
 
 def reject(ledger: Ledger, command: Enter, reason: Reason) -> None:
-    order = ledger.find(command.owner, command.cl_ord_id)
+    order = ledger.using(command.owner, command.cl_ord_id, command.firm)
     if order is None:
-        ledger.reject(ledger.create(command.owner, command.cl_ord_id, command.terms), reason)
+        ledger.reject(create(ledger, command), reason)
     else:
-        ledger.events.append(events.Rejected(ledger.state(order), in_use(command.cl_ord_id)))
+        duplicate = in_use(command.cl_ord_id, command.firm)
+        ledger.events.append(events.Rejected(ledger.state(order), duplicate))
 
 
 def place(market: Market, order: Order, *, entering: bool = True) -> None:
@@ -103,15 +110,6 @@ def place(market: Market, order: Order, *, entering: bool = True) -> None:
         hidden = any(handler.hides(market, order) for handler in market.rules.handlers)
         if not hidden:
             market.rest(order, order.limit, order.limit)
-
-
-def in_use(cl_ord_id: str) -> Reason:
-    template = "this session has already used the ClOrdID {cl_ord_id}; each request needs a new one"
-    return because(Code.DUPLICATE_ORDER, template, cl_ord_id=cl_ord_id)
-
-
-def unknown_order(cl_ord_id: str) -> Reason:
-    return because(Code.UNKNOWN_ORDER, "this session has no order {cl_ord_id}", cl_ord_id=cl_ord_id)
 
 
 def finished(order: Order, cl_ord_id: str) -> Reason:
@@ -213,11 +211,16 @@ def cancel_for(listings: Listings, order: Order, reason: Reason) -> None:
 def target(listings: Listings, command: Cancel | Replace) -> Order | None:
     """The live order that a request names. Without one, the request is refused."""
     ledger, named = listings.ledger, command.orig_cl_ord_id
-    order = ledger.find(command.owner, named)
-    if order is None:
-        reason = unknown_order(named)
-    elif ledger.find(command.owner, command.cl_ord_id):
-        reason = in_use(command.cl_ord_id)
+    order = find(ledger, command.owner, named, command.firm, command.order_id)
+    if isinstance(order, Reason):
+        _refuse(ledger, command, None, order)
+        return None
+    # The request's own ClOrdID will be the order's, so it must be new in the order's firm too.
+    used = ledger.using(command.owner, command.cl_ord_id, command.firm)
+    if used is None and order.firm != command.firm:
+        used = ledger.using(command.owner, command.cl_ord_id, order.firm)
+    if used:
+        reason = in_use(command.cl_ord_id, used.firm)
     elif not order.leaves:
         reason = finished(order, named)
     elif order.pending:

@@ -76,13 +76,14 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     quantity = 0 if new.busted else new.quantity
     change = quantity - old.quantity
     buyer, seller = (_order_of(listings, party, change) for party in (old.buyer, old.seller))
+    market = listings.touch(old.symbol)
 
     def restate(party: Party | None, order: Order | None) -> Party | None:
         if party is None or order is None:
             return party
         ledger.unarchive(order)
         order.notional += quantity * new.price - old.quantity * old.price
-        _restate_quantity(listings.touch(old.symbol), order, change)
+        _restate_quantity(market, order, change)
         state = ledger.state(order)
         last = (party.exec_id, *party.later_exec_ids)[-1]
         ledger.events.append(Amended(state, last, new.quantity, new.price, new.busted, reason))

@@ -9,11 +9,13 @@ from itertools import chain, groupby, islice
 from operator import attrgetter, itemgetter
 from typing import Final, Protocol
 
+from .._model.calendar import next_at
 from .._model.instrument import AwayMarket
 from .._model.order import Exposure, Order, Origin, Party, Pending, PendingKind, Status, Trade
 from .._model.order_terms import Member, Side, Terms
 from .._model.reasons import Reason
 from ..events import Event, OrderState, Rejected
+from .cl_ord_ids import ClOrdIds, recency
 from .timers import Timer, TimerKind, Timers
 
 _BROKER: Final = Member()
@@ -29,6 +31,8 @@ class Counters:
     exec_id: int = 0
     trade_id: int = 0
     sequence: int = 0
+    # What `sequence` was as this trading day began. It dates finished orders at no cost to each.
+    day_began: int = 0
 
 
 class Archive(Protocol):
@@ -36,7 +40,9 @@ class Archive(Protocol):
 
     def order(self, order_id: int) -> Order | None: ...
 
-    def named(self, owner: str, cl_ord_id: str) -> Order | None: ...
+    def latest(self, owner: str, cl_ord_id: str, firm: str) -> Order | None: ...
+
+    def latest_of_each_firm(self, owner: str, cl_ord_id: str) -> list[Order]: ...
 
     def orders(self, after: int) -> Iterator[Order]: ...
 
@@ -44,10 +50,13 @@ class Archive(Protocol):
 
     def trades(self, after: int) -> Iterator[Trade]: ...
 
+    def amend(self, trade: Trade) -> None: ...
+
 
 class Ledger:
     def __init__(self, counters: Counters, retention: int) -> None:
         self.counters = counters
+        self.day_ends = next_at(0, counters.now)
         self.orders: dict[int, Order] = {}
         self.trades: dict[int, Trade] = {}
         self.members: dict[str, Member] = {}
@@ -58,7 +67,7 @@ class Ledger:
         # Orders that are pending new, which no market holds.
         self.unaccepted: dict[int, Order] = {}
         self.open_orders: defaultdict[str, int] = defaultdict(int)
-        self._named: dict[str, dict[str, Order]] = {}
+        self._cl_ord_ids = ClOrdIds()
         # Finished orders and trades, oldest first: those of clients, and those that are transient.
         self._finished: tuple[deque[Order], ...] = (deque(), deque())
         self._traded: tuple[deque[int], ...] = (deque(), deque())
@@ -84,6 +93,15 @@ class Ledger:
         self.changed_away_markets.clear()
         self.changed_exposures.clear()
         self.timers.changed.clear()
+
+    def resume(self, counters: Counters) -> None:
+        self.counters, self.day_ends = counters, next_at(0, counters.now)
+
+    def advance(self, now: int) -> None:
+        """A trading day is a date in New York."""
+        self.counters.now = now
+        if now >= self.day_ends:
+            self.counters.day_began, self.day_ends = self.counters.sequence, next_at(0, now)
 
     @property
     def finished_count(self) -> int:
@@ -112,24 +130,47 @@ class Ledger:
             self.timers.set(Timer(due, self.sequence(), kind, symbol, order_id))
 
     def create(
-        self, owner: str, cl_ord_id: str, terms: Terms, origin: Origin = Origin.ORDER
+        self,
+        owner: str,
+        cl_ord_id: str,
+        terms: Terms,
+        origin: Origin = Origin.ORDER,
+        firm: str = "",
     ) -> Order:
         self.counters.order_id = order_id = self.counters.order_id + 1
         buys, leaves, limit = terms.side is Side.BUY, terms.quantity, terms.price
         order = Order(order_id, owner, cl_ord_id, terms, buys, leaves, limit, self.sequence())
-        order.origin = origin
+        order.origin, order.firm = origin, firm
         self.orders[order.id] = order
         self.open_orders[owner] += 1
         self.changed_orders.add(order.id)
         if origin is Origin.ORDER:
-            self._name(order, cl_ord_id)
+            self._cl_ord_ids.add(order, cl_ord_id)
         return order
 
-    def find(self, owner: str, cl_ord_id: str) -> Order | None:
-        """The order that has or once had this ClOrdID."""
-        named = self._named.get(owner)
-        order = named.get(cl_ord_id) if named else None
-        return self.archive.named(owner, cl_ord_id) if self.archive and not order else order
+    def is_current(self, order: Order) -> bool:
+        """It is open, awaits an answer, or finished today. So its ClOrdIDs are in use."""
+        open_now = order.leaves > 0 or order.pending is not None
+        return open_now or order.priority > self.counters.day_began
+
+    def using(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
+        """The order that keeps a firm from using this ClOrdID."""
+        order = self.latest(owner, cl_ord_id, firm)
+        return order if order is not None and self.is_current(order) else None
+
+    def latest(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
+        """The last of a firm's orders to have had this ClOrdID."""
+        held = self._cl_ord_ids.latest(owner, cl_ord_id, firm)
+        if self.archive is None or (held is not None and self.is_current(held)):
+            return held
+        # A bust brings an old order out of the archive, which may have a later one.
+        old = self.archive.latest(owner, cl_ord_id, firm)
+        return old if old and (held is None or recency(old) > recency(held)) else held
+
+    def latest_of_each_firm(self, owner: str, cl_ord_id: str) -> list[Order]:
+        archived = self.archive.latest_of_each_firm(owner, cl_ord_id) if self.archive else []
+        held = self._cl_ord_ids.latest_of_each_firm(owner, cl_ord_id)
+        return list({order.firm: order for order in sorted(archived + held, key=recency)}.values())
 
     def rename(self, order: Order, cl_ord_id: str) -> None:
         if order.earlier_ids is None:
@@ -137,21 +178,21 @@ class Ledger:
         order.earlier_ids.append(order.cl_ord_id)
         if len(order.earlier_ids) > _EARLIER_IDS:
             # An order can be replaced for ever. Its first ID is the one that clients hold on to.
-            del self._named[order.owner][order.earlier_ids.pop(1)]
+            self._cl_ord_ids.remove(order, order.earlier_ids.pop(1))
         order.cl_ord_id = cl_ord_id
-        self._name(order, cl_ord_id)
+        self._cl_ord_ids.add(order, cl_ord_id)
         self.changed_orders.add(order.id)
 
     def set_pending(self, order: Order, pending: Pending | None) -> None:
         """A pending request's ClOrdID is in use, and names the order."""
         if order.pending and order.pending.asked is not PendingKind.NEW:
-            del self._named[order.owner][order.pending.cl_ord_id]
+            self._cl_ord_ids.remove(order, order.pending.cl_ord_id)
         self.unaccepted.pop(order.id, None)
         order.pending = pending
-        if pending:
-            self._name(order, pending.cl_ord_id)
         if not order.accepted:
             self.unaccepted[order.id] = order
+        elif pending:
+            self._cl_ord_ids.add(order, pending.cl_ord_id)
         self.changed_orders.add(order.id)
 
     def state(self, order: Order) -> OrderState:
@@ -210,8 +251,12 @@ class Ledger:
         return map(next, map(itemgetter(1), groupby(merge(held, archived, key=by_id), by_id)))
 
     def amend(self, trade: Trade) -> None:
-        self.trades[trade.id] = trade
-        self.changed_trades.add(trade.id)
+        """One that is in the archive stays there, in its place, and ages out in its turn."""
+        if trade.id in self.trades:
+            self.trades[trade.id] = trade
+            self.changed_trades.add(trade.id)
+        elif self.archive:
+            self.archive.amend(trade)
 
     def order(self, order_id: int) -> Order | None:
         order = self.orders.get(order_id)
@@ -237,13 +282,10 @@ class Ledger:
                 if not order.accepted:
                     self.unaccepted[order.id] = order
             for cl_ord_id in order.cl_ord_ids:
-                self._name(order, cl_ord_id)
-
-    def _name(self, order: Order, cl_ord_id: str) -> None:
-        self._named.setdefault(order.owner, {})[cl_ord_id] = order
+                self._cl_ord_ids.add(order, cl_ord_id)
 
     def _forget(self, order: Order) -> None:
         del self.orders[order.id]
         self.changed_orders.add(order.id)
         for cl_ord_id in order.cl_ord_ids:
-            del self._named[order.owner][cl_ord_id]
+            self._cl_ord_ids.remove(order, cl_ord_id)

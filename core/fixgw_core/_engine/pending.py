@@ -12,7 +12,7 @@ def defer(listings: Listings, command: Defer) -> None:
     ledger, request = listings.ledger, command.request
     if isinstance(request, Enter):
         if entry.market_for(listings, request):
-            order = ledger.create(request.owner, request.cl_ord_id, request.terms)
+            order = entry.create(ledger, request)
             _defer(listings, order, Pending(PendingKind.NEW, request.cl_ord_id), command.period)
     elif target := entry.target(listings, request):
         if isinstance(request, Cancel):
@@ -30,13 +30,13 @@ def carry_out(listings: Listings, order_id: int) -> None:
         return
     pending = order.pending
     ledger.set_pending(order, None)
+    names = order.owner, pending.cl_ord_id, order.cl_ord_id
     if pending.asked is PendingKind.NEW:
         _enter(listings, order)
     elif pending.terms:
-        request = Replace(order.owner, pending.cl_ord_id, order.cl_ord_id, pending.terms)
-        entry.replace(listings, request)
+        entry.replace(listings, Replace(*names, pending.terms, None, order.firm, order.id))
     else:
-        entry.cancel(listings, Cancel(order.owner, pending.cl_ord_id, order.cl_ord_id))
+        entry.cancel(listings, Cancel(*names, order.firm, order.id))
 
 
 def _defer(listings: Listings, order: Order, pending: Pending, period: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any, Final
 
 from .. import commands as c
 from .. import rulebooks as venues
-from .._engine import away_market, cross_orders, entry, house, pending, quotes, trading_day
+from .._engine import away_market, cross_orders, entry, house, naming, pending, quotes, trading_day
 from .._engine.ledger import Counters, Ledger
 from .._engine.listings import Listings
 from .._engine.market import Market
@@ -65,7 +65,7 @@ class Exchange:
         self._changed.clear()
         while ledger.timers.next_due <= now:
             self._fire(ledger.timers.pop())
-        ledger.counters.now = now
+        ledger.advance(now)
         try:
             _HANDLERS[type(command)](self._listings, command)
         except Refused as refused:
@@ -102,9 +102,11 @@ class Exchange:
         """The away market in a listed symbol or an underlying, or why there is none."""
         return self._ledger.away_markets.get(symbol) or self._listings.unknown(symbol)
 
-    def order(self, owner: str, cl_ord_id: str) -> Order | Reason:
-        """The order that has or once had this ClOrdID, or why there is none."""
-        return self._ledger.find(owner, cl_ord_id) or entry.unknown_order(cl_ord_id)
+    def order(
+        self, owner: str, cl_ord_id: str, firm: str = "", order_id: int = 0
+    ) -> Order | Reason:
+        """The order that a cancel of this ClOrdID would mean, or why there is none."""
+        return naming.find(self._ledger, owner, cl_ord_id, firm, order_id)
 
     def order_by_id(self, order_id: int) -> Order | None:
         return self._ledger.order(order_id)
@@ -146,7 +148,7 @@ class Exchange:
 
     def _restore(self, found: RecordSet) -> None:
         ledger = self._ledger
-        ledger.counters = found["exchange"]["counters"]
+        ledger.resume(found["exchange"]["counters"])
         ledger.members = dict(found["members"])
         ledger.away_markets.update(found["outside"])
         ledger.exposures = {(e.owner, e.underlying): e for e in found["exposures"].values()}
@@ -170,7 +172,7 @@ class Exchange:
 
     def _fire(self, timer: Timer) -> None:
         ledger = self._ledger
-        ledger.counters.now = timer.due
+        ledger.advance(timer.due)
         market = self._listings.touch(timer.symbol)
         if timer.kind is TimerKind.EXPIRE:
             trading_day.expire(market, ledger.orders[timer.order_id])

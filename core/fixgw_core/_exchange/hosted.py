@@ -23,6 +23,11 @@ class HostedExchange(Exchange):
     def next_order_id(self) -> int:
         return self._ledger.counters.order_id + 1
 
+    @property
+    def day_ends(self) -> int:
+        """The first command from this instant on frees finished orders' ClOrdIDs."""
+        return self._ledger.day_ends
+
     def set_keep_alive(self, keep_alive: Callable[[], None]) -> None:
         """A long command calls this as it goes. It may not touch the exchange."""
         self._ledger.keep_alive = keep_alive
@@ -37,6 +42,14 @@ class HostedExchange(Exchange):
     def orders(self, after: int = 0) -> Iterator[Order]:
         """Live and finished, by ID."""
         return self._ledger.orders_after(after)
+
+    def order_using(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
+        """The order that keeps a firm from using this ClOrdID."""
+        return self._ledger.using(owner, cl_ord_id, firm)
+
+    def orders_named(self, owner: str, cl_ord_id: str) -> list[Order]:
+        """For each firm, its last order to have had this ClOrdID."""
+        return self._ledger.latest_of_each_firm(owner, cl_ord_id)
 
     def trade_of(self, exec_id: int) -> Trade | None:
         return self._ledger.trade_of(exec_id)

@@ -91,6 +91,8 @@ class Order:
     # Why the exchange last ended or changed it.
     reason: Reason | None = None
     pending: Pending | None = None
+    # Whom its owner acts for. Each firm has ClOrdIDs of its own, and "" is the owner itself.
+    firm: str = ""
 
     def __init__(
         self,
@@ -118,6 +120,7 @@ class Order:
         earlier_ids: list[str] | None = None,
         reason: Reason | None = None,
         pending: Pending | None = None,
+        firm: str = "",
     ) -> None:
         self.id, self.owner, self.cl_ord_id, self.terms = id, owner, cl_ord_id, terms
         self.buys, self.leaves, self.limit, self.priority = buys, leaves, limit, priority
@@ -125,7 +128,7 @@ class Order:
         self.ranked, self.displayed, self.shown, self.armed = ranked, displayed, shown, armed
         self.hold, self.protection, self.capped = hold, protection, capped
         self.unroutable, self.return_price, self.earlier_ids = unroutable, return_price, earlier_ids
-        self.reason, self.pending = reason, pending
+        self.reason, self.pending, self.firm = reason, pending, firm
 
     @property
     def part(self) -> str | None:
@@ -153,6 +156,11 @@ class Order:
     @property
     def bound(self) -> int | None:
         return self.protection or self.limit
+
+    def has_had(self, cl_ord_id: str) -> bool:
+        if cl_ord_id == self.cl_ord_id:
+            return self.origin is Origin.ORDER
+        return cl_ord_id in self.cl_ord_ids
 
     def accepts(self, price: int) -> bool:
         limit = self.limit

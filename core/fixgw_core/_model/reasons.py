@@ -30,6 +30,7 @@ class Code(StrEnum):
 
     # A cancel, replace or status request is refused.
     UNKNOWN_ORDER = "UNKNOWN_ORDER"
+    AMBIGUOUS_ORDER = "AMBIGUOUS_ORDER"
     TOO_LATE = "TOO_LATE"
     SUPERSEDED = "SUPERSEDED"
     BAD_REPLACE = "BAD_REPLACE"

@@ -5,7 +5,17 @@ from fixgw_core import events as e
 
 from .. import replies as r
 from ..dialect import Dialect
-from . import market_data, mass_requests, orders, quotes, reference_data, reports, session, status
+from . import (
+    codes,
+    market_data,
+    mass_requests,
+    orders,
+    quotes,
+    reference_data,
+    reports,
+    session,
+    status,
+)
 from .layouts import MESSAGES
 
 STANDARD = Dialect(
@@ -57,5 +67,5 @@ STANDARD = Dialect(
     order_id=reports.order_id,
     order_number=parse_count,
     exec_id=str,
-    reason_text=str,
+    reason_text=codes.reason_text,
 )

@@ -42,6 +42,13 @@ _BUSINESS: dict[str, str] = {
 }
 
 
+def reason_text(reason: Reason) -> str:
+    """Text(58). The core knows no tags, so a remedy that names one is added here."""
+    if reason.code == Code.AMBIGUOUS_ORDER:
+        return f"{reason}; send OnBehalfOfCompID(115) or OrderID(37)"
+    return str(reason)
+
+
 def first_allowed(stock: Stock, tag: str, *values: str | None) -> str | None:
     return next((value for value in values if value and stock.allows(tag, value)), None)
 

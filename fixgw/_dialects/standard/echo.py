@@ -41,6 +41,9 @@ def sender_of(fields: Fields, old: Echo) -> Echo:
         return ()
     before = dict(old)
     route = pick(fields, ROUTE_TAGS) or pick(before, ROUTE_TAGS)
+    if "115" in before and "115" not in dict(route):
+        # The order is still that firm's, and its ClOrdID means nothing without it.
+        route += pick(before, ("115",))
     return route + pick(before | fields, ("1", *_REFERENCES))
 
 
@@ -55,6 +58,14 @@ def add_parties(terms: Terms, groups: dict[str, list[Entry]], old: Echo = ()) ->
                 parties += pick(sub_id.fields, ("523", "803"))
     if parties:
         terms.echo = shared(terms.echo + tuple(parties))
+
+
+def firm_of(echo: Echo) -> str:
+    """OnBehalfOfCompID(115). Orders share their echo, and so this string too."""
+    for tag, value in echo:
+        if tag == "115":
+            return value
+    return ""
 
 
 def instrument_of(echo: Echo) -> Echo:

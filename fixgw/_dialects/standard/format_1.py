@@ -5,7 +5,7 @@ from typing import Any
 from fixgw._fix.splitting import split
 
 from ..requests import Echo
-from .echo import pick, sender_of
+from .echo import firm_of, pick, sender_of
 from .routing import MIRROR
 from .symbols import INSTRUMENT_TAGS
 
@@ -16,6 +16,8 @@ def memos_to_echoes(kind: str, record: Any) -> Any:
         for terms in (record["terms"], (record.get("pending") or {}).get("terms")):
             if terms and terms.get("memo"):
                 terms["echo"] = _echo(terms.pop("memo"))
+        if record.get("origin", "order") == "order":
+            record["firm"] = firm_of(record["terms"].get("echo", ()))
     return record
 
 

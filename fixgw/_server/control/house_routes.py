@@ -30,13 +30,22 @@ def add(app: FastAPI, gateway: Gateway) -> None:
         limit: Limit = 1000,
         session: str | None = None,
         cl_ord_id: str | None = None,
+        firm: str | None = None,
+        latest: bool = False,
     ) -> Page[rows.OrderRow]:
-        """Live and finished orders, by OrderID. `cl_ord_id` may be any that an order has had."""
+        """Live and finished orders, by OrderID. `cl_ord_id` may be any that an order has had.
+
+        `latest` leaves out an order whose ClOrdID its session and firm have since used again.
+        """
         found: Iterable[Order] = engine.exchange.orders(after)
         if session is not None:
             found = (order for order in found if legible(comp_id_of(order.owner)) == session)
         if cl_ord_id is not None:
             found = (order for order in found if cl_ord_id in map(legible, order.cl_ord_ids))
+        if firm is not None:
+            found = (order for order in found if legible(order.firm) == firm)
+        if latest:
+            found = filter(partial(_is_latest, engine, cl_ord_id), found)
         return page(((order.id, order) for order in found), limit, lambda _, o: rows.order(o))
 
     @app.get("/api/orders/{order_id}")
@@ -84,6 +93,12 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     async def correct(exec_id: str, quantity: int | None, price: int | None) -> rows.TradeRow:
         """Changes a trade's quantity or price, for both sides."""
         return rows.trade(house.correct(_exec_number(exec_id), quantity, price))
+
+
+def _is_latest(engine: Engine, asked: str | None, order: Order) -> bool:
+    name = next((each for each in order.cl_ord_ids if legible(each) == asked), order.cl_ord_id)
+    holders = engine.exchange.orders_named(order.owner, name)
+    return not order.cl_ord_ids or any(holder.id == order.id for holder in holders)
 
 
 def find_order(engine: Engine, order_id: str) -> Order:

@@ -92,6 +92,7 @@ class OrderRow(BaseModel):
     waiting: Hold | None = Field(description="Its part, while a timer has hold of it")
     protection: str | None
     reason: Why | None
+    firm: str | None = Field(description="The OnBehalfOfCompID that it was entered with")
 
 
 def order(order: core.Order) -> OrderRow:
@@ -119,6 +120,7 @@ def order(order: core.Order) -> OrderRow:
         waiting=Hold(order.hold) if order.hold else None,
         protection=dollars_or_none(order.protection),
         reason=why(order.reason),
+        firm=legible(order.firm) or None,
     )
 
 

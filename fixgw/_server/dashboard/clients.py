@@ -63,19 +63,21 @@ def _named(gateway: Gateway, name: str) -> list[Order]:
     exchange = gateway.engine.exchange
     number = int(name) if name.isascii() and name.isdigit() else 0
     owners = islice(reversed(gateway.listener.sessions), _SESSIONS)
-    found = [exchange.order_by_id(number), *(exchange.order(owner, name) for owner in owners)]
-    return [order for order in found if isinstance(order, Order)]
+    named = [order for owner in owners for order in exchange.orders_named(owner, name)]
+    return [*filter(None, [exchange.order_by_id(number)]), *named]
 
 
 def _words(order: Order) -> str:
     owner = comp_id_of(order.owner)
-    return legible(f"{owner}\n{order.cl_ord_id[:100]}\n{order.terms.symbol[:100]}").casefold()
+    words = owner, order.firm[:100], order.cl_ord_id[:100], order.terms.symbol[:100]
+    return legible("\n".join(words)).casefold()
 
 
 def _order(order: Order) -> View:
     return {
         "order_id": order.id,
         "session": text(comp_id_of(order.owner)),
+        "firm": text(order.firm or None),
         "client": is_client(order.owner),
         "cl_ord_id": text(order.cl_ord_id),
         "symbol": text(order.terms.symbol),

@@ -1,10 +1,12 @@
 """FIX messages for people: in a line, and field by field."""
 
+from collections.abc import Iterable
+
 from fixgw._fix.display import ENVELOPE
 from fixgw._fix.framing import Framer, Garbled
 from fixgw._fix.names import Named, names_for
 from fixgw._fix.splitting import split
-from fixgw._fix.text import decode, legible
+from fixgw._fix.text import SOH, decode, encode, legible
 from fixgw_core import Exchange
 from fixgw_core.internal import Order
 
@@ -30,12 +32,16 @@ def _meaning(names: dict[str, Named], tag: str, value: str) -> str | None:
     return names[tag].values.get(value) if tag in names else None
 
 
-def line(number: int, record: Record, exchange: Exchange) -> View:
+def line(number: int, record: Record, exchange: Exchange, later: Iterable[Record] = ()) -> View:
+    """`later` are the records that came next, oldest first."""
     time, comp_id, inbound, data = record
     first = dict(reversed(pairs := _fields(data)))
     names, kind = names_for(first.get("8", "")), first.get("35", "")
     garbling = _garbling(data)
-    order_id = _asked_about(first, exchange) if inbound and not garbling else first.get("37", "")
+    order_id = first.get("37", "")
+    if inbound and not garbling:
+        answers = (data for _, whose, came_in, data in later if whose == comp_id and not came_in)
+        order_id = _asked_about(first, exchange, answers)
     return {
         "id": number,
         "time": rows.time_text(time),
@@ -62,12 +68,18 @@ def _garbling(data: bytes) -> str | None:
         return str(garbled.reason)
 
 
-def _asked_about(first: dict[str, str], exchange: Exchange) -> str:
+def _asked_about(first: dict[str, str], exchange: Exchange, answers: Iterable[bytes]) -> str:
     """The OrderID that a request made or names, if any."""
     if first.get("35") not in _ABOUT_AN_ORDER:
         return ""
     owner = SessionId(first.get("8", ""), first.get("56", ""), first.get("49", "")).owner
-    order = exchange.order(owner, first.get("41") or first.get("11", ""))
+    # Its ClOrdID may since have been used again, but its answer names the order of the time.
+    echoed = [("11", first.get("11", "")), *([("128", first["115"])] if "115" in first else [])]
+    wanted = [encode(f"{SOH}{tag}={value}{SOH}") for tag, value in echoed]
+    answer = next((data for data in answers if all(each in data for each in wanted)), b"")
+    if answered := dict(_fields(answer)).get("37"):
+        return answered
+    order = exchange.order(owner, first.get("41") or first.get("11", ""), first.get("115", ""))
     return str(order.id) if isinstance(order, Order) else ""
 
 
@@ -95,7 +107,7 @@ def _says(names: dict[str, Named], pairs: list[tuple[str, str]], first: dict[str
     return " ".join(filter(None, parts))
 
 
-def in_full(number: int, record: Record, exchange: Exchange) -> View:
+def in_full(number: int, record: Record, exchange: Exchange, later: Iterable[Record]) -> View:
     pairs = _fields(record[3])
     names = names_for(dict(reversed(pairs)).get("8", ""))
     fields = [
@@ -108,4 +120,7 @@ def in_full(number: int, record: Record, exchange: Exchange) -> View:
         }
         for tag, value in pairs
     ]
-    return line(number, record, exchange) | {"fields": fields, "text": legible(as_text(record[3]))}
+    return line(number, record, exchange, later) | {
+        "fields": fields,
+        "text": legible(as_text(record[3])),
+    }

@@ -1,6 +1,7 @@
 """Searches the message log, a bounded stretch at a time."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import islice
@@ -19,29 +20,47 @@ from .values import View
 _PAGE = 100
 _SEARCHED = 5_000
 _LATEST_IDS = 10
+# How far after a request its answer is looked for.
+_ANSWERED_WITHIN = 200
 
 Test = Callable[[Record], bool]
 
 
 def page(
-    message_log: MessageLog, exchange: Exchange, tests: list[Test], after: int, before: int | None
+    message_log: MessageLog,
+    exchange: Exchange,
+    tests: list[Test],
+    after: int,
+    before: int | None,
+    order_id: str | None = None,
 ) -> View:
-    """Newest first. `oldest` is the last number that was looked at."""
+    """Newest first. `oldest` is the last number that was looked at.
+
+    `order_id` leaves out messages about another order, which may have had the same ClOrdID.
+    """
     top = message_log.count if before is None else max(min(before - 1, message_log.count), 0)
     skipped, oldest = message_log.count - top, top + 1
     items: list[View] = []
     stretch = islice(message_log.newest(), skipped, skipped + min(max(top - after, 0), _SEARCHED))
+    later = deque(following(message_log, top), maxlen=_ANSWERED_WITHIN)
     for oldest, record in stretch:
         for test in tests:
             if not test(record):
                 break
         else:
-            items.append(decoding.line(oldest, record, exchange))
+            line = decoding.line(oldest, record, exchange, later)
+            if order_id is None or line["order_id"] in (None, order_id):
+                items.append(line)
             if len(items) == _PAGE:
                 break
+        later.appendleft(record)
     first_kept = next(message_log.after(0), (oldest,))[0]
     more = oldest > first_kept
     return {"items": items, "newest": message_log.count, "oldest": oldest, "more": more}
+
+
+def following(message_log: MessageLog, number: int) -> list[Record]:
+    return [record for _, record in islice(message_log.after(number), _ANSWERED_WITHIN)]
 
 
 def find(message_log: MessageLog, number: int) -> Record | None:

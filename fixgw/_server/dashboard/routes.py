@@ -100,11 +100,12 @@ def attach(gateway: Gateway, app: FastAPI) -> None:
             tests.append(log.of_order(engine.exchange.order_by_id(id_number(order))))
         tests += map(log.of_word, find.split()[:_MOST_WORDS])
         tests += [] if heartbeats else [log.no_heartbeat]
-        return JSONResponse(log.page(message_log, engine.exchange, tests, after, before))
+        return JSONResponse(log.page(message_log, engine.exchange, tests, after, before, order))
 
     @app.get("/api/dashboard/message", include_in_schema=False)
     async def message(number: Number) -> JSONResponse:
         await load_names()
         if record := log.find(message_log, number):
-            return JSONResponse(decoding.in_full(number, record, engine.exchange))
+            later = log.following(message_log, number)
+            return JSONResponse(decoding.in_full(number, record, engine.exchange, later))
         raise HTTPException(410, "this message is no longer kept")

@@ -65,8 +65,8 @@ class OrderEntry:
 
     def status(self, session: Session, request: r.OrderStatusRequest) -> None:
         exchange = self._engine.catch_up()
-        for cl_ord_id in request.cl_ord_ids:
-            status = _status(exchange.order(session.owner, cl_ord_id), exchange.now)
+        for cl_ord_id, firm, order_id in request.orders:
+            status = _status(exchange.order(session.owner, cl_ord_id, firm, order_id), exchange.now)
             session.sender.send(status, request.message, exchange.now)
 
     def mass_status(self, session: Session, request: r.MassStatusRequest) -> None:

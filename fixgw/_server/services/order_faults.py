@@ -31,9 +31,11 @@ def submit_with_faults(
 
 def _lose_race(engine: Engine, command: Cancel | Replace) -> bool:
     exchange = engine.catch_up()
-    order = exchange.order(command.owner, command.orig_cl_ord_id)
-    reused = isinstance(exchange.order(command.owner, command.cl_ord_id), Order)
-    if reused or not isinstance(order, Order) or order.pending:
+    order = exchange.order(command.owner, command.orig_cl_ord_id, command.firm, command.order_id)
+    if not isinstance(order, Order) or order.pending:
+        return False
+    firms = command.firm, order.firm
+    if any(exchange.order_using(command.owner, command.cl_ord_id, firm) for firm in firms):
         return False
     current = order.cl_ord_id == command.orig_cl_ord_id
     return current and any(isinstance(e, Filled) for e in engine.submit(HouseFill(order.id)))

@@ -39,7 +39,8 @@ class FindingCode(StrEnum):
 
 _MENDS = {
     FindingCode.REUSED_CL_ORD_ID: (
-        "give every order, cancel and replace a new ClOrdID(11), across restarts too; "
+        "give every order, cancel and replace a ClOrdID(11) that is new today, across restarts "
+        "too, and that no order left open from an earlier day has had; "
         "mark a repeat of the same request with PossResend(97)=Y"
     ),
     FindingCode.STALE_ORIG_CL_ORD_ID: (

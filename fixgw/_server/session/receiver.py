@@ -186,7 +186,7 @@ class Receiver:
                 rejects.check_duplicate(message.fields)
                 if int(message.fields["34"]) < session.rewound_from:
                     # We may have carried it out already, as with a PossResend.
-                    message.fields["97"] = "Y"
+                    message.fields["97"], message.number_was_had = "Y", True
             session.application.on_message(session, message)
         except Malformed as problem:
             reason = reasons.malformed(session.reader.dictionary, problem, message.fields)

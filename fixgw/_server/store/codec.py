@@ -96,5 +96,7 @@ def text_of(key: bytes) -> str:
     return key.decode("utf-8", "surrogatepass")
 
 
-def name_of(owner: str, cl_ord_id: str) -> bytes:
-    return key_of(f"{owner}\x01{cl_ord_id}")
+def name_of(owner: str, cl_ord_id: str, firm: str = "") -> bytes:
+    """An owner has three parts or four, and none is empty. So two SOHs can only start a firm."""
+    name = f"{owner}\x01{cl_ord_id}"
+    return key_of(f"{name}\x01\x01{firm}" if firm else name)

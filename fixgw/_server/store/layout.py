@@ -14,7 +14,7 @@ from zlib import crc32
 
 from fixgw_core.internal import upgrade as upgrade_for_core
 
-from .codec import Damaged, checked, seed_of
+from .codec import Damaged, checked, name_of, seed_of
 
 APPLICATION_ID = int.from_bytes(b"FXGW")
 
@@ -57,13 +57,15 @@ def _create(connection: sqlite3.Connection, upgrade: Upgrade) -> None:
 
 
 def _upgrade_records(connection: sqlite3.Connection, upgrade: Upgrade) -> None:
-    """Format 2 has the tables of format 1, and other fields in their records."""
+    """Format 2 has the tables of format 1, other fields in their records, and firms in names."""
 
     def upgraded(kind: str, data: object, crc: object, seed: int = 0) -> tuple[bytes, int]:
         try:
             record = upgrade(kind, upgrade_for_core(kind, json.loads(checked(data, crc, seed))))
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise Damaged(f"a record of the kind {kind!r} is not valid: {error!r}") from None
+        if kind == "orders" and record.get("firm"):
+            _put_firm_in_names(connection, record)
         new = json.dumps(record, separators=(",", ":")).encode()
         return new, crc32(new, seed)
 
@@ -79,6 +81,16 @@ def _upgrade_records(connection: sqlite3.Connection, upgrade: Upgrade) -> None:
             changed = [(*upgraded(table, data, crc), number) for number, data, crc in rows]
             connection.executemany(f"UPDATE {table} SET data = ?, crc = ? WHERE id = ?", changed)
             last = rows[-1][0]
+
+
+def _put_firm_in_names(connection: sqlite3.Connection, order: Any) -> None:
+    owner, number = order["owner"], order["id"]
+    for cl_ord_id in [*(order.get("earlier_ids") or ()), order["cl_ord_id"]]:
+        name = name_of(owner, cl_ord_id, order["firm"])
+        connection.execute(
+            "UPDATE names SET name = ?, crc = ? WHERE name = ? AND order_id = ?",
+            (name, crc32(name, number), name_of(owner, cl_ord_id), number),
+        )
 
 
 # The one at position N makes version N + 1 of version N. A new file takes them all.

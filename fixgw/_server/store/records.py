@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Final, TypeVar
 from zlib import crc32
 
@@ -17,6 +17,14 @@ T = TypeVar("T")
 
 _PAGE: Final = 500
 _SLICE: Final = 2_000
+# A name is its last order's, though a bust may write an earlier one again.
+_KEEP_THE_LATER: Final = """
+ON CONFLICT (name) DO UPDATE SET order_id = excluded.order_id, crc = excluded.crc
+WHERE NOT EXISTS (
+    SELECT 1 FROM orders AS old, orders AS new
+    WHERE old.id = names.order_id AND new.id = excluded.order_id AND old.finished > new.finished
+)"""
+_BY_NAME: Final = "names JOIN orders ON id = order_id WHERE"
 
 
 @dataclass(slots=True)
@@ -63,10 +71,12 @@ class RecordStore:
         self._database, self._keep_alive = database, keep_alive
         self._execute, self._many = database.connection.execute, database.connection.executemany
         self._orders = Inserter(database.connection, "REPLACE", "orders", 5)
-        self._names = Inserter(database.connection, "REPLACE", "names", 3)
+        self._names = Inserter(database.connection, "INSERT", "names", 3, _KEEP_THE_LATER)
         self._trades = Inserter(database.connection, "REPLACE", "trades", 6)
         # As in memory, the simulated market's history ages apart, or it would push out clients'.
         self._transient: set[str] = set()
+        # Archived trades that have been busted or corrected since the last write.
+        self._amended: dict[int, Trade] = {}
         self._old_orders = _History(database, "orders", "finished", retention, TRANSIENT_ORDERS)
         self._old_trades = _History(database, "trades", "id", retention, TRANSIENT_TRADES)
 
@@ -96,6 +106,8 @@ class RecordStore:
         self._database.commits += 1
         found["tally"] = {"": Counts(self._database.commits, open_orders)}
         orders, trades = found.pop("orders", None), found.pop("trades", None)
+        if self._amended:
+            trades, self._amended = self._amended | (trades or {}), {}
         self._note_members(found)
         records = [(kind, k, v) for kind, some in found.items() for k, v in some.items()]
         kept = [
@@ -115,15 +127,22 @@ class RecordStore:
             self._execute(f"DELETE FROM {table}")
         self._many("DELETE FROM records WHERE kind = ?", [(kind,) for kind in KINDS])
         self._old_orders.remains = self._old_trades.remains = False
+        self._amended.clear()
 
     def order(self, order_id: int) -> Order | None:
-        return self._archived("orders WHERE id = ?", order_id) if self._old_orders.remains else None
+        found = self._archived("orders WHERE id = ?", order_id)
+        return found[0] if found else None
 
-    def named(self, owner: str, cl_ord_id: str) -> Order | None:
+    def latest(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
         if not self._old_orders.remains:
             return None
-        source = "names JOIN orders ON id = order_id WHERE name = ?"
-        return self._archived(source, name_of(owner, cl_ord_id))
+        found = self._archived(f"{_BY_NAME} name = ?", name_of(owner, cl_ord_id, firm))
+        return found[0] if found else None
+
+    def latest_of_each_firm(self, owner: str, cl_ord_id: str) -> list[Order]:
+        name = name_of(owner, cl_ord_id)
+        source = f"{_BY_NAME} (name = ? OR name > ? AND name < ?)"
+        return self._archived(source, name, name + b"\x01\x01", name + b"\x01\x02")
 
     def orders(self, after: int) -> Iterator[Order]:
         history, source = self._old_orders, "orders WHERE +finished <= ?"
@@ -131,12 +150,17 @@ class RecordStore:
 
     def trade_of(self, exec_id: int) -> Trade | None:
         source = "trades WHERE ? BETWEEN first_exec_id AND last_exec_id"
-        found = self._pages(Trade, source, exec_id, 0) if self._old_trades.remains else ()
+        stored = self._pages(Trade, source, exec_id, 0) if self._old_trades.remains else ()
+        found = chain(self._amended.values(), stored)
         return next((trade for trade in found if exec_id in trade.exec_ids), None)
 
     def trades(self, after: int) -> Iterator[Trade]:
         history, source = self._old_trades, "trades WHERE id <= ?"
-        return self._pages(Trade, source, history.last, after) if history.remains else iter(())
+        for trade in self._pages(Trade, source, history.last, after) if history.remains else ():
+            yield self._amended.get(trade.id, trade)
+
+    def amend(self, trade: Trade) -> None:
+        self._amended[trade.id] = trade
 
     def _note_members(self, found: RecordSet) -> None:
         self._transient.update(owner for owner, m in found["members"].items() if m.transient)
@@ -155,7 +179,7 @@ class RecordStore:
             rows += [number, transient, finished, data, crc]
             if finished is not None:
                 for cl_ord_id in order.cl_ord_ids:
-                    name = name_of(order.owner, cl_ord_id)
+                    name = name_of(order.owner, cl_ord_id, order.firm)
                     names += [bytearray(name), number, crc32(name, number)]
                 self._old_orders.room[transient] -= finished > self._old_orders.last
         self._forget_orders(gone)
@@ -169,7 +193,7 @@ class RecordStore:
             row = self._execute("SELECT data, crc FROM orders WHERE id = ?", (number,)).fetchone()
             if row:
                 order = unpack(Order, *row)
-                names = [(name_of(order.owner, name), number) for name in order.cl_ord_ids]
+                names = [(name_of(order.owner, n, order.firm), number) for n in order.cl_ord_ids]
                 self._many("DELETE FROM names WHERE name = ? AND order_id = ?", names)
                 self._execute("DELETE FROM orders WHERE id = ?", (number,))
 
@@ -191,15 +215,17 @@ class RecordStore:
         if gone:
             self._many("DELETE FROM trades WHERE id = ?", gone)
 
-    def _archived(self, source: str, key: object) -> Order | None:
-        query = f"SELECT data, orders.crc FROM {source} AND finished <= ?"
+    def _archived(self, source: str, *keys: object) -> list[Order]:
+        if not self._old_orders.remains:
+            return []
+        query = f"SELECT data, orders.crc FROM {source} AND +finished <= ?"
         try:
-            row = self._execute(query, (key, self._old_orders.last)).fetchone()
-            return unpack(Order, *row) if row else None
+            rows = self._execute(query, (*keys, self._old_orders.last)).fetchall()
+            return [unpack(Order, data, crc) for data, crc in rows]
         except (sqlite3.Error, Damaged) as error:
             # Nothing leaves after a failure, so whatever the core makes of this does no harm.
             self._database.fail(error)
-            return None
+            return []
 
     def _pages(self, kind: type[T], source: str, value: int, after: int) -> Iterator[T]:
         """No cursor stays open, since the reader may stop at any point."""

@@ -8,11 +8,13 @@ _SIZES: Final = (64, 16, 4, 1)
 
 
 class Inserter:
-    def __init__(self, connection: sqlite3.Connection, verb: str, table: str, width: int) -> None:
+    def __init__(
+        self, connection: sqlite3.Connection, verb: str, table: str, width: int, conflict: str = ""
+    ) -> None:
         self._execute = connection.execute
         row = f"({', '.join('?' * width)})"
         self._statements = [
-            (size * width, f"{verb} INTO {table} VALUES {', '.join([row] * size)}")
+            (size * width, f"{verb} INTO {table} VALUES {', '.join([row] * size)} {conflict}")
             for size in _SIZES
         ]
 

@@ -109,7 +109,8 @@ class Model(AwayBook):
         return order
 
     def enter(self, request):
-        if first := self.named.get(request.cl_ord_id):
+        first = self.named.get(request.cl_ord_id)
+        if first and (first.ids_free_from is None or self.now < first.ids_free_from):
             self.report(first, "rejected")
             return
         order = self.admit(request, self.acceptable(request.terms))
@@ -199,6 +200,9 @@ class Model(AwayBook):
 
     def pass_time(self, until):
         while True:
+            for order in self.orders:
+                if not (order.leaves or order.ids_free_from):
+                    order.ids_free_from = next_time("00:00", self.now)
             clocks = ("08:00", "09:30", "16:00") if self.scheduled else ()
             bells = {next_time(clock, self.now): clock for clock in clocks}
             expiries = [order.terms.expires for order in self.live() if order.terms.expires]

@@ -28,6 +28,8 @@ class Order:
     # The price that it has stepped back from.
     gave_up: int | None = None
     held_until: int | None = None
+    # The midnight after it finished.
+    ids_free_from: int | None = None
 
     @property
     def buys(self):

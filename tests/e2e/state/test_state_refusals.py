@@ -12,6 +12,7 @@ from contextlib import closing
 from decimal import Decimal
 from enum import Enum
 from pathlib import Path
+from zlib import crc32
 
 import pytest
 
@@ -97,6 +98,31 @@ def test_a_released_state_opens_whole(exchange, dial, version):
     server.post("/api/clock", set="09:30")
     a.expect_only("11=held|150=4", "11=queued|32=7|31=5.00")
     b.expect_only("11=contra|32=7")
+
+
+def test_orders_of_format_1_belong_to_the_firm_that_they_echo(exchange, dial):
+    with closing(sqlite3.connect(unpack(exchange.state), isolation_level=None)) as connection:
+        for number, data in connection.execute("SELECT id, data FROM orders").fetchall():
+            # The first piece of a memo was the header of the order's reports.
+            data = data.replace(b'"memo":["",', b'"memo":["128=OAK\\u0001",')
+            update = "UPDATE orders SET data = ?, crc = ? WHERE id = ?"
+            connection.execute(update, (data, crc32(data), number))
+    server = exchange.start()
+    b = dial(server, "B")
+    b.next_out = 7
+    b.logon()
+
+    for name, status in (("sold", 4), ("behind", 0), ("behind2", 0)):
+        b.order(name, 2, 1, "11.00", "115=OAK")
+        b.send("H", f"11={name}")
+        b.order(name, 2, 1, "11.00", "115=ELM")
+        b.expect_only(f"150=8|103=6|39={status}", f"150=I|128=OAK|39={status}", "150=0|128=ELM")
+    server = exchange.crash(b)
+    server.post("/api/clock", set="2027-01-05T09:10:00")
+    b.logon().drain()
+    b.rest("sold", 2, 1, "11.00", "115=OAK")
+    b.order("behind", 2, 1, "11.00", "115=OAK")
+    b.expect_only("150=8|103=6")
 
 
 def shape(kind, found):

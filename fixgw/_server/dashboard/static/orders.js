@@ -14,7 +14,7 @@ const table = new Table(
   (order) => ({
     key: order.order_id,
     cells: [
-      [order.session, order.client ? "id" : "id.dim"],
+      [order.firm ? `${order.session} for ${order.firm}` : order.session, order.client ? "id" : "id.dim"],
       [order.cl_ord_id, "id"],
       order.symbol,
       [order.side.split("_")[0], order.side === "buy" ? "bid" : "ask"],
