@@ -188,6 +188,7 @@ class Session(Table):
     cancel_on_disconnect: bool = False
     cancel_on_halt: bool | None = None
     replace_keeps_handling: bool = True
+    bust_reopens: bool = False
     dialect: Annotated[Literal["standard", "extended"], one_of(["standard", "extended"])] = (
         "standard"
     )
@@ -208,7 +209,8 @@ class Session(Table):
 
     def _member(self) -> Member:
         role = self.role if isinstance(self.role, Role) else Role.BROKER
-        return Member(role, self.cancel_on_halt, self.arm_percent, self.arm_period)
+        limits = self.arm_percent, self.arm_period
+        return Member(role, self.cancel_on_halt, *limits, bust_reopens=self.bust_reopens)
 
     def _capacity(self) -> Capacity:
         return self.capacity or capacity_of(self._member().role)

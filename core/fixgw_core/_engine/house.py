@@ -7,8 +7,8 @@ from .._model.order_terms import MAX_QUANTITY
 from .._model.prices import dollars
 from .._model.reasons import Code, Reason, Refused, because, refuse_if
 from ..commands import Bust, Correct, HouseCancel, HouseFill
-from ..events import Amended
-from . import entry
+from ..events import Amended, OrderState
+from . import entry, reinstatement
 from .checks import price_refusal
 from .ledger import Ledger
 from .liquidity import within
@@ -77,20 +77,39 @@ def _amend(listings: Listings, old: Trade, new: Trade, reason: Reason) -> None:
     change = quantity - old.quantity
     buyer, seller = (_order_of(listings, party, change) for party in (old.buyer, old.seller))
     market = listings.touch(old.symbol)
+    reopened: list[tuple[Order, OrderState]] = []
 
     def restate(party: Party | None, order: Order | None) -> Party | None:
         if party is None or order is None:
             return party
         ledger.unarchive(order)
         order.notional += quantity * new.price - old.quantity * old.price
-        _restate_quantity(market, order, change)
+        had_finished, why = not order.leaves, _restate(market, order, change, reason)
         state = ledger.state(order)
+        if had_finished and order.leaves:
+            reopened.append((order, state))
         last = (party.exec_id, *party.later_exec_ids)[-1]
-        ledger.events.append(Amended(state, last, new.quantity, new.price, new.busted, reason))
+        ledger.events.append(Amended(state, last, new.quantity, new.price, new.busted, why))
         return replace(party, later_exec_ids=(*party.later_exec_ids, state.exec_id))
 
     new.buyer, new.seller = restate(old.buyer, buyer), restate(old.seller, seller)
     ledger.amend(new)
+    # Both sides hear of the bust before either can trade again. The older order goes first.
+    for order, state in sorted(reopened, key=lambda pair: pair[0].id):
+        if order.leaves:
+            reinstatement.put_back(market, order, state)
+
+
+def _restate(market: Market, order: Order, change: int, reason: Reason) -> Reason:
+    """Gives the reason as this order's owner is told it."""
+    if change >= 0 or not market.ledger.member(order.owner).bust_reopens:
+        _restate_quantity(market, order, change)
+        return reason
+    if why_not := reinstatement.obstacle(market, order):
+        _restate_quantity(market, order, change)
+    else:
+        reinstatement.give_back(market, order, -change)
+    return reinstatement.explain(reason, -change, why_not)
 
 
 def _restate_quantity(market: Market, order: Order, change: int) -> None:

@@ -150,8 +150,10 @@ class Ledger:
 
     def is_current(self, order: Order) -> bool:
         """It is open, awaits an answer, or finished today. So its ClOrdIDs are in use."""
-        open_now = order.leaves > 0 or order.pending is not None
-        return open_now or order.priority > self.counters.day_began
+        return order.leaves > 0 or order.pending is not None or self.finished_today(order)
+
+    def finished_today(self, order: Order) -> bool:
+        return order.priority > self.counters.day_began
 
     def using(self, owner: str, cl_ord_id: str, firm: str) -> Order | None:
         """The order that keeps a firm from using this ClOrdID."""
@@ -218,6 +220,11 @@ class Ledger:
         finished.append(order)
         if len(finished) > self._most_finished[transient]:
             self._forget(finished.popleft())
+
+    def reopen(self, order: Order) -> None:
+        """Takes an order out of history. The caller gives it something to trade."""
+        self._finished[self.member(order.owner).transient].remove(order)
+        self.open_orders[order.owner] += 1
 
     def reject(self, order: Order, reason: Reason) -> None:
         order.reason = reason

@@ -112,6 +112,12 @@ class Market:
         if order.terms.expires is not None:
             self.ledger.set_timer(order.terms.expires, TimerKind.EXPIRE, self.symbol, order.id)
 
+    def admit_in_turn(self, order: Order) -> None:
+        """For one that is not the newest. A market lists its orders by ID, as after a restore."""
+        self.admit(order)
+        for later in [order_id for order_id in self.live if order_id > order.id]:
+            self.live[later] = self.live.pop(later)
+
     def rest(self, order: Order, ranked: int, displayed: int | None) -> None:
         """Puts an order on the book, behind everything at its price."""
         order.ranked, order.displayed = ranked, displayed

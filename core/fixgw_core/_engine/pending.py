@@ -52,9 +52,6 @@ def _enter(listings: Listings, order: Order) -> None:
         ledger.reject(order, reason)
         return
     order.priority = ledger.sequence()
-    market.admit(order)
-    # The market lists its orders by ID, as a restored one does.
-    for later in [order_id for order_id in market.live if order_id > order.id]:
-        market.live[later] = market.live.pop(later)
+    market.admit_in_turn(order)
     ledger.events.append(Accepted(ledger.state(order)))
     entry.begin(market, order)

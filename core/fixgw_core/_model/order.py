@@ -93,6 +93,8 @@ class Order:
     pending: Pending | None = None
     # Whom its owner acts for. Each firm has ClOrdIDs of its own, and "" is the owner itself.
     firm: str = ""
+    # A bust never puts a side of a cross on the book, or an order that a replace has ended.
+    may_reopen: bool = True
 
     def __init__(
         self,
@@ -121,6 +123,7 @@ class Order:
         reason: Reason | None = None,
         pending: Pending | None = None,
         firm: str = "",
+        may_reopen: bool = True,
     ) -> None:
         self.id, self.owner, self.cl_ord_id, self.terms = id, owner, cl_ord_id, terms
         self.buys, self.leaves, self.limit, self.priority = buys, leaves, limit, priority
@@ -129,6 +132,7 @@ class Order:
         self.hold, self.protection, self.capped = hold, protection, capped
         self.unroutable, self.return_price, self.earlier_ids = unroutable, return_price, earlier_ids
         self.reason, self.pending, self.firm = reason, pending, firm
+        self.may_reopen = may_reopen
 
     @property
     def part(self) -> str | None:

@@ -155,3 +155,7 @@ class Member:
     arm_period: dict[str, int] = field(default_factory=dict)
     # Little of its history is kept, so that a simulated market never pushes out clients' own.
     transient: bool = False
+    # Quantity that a bust or correction takes back returns to its order.
+    bust_reopens: bool = False
+    # It is disconnected, and wants no open orders meanwhile.
+    absent: bool = False

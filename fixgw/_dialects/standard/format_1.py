@@ -17,7 +17,8 @@ def memos_to_echoes(kind: str, record: Any) -> Any:
             if terms and terms.get("memo"):
                 terms["echo"] = _echo(terms.pop("memo"))
         if record.get("origin", "order") == "order":
-            record["firm"] = firm_of(record["terms"].get("echo", ()))
+            echo = record["terms"].get("echo", ())
+            record["firm"], record["may_reopen"] = firm_of(echo), "548" not in dict(echo)
     return record
 
 

@@ -77,7 +77,7 @@ class Gateway:
         }
 
     def on_logon(self, session: Session) -> None:
-        self.engine.submit(Admit(session.owner, session.profile._member()))
+        self._admit(session)
         if session.profile.role == DROP_COPY:
             self._drop_copies.readers[session.owner] = session
 
@@ -94,8 +94,8 @@ class Gateway:
 
     def on_disconnect(self, session: Session) -> None:
         self._unsubscribe(session)
-        asked = session.client.dialect.session.asks_cancel_on_disconnect(session.client.logon)
-        if asked or session.profile.cancel_on_disconnect:
+        if _cancels_on_disconnect(session):
+            self._admit(session)
             reason = because(Code.DISCONNECTED, "the session has cancel_on_disconnect")
             self.engine.submit(MassCancel(session.owner, reason, quotes_too=True))
 
@@ -142,6 +142,11 @@ class Gateway:
         asyncio.get_running_loop().call_soon(tuning.collect_after_reset)
         _log.info("reset", sessions=sessions)
 
+    def _admit(self, session: Session) -> None:
+        member = session.profile._member()
+        member.absent = not session.logged_on and _cancels_on_disconnect(session)
+        self.engine.submit(Admit(session.owner, member))
+
     def _unsubscribe(self, session: Session) -> None:
         self._market_data.drop(session)
         self._status.drop(session)
@@ -151,6 +156,11 @@ class Gateway:
 def _refuse(session: Session, request: r.RefusedRequest) -> None:
     log_refusal(request, request.reason)
     session.sender.send(BusinessReject(request.reason), request.message)
+
+
+def _cancels_on_disconnect(session: Session) -> bool:
+    asked = session.client.dialect.session.asks_cancel_on_disconnect(session.client.logon)
+    return asked or session.profile.cancel_on_disconnect
 
 
 def _dont_know_trade(session: Session, request: r.DontKnowTrade) -> None:

@@ -37,7 +37,8 @@ def test_a_client_that_adds_up_its_reports_agrees_with_the_exchange(seed):
     now = at(random.choice(["09:29:58", "15:58:00"]))
     exchange = Exchange(now, LISTINGS, Settings(rules=RULES, retention=random.choice([30, 10**6])))
     for owner, role in OWNERS.items():
-        exchange.apply(c.Admit(owner, Member(role, random.choice([None, False]))), now)
+        member = Member(role, random.choice([None, False]), bust_reopens=random.random() < 0.6)
+        exchange.apply(c.Admit(owner, member), now)
     symbols = [listing.symbol for listing in random.sample(LISTINGS, random.choice([1, 2, 6]))]
     # For each order, its standing fills by their latest ExecID.
     fills, exec_ids, seen, stored = defaultdict(dict), [], set(), exchange.save()
@@ -67,6 +68,9 @@ def test_a_client_that_adds_up_its_reports_agrees_with_the_exchange(seed):
                 assert state.notional == sum(quantity * paid for quantity, paid in own), given
                 assert state.leaves in (0, state.terms.quantity - state.filled), given
         for market in exchange.markets():
+            bids, asks = (market.depth(buys=buys, levels=1) for buys in (True, False))
+            if bids and asks and market.is_firm(buys=True) and market.is_firm(buys=False):
+                assert bids[0][0] < asks[0][0], given
             for buys in (True, False):
                 shown = [o.shown for o in market.orders() if o.displayed and o.buys == buys]
                 assert all(shown), given
