@@ -11,11 +11,32 @@ from pathlib import Path
 import pytest
 
 from fixgw_core import Exchange, Listing, Side, Terms, commands, events
+from tests.core.properties.totals import check_totals
 from tests.support.floor import at
 from tests.support.plain import built
 
 SAVES = Path(__file__).parents[1] / "fixtures" / "released" / "saves.json.xz"
 RULEBOOKS = ["generic", "bzx", "miax", "cboe", "nyse-american", "nyse"]
+# Where that release was wrong, by rulebook, case and sequel: the first step that now differs.
+CORRECTED = {
+    # A price improvement auction filled through the away quote.
+    ("miax", 0, 0): 0,
+    ("miax", 0, 1): 0,
+    ("miax", 9, 0): 27,
+    # An order stood where the away quote had moved through it.
+    ("miax", 2, 0): 6,
+    ("miax", 8, 0): 19,
+    # An opening or a close was priced through the away quote, or through an unfilled order.
+    ("miax", 1, 1): 3,
+    ("miax", 3, 0): 30,
+    ("miax", 6, 0): 25,
+    ("miax", 6, 1): 0,
+    ("miax", 10, 0): 3,
+    ("nyse", 6, 0): 30,
+    # The close cancelled orders for their price.
+    ("nyse", 1, 1): 3,
+    ("nyse", 2, 1): 3,
+}
 
 
 @cache
@@ -44,14 +65,19 @@ def seen_as(expected, actual):
 @pytest.mark.parametrize("saved_again", [False, True], ids=["as released", "saved again"])
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_a_released_save_goes_on_as_it_did(rulebook, saved_again):
-    for case in recorded()[rulebook]:
-        for steps in case["sequels"]:
+    for case_number, case in enumerate(recorded()[rulebook]):
+        for sequel, steps in enumerate(case["sequels"]):
             exchange = Exchange.load(case["save"])
             exchange = reloaded(exchange) if saved_again else exchange
+            corrected = CORRECTED.get((rulebook, case_number, sequel), len(steps))
             for number, step in enumerate(steps):
                 command = built(step["command"])
                 happened = seen_as(step["events"], exchange.apply(command, step["now"]))
-                assert happened == step["events"], (number, command, case["in_flight"])
+                check_totals(exchange)
+                if number < corrected:
+                    assert happened == step["events"], (number, command, case["in_flight"])
+                elif number == corrected:
+                    assert happened != step["events"], (case_number, sequel)
 
 
 @pytest.mark.parametrize("rulebook", RULEBOOKS)

@@ -60,7 +60,7 @@ def pro_rata(count):
 
 
 def standing_their_ground(count):
-    x = opened("miax")
+    x = opened("generic")
     x.away("9.00", "10.00")
     fill(x, count, "buy", "10.02")
     x.away("9.00", "9.90")
@@ -127,6 +127,8 @@ CASES = [
 
 @pytest.mark.parametrize("case", CASES)
 def test_ten_times_the_orders_take_no_more_steps(case):
+    # The first run fills caches, which would count against the larger.
+    case(50)()
     assert steps(case(500)) <= 1.1 * steps(case(50))
 
 

@@ -62,7 +62,7 @@ def _at_its_limit(order: Order) -> tuple[int | None, bool] | None:
 def clearing_price(
     interest: Interest, tick: int, reference: int | None, collar: Range | None = None
 ) -> int | None:
-    """Most volume, then least imbalance, then toward the imbalance, then nearest the reference."""
+    """Most volume, then least imbalance, then toward what is unfilled, then near the reference."""
     if reference is not None:
         reference = nearest_tick(reference, tick)
     ticks = interest.ticks(tick, () if reference is None else (reference,))
@@ -71,7 +71,7 @@ def clearing_price(
     tied = interest.least_imbalance(ticks)
     if tied is None:
         return None
-    low, high = tied
+    low, high = interest.least_through(tied, tick)
     if interest.imbalance(high) > 0:
         return high
     if interest.imbalance(low) < 0:

@@ -57,9 +57,11 @@ def begin(market: Market, order: Order) -> None:
 
 def end_hold(market: Market, order: Order) -> None:
     """The timer of an order's hold has fired. A delayed order is entered as if it were new."""
-    if order.hold != WAIT:
+    if (hold := order.hold) != WAIT:
         for handler in market.rules.handlers:
-            handler.on_timer(market, order)
+            # One handler may pass the order into another's hold, whose timer has only just begun.
+            if order.hold == hold:
+                handler.on_timer(market, order)
         return
     market.release(order)
     order.priority = market.ledger.sequence()

@@ -99,6 +99,18 @@ class Interest:
 
         return self._peak(ticks, score)
 
+    def least_through(self, tied: Range, tick: int) -> Range:
+        """Of prices with the same volume, those that leave the least unfilled and priced through.
+
+        Bids that are left above the price push it up, and offers below it push it down.
+        """
+        ticks, volume = range(tied[0], tied[1] + 1, tick), self.volume(tied[0])
+        bids = max(self.demand.at(tied[1] + 1), volume)
+        offers = max(self.supply.at(tied[0] - 1), volume)
+        first = bisect_left(ticks, True, key=lambda price: self.demand.at(price + 1) <= bids)
+        end = bisect_left(ticks, True, key=lambda price: self.supply.at(price - 1) > offers)
+        return ticks[first], ticks[end - 1]
+
     def _peak(self, ticks: range, score: Callable[[int], Score]) -> Range | None:
         # The score only rises while buyers are in surplus, and only falls once sellers are.
         turn = bisect_left(ticks, True, key=lambda price: self.imbalance(price) < 0)

@@ -21,7 +21,7 @@ class Listings:
         self,
         ledger: Ledger,
         rules_for: Callable[[Instrument], Rulebook[Market]],
-        start_day: Callable[[Market], None],
+        start_day: Callable[[Market, Market | None], None],
         auto_list: bool,
     ) -> None:
         self.ledger = ledger
@@ -44,7 +44,7 @@ class Listings:
         number = len(self.markets)
         market = self.index(Instrument(listing, kind, underlying, number, listing.previous_close))
         self.touched[market.symbol] = market
-        self._start_day(market)
+        self._start_day(market, self.markets.get(underlying))
         return market
 
     def index(self, instrument: Instrument) -> Market:

@@ -57,7 +57,7 @@ class Market:
         self.triggered: deque[Order] = deque()
         self.to_follow: set[bool] = set()
         self.withdrawn: deque[tuple[Order, int | None, int | None]] = deque()
-        self.sold = self.away_uncrossed = False
+        self.sold = self.away_uncrossed = self.halted_itself = False
 
     @property
     def now(self) -> int:

@@ -60,7 +60,7 @@ def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
         return because(Code.NOT_MARKET_MAKER, template, symbol=quote.symbol, role=role)
     if (quote.bid or quote.ask) and (purged := _purged(market, owner)):
         return purged
-    for side in (quote.bid, quote.ask):
+    for side in (_bid(quote), quote.ask):
         if side and (reason := refusal(market, owner, side)):
             return reason
     bid, ask = quote.bid and quote.bid.price, quote.ask and quote.ask.price
@@ -73,11 +73,13 @@ def _rejection(listings: Listings, owner: str, quote: Quote) -> Reason | None:
 def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
     origin = Origin.EQUOTE if quote.equote else Origin.QUOTE
     arriving: list[Order] = []
+    bid = _bid(quote)
     # Both old sides go first, so that a moving quote never trades with itself.
-    for buys, terms in ((True, quote.bid), (False, quote.ask)):
+    for buys, terms in ((True, bid), (False, quote.ask)):
         old = None if quote.equote else market.quotes.get((command.owner, buys))
         if terms:
             new = market.ledger.create(command.owner, command.quote_id, terms, origin)
+            new.zero_bid = bid is not quote.bid
             market.admit(new)
             if old and _keeps_place(market, old, terms):
                 market.substitute(old, new)
@@ -92,6 +94,11 @@ def _enter(market: Market, command: EnterQuotes, quote: Quote) -> None:
             market.cancel(order, purged)
         elif order.leaves:
             place(market, order)
+
+
+def _bid(quote: Quote) -> Terms | None:
+    """A bid of zero makes an offer two-sided, and nobody can sell to it."""
+    return None if quote.bid and quote.ask and quote.bid.price == 0 else quote.bid
 
 
 def _purged(market: Market, owner: str) -> Reason | None:

@@ -24,8 +24,8 @@ _OVERNIGHT: Final = frozenset({TimeInForce.GTC, TimeInForce.GTD})
 _DAILY = TimerKind.NOTICE, TimerKind.QUEUE, TimerKind.BELL, TimerKind.CLOSE
 
 
-def start_day(market: Market) -> None:
-    """Brings a new listing to where the day has got to."""
+def start_day(market: Market, stock: Market | None) -> None:
+    """Brings a new listing to where the day has got to. `stock` is its underlying, if listed."""
     hours, now = market.rules.hours, market.now
     if hours is None:
         market.instrument.stage = Phase.OPEN
@@ -34,6 +34,8 @@ def start_day(market: Market) -> None:
             _set_daily(market, kind)
         if today_at(hours.queue, now) <= now < today_at(hours.close, now):
             _start_queuing(market, _bell_hold(market))
+    if stock:
+        _share_halt(market, stock)
     settle(market)
 
 
@@ -139,14 +141,35 @@ def _put_back(market: Market, withdrawn: list[tuple[Order, int | None, int | Non
 
 def halt(listings: Listings, command: Halt) -> None:
     for market in listings.use_family(command.symbol):
+        instrument = market.instrument
+        if instrument.hold is AuctionHold.OPERATOR and not instrument.halt:
+            # The halt takes the place of the operator's queuing, so resuming opens it.
+            instrument.hold = None
         _halt(market, HaltKind.REGULATORY if command.regulatory else HaltKind.OTHER)
 
 
 def halt_for(market: Market, period: int, reason: Reason) -> None:
-    """A regulatory halt that lifts itself."""
+    """A regulatory halt that lifts itself. A stock's options share it."""
     _halt(market, HaltKind.REGULATORY)
     market.instrument.halt_reason = reason
     market.ledger.set_timer(market.now + period, TimerKind.RESUME, market.symbol)
+    market.halted_itself = True
+
+
+def halt_options(listings: Listings, stock: Market) -> None:
+    """Those that the operator has halted stay so until the operator resumes them."""
+    stock.halted_itself = False
+    for market in listings.family(stock.symbol):
+        if not market.instrument.halt:
+            _share_halt(listings.touch(market.symbol), stock)
+
+
+def _share_halt(market: Market, stock: Market) -> None:
+    if kind := stock.instrument.halt:
+        _halt(market, kind)
+        market.instrument.halt_reason = stock.instrument.halt_reason
+        if timer := market.ledger.timers.pending.get((TimerKind.RESUME, stock.symbol, 0)):
+            market.ledger.set_timer(timer.due, TimerKind.RESUME, market.symbol)
 
 
 def _halt(market: Market, kind: HaltKind) -> None:
@@ -185,14 +208,18 @@ def _resume(market: Market) -> None:
     on_the_clock = instrument.hold in (AuctionHold.BELL, AuctionHold.CLOSE)
     if instrument.stage is Phase.QUEUING and not on_the_clock:
         reopening = instrument.reopening or lifted in market.rules.halts.queues
-        _start_queuing(market, None)
+        _start_queuing(market, instrument.hold)
         instrument.reopening = reopening
 
 
 def queue(listings: Listings, command: Queue) -> None:
     for market in listings.use_family(command.symbol):
-        if market.instrument.stage is not Phase.QUEUING:
+        instrument = market.instrument
+        if instrument.hold is None:
+            # An opening that is under way, or waiting for its trigger, now waits for the operator.
+            reopening = instrument.reopening
             _start_queuing(market, _bell_hold(market) or AuctionHold.OPERATOR)
+            instrument.reopening = reopening
 
 
 def open_now(listings: Listings, command: Open) -> None:

@@ -198,6 +198,8 @@ class Exchange:
                     # Options may be waiting for a trade in their underlying, here or elsewhere.
                     self._listings.touch_queuing_series(market.symbol)
                     market.sold = False
+                if market.halted_itself:
+                    trading_day.halt_options(self._listings, market)
 
 
 def _admit(listings: Listings, command: c.Admit) -> None:

@@ -95,6 +95,8 @@ class Order:
     firm: str = ""
     # A bust never puts a side of a cross on the book, or an order that a replace has ended.
     may_reopen: bool = True
+    # An offer that was quoted with a bid of zero, which is not itself on the book.
+    zero_bid: bool = False
 
     def __init__(
         self,
@@ -124,6 +126,7 @@ class Order:
         pending: Pending | None = None,
         firm: str = "",
         may_reopen: bool = True,
+        zero_bid: bool = False,
     ) -> None:
         self.id, self.owner, self.cl_ord_id, self.terms = id, owner, cl_ord_id, terms
         self.buys, self.leaves, self.limit, self.priority = buys, leaves, limit, priority
@@ -132,7 +135,7 @@ class Order:
         self.hold, self.protection, self.capped = hold, protection, capped
         self.unroutable, self.return_price, self.earlier_ids = unroutable, return_price, earlier_ids
         self.reason, self.pending, self.firm = reason, pending, firm
-        self.may_reopen = may_reopen
+        self.may_reopen, self.zero_bid = may_reopen, zero_bid
 
     @property
     def part(self) -> str | None:

@@ -9,7 +9,7 @@ from .._model.parameters import PriceTable
 from .._model.prices import dollars, midpoint
 from .._model.reasons import Code, Reason, because
 from .call_auction import call_auction
-from .composite import Sides, composite, is_crossed, price_within, width_refusal
+from .composite import Sides, at_most_wide, composite, is_crossed, price_within, width_refusal
 from .triggers import Trigger
 
 
@@ -47,7 +47,9 @@ class CollaredOpening:
 
     def force(self, market: Market, price: int | None) -> None:
         sides, orders = composite(market), participants(market)
-        if price is not None or sides[1] is None or is_crossed(sides):
+        # The midpoint of a market that is too wide says nothing about where to trade.
+        tight = at_most_wide(sides, self.widths[sides[0] or 0]) and not is_crossed(sides)
+        if price is not None or not tight:
             call_auction(market, orders, price)
             return
         collar = self._collar(market, sides)

@@ -30,7 +30,9 @@ def is_day_quote(order: Order) -> bool:
 
 def best_quote(market: Market, owner: str) -> tuple[int | None, int | None]:
     """A market maker's own bid and offer, from its standard quote and its day eQuotes."""
-    return best_limits([o for o in market.quoting.get(owner, {}).values() if is_day_quote(o)])
+    sides = [o for o in market.quoting.get(owner, {}).values() if is_day_quote(o)]
+    bid, ask = best_limits(sides)
+    return (0 if bid is None and any(side.zero_bid for side in sides) else bid), ask
 
 
 def is_crossed(sides: Sides) -> bool:

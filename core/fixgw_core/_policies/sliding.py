@@ -70,6 +70,15 @@ class DisplaySliding:
             self._arrive(market, order, before)
         self.follow(market, (True, False))
 
+    def retreat(self, market: Market, order: Order) -> None:
+        """Takes back an order that the away quote has crossed. It may stand on a mere lock."""
+        before, away = _prices(order), market.away_price(order)
+        if away is not None and away == order.displayed:
+            self._move(market, order, (away, away), _STOOD_GROUND)
+        else:
+            market.remove(order)
+            self._rest(market, order, before)
+
     def _advance(self, market: Market, order: Order, causes: Causes = None) -> None:
         """`causes` are for prices at which the order's coming to rest has a reason of its own."""
         # An order that advanced before it may have filled it.

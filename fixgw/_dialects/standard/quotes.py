@@ -68,6 +68,8 @@ def _quote(fields: Fields, named: NamedInstrument, capacity: Capacity) -> Quote:
         bid, ask = (_side(fields, name, named, capacity) for name in _SIDES)
     except values.Unacceptable as error:
         return Quote(named.symbol, None, None, rejection=error.reason)
+    if bid and bid.price == 0 and not ask:
+        bid = None
     return Quote(named.symbol, bid, ask, equote="59" in fields, rejection=named.rejection)
 
 
@@ -76,8 +78,8 @@ def _side(fields: Fields, name: str, named: NamedInstrument, capacity: Capacity)
     size_tag = default_tag if size_tag not in fields and price_tag in fields else size_tag
     price = values.price(fields, price_tag, name)
     size = values.quantity(fields, size_tag, f"{name} size")
-    # FIX withdraws a side with zeros.
-    if price == 0 or size == 0 or (price is None and size is None):
+    # FIX withdraws a side with zeros. But a bid of zero that has a size is a bid.
+    if size == 0 or (not price and size is None) or (price == 0 and name != "bid"):
         return None
     if price is None or size is None:
         template = "the {side} needs both a price and a size"

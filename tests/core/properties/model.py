@@ -72,7 +72,7 @@ class Model(AwayBook):
                 self.halt(regulatory)
             case c.Resume() if self.halted:
                 self.resume()
-            case c.Queue() if self.stage in ("open", "closed"):
+            case c.Queue() if self.stage in ("open", "closed", "nothing"):
                 self.queue("bell" if self.scheduled and self.before_bell() else "operator")
             case c.Open(_, price) if not self.halted and not self.trading:
                 self.queue("nothing")
@@ -255,6 +255,7 @@ class Model(AwayBook):
         if self.trading:
             self.queue("nothing")
         if not self.halted:
+            self.stage = "nothing" if self.stage == "operator" else self.stage
             for order in self.live():
                 choice = self.members.get(order.owner, Member()).cancel_on_halt
                 if self.cancels_on_halt if choice is None else choice:
@@ -263,8 +264,6 @@ class Model(AwayBook):
 
     def resume(self):
         self.halted = False
-        if self.stage == "operator":
-            self.stage = "nothing"
 
     def called(self, left_out):
         entered = (order for order in self.live() if not order.armed and not order.held_until)

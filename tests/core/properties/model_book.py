@@ -172,7 +172,7 @@ class Book:
             if order.leaves and not order.shown:
                 self.rest(order, order.ranked, order.displayed)
 
-    def auction_price(self, orders, reference):
+    def auction_price(self, orders, reference, low=None, high=None):
         # An opening at a midpoint leaves a last trade between ticks.
         reference = reference and (reference + self.tick // 2) // self.tick * self.tick
         span = [order.limit for order in orders if order.limit] + [reference] * bool(reference)
@@ -188,10 +188,16 @@ class Book:
         def surplus(price):
             return wanted(price, True) - wanted(price, False)
 
+        def left_through(price):
+            beyond = wanted(price + 1, True), wanted(price - 1, False)
+            return sum(max(0, size - volume(price)) for size in beyond)
+
         def least(prices, measure):
             return [price for price in prices if measure(price) == min(map(measure, prices))]
 
-        tied = least(range(min(span), max(span) + 1, self.tick), lambda price: -volume(price))
+        ticks = range(min(span), max(span) + 1, self.tick)
+        tied = least([p for p in ticks if (low or p) <= p <= (high or p)], lambda p: -volume(p))
+        tied = least(tied, left_through)
         tied = least(tied, lambda price: abs(surplus(price)))
         if not volume(tied[0]):
             return None

@@ -34,7 +34,10 @@ def auction(book, low, high, reference, tick):
     for price in range(min(span), max(span) + 1, tick):
         demand, supply = (sum(o[2] for o in willing(sign, price)) for sign in (1, -1))
         if low <= price <= high and demand and supply:
-            rows.append(((min(demand, supply), -abs(demand - supply)), demand - supply, price))
+            volume = min(demand, supply)
+            through = [sum(o[2] for o in willing(sign, price + sign)) for sign in (1, -1)]
+            merit = volume, -max(*through, volume), -abs(demand - supply)
+            rows.append((merit, demand - supply, price))
     if not rows:
         return None, {}
     best = max(rows)[0]
@@ -74,7 +77,7 @@ def expected(rulebook, book, outer, tick):
         price, fills = auction(sorted(book, key=lambda o: o[4]), bid, ask, reference, tick)
         if price:
             return "auction", price, fills
-    fit = 0 <= ask - bid <= 500 or (all(outer) and 0 <= outer[1] - outer[0] <= 500)
+    fit = 0 <= ask - bid <= 500 or (outer[1] and 0 <= outer[1] - (outer[0] or 0) <= 500)
     return "quote" if fit else "unfit", None, {}
 
 

@@ -11,7 +11,7 @@ import pytest
 from fixgw_core import Capacity, Exchange, Liquidity, Phase, Routing, TimeInForce
 from fixgw_core import commands as c
 from fixgw_core import events as e
-from fixgw_core.rulebooks._miax import managed_interest, opening
+from fixgw_core.rulebooks._miax import managed_interest, opening_price
 from tests.core.properties import steps as s
 from tests.core.properties import test_away_market as away_market
 from tests.core.properties import test_invariants as general
@@ -217,7 +217,7 @@ def buyers_and_sellers_are_treated_alike(venue, start, steps):
     def either(exchange, command, now):
         first.append(exchange)
         with ExitStack() as stack:
-            for module in () if exchange is first[0] else (managed_interest, opening):
+            for module in () if exchange is first[0] else (managed_interest, opening_price):
                 stack.enter_context(patch.object(module, "midpoint", rounded_down))
             return apply(exchange, command, now)
 

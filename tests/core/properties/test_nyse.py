@@ -43,13 +43,17 @@ def searched(orders, reference, percent, keeps):
     def volume(price):
         return min(sum(orders[n][2] for n in side(buys, price)) for buys in (True, False))
 
+    def through(price):
+        beyond = (side(True, price + 1), side(False, price - 1))
+        return sum(max(0, sum(orders[n][2] for n in names) - volume(price)) for names in beyond)
+
     room = max(15 * 100, reference * percent)
     ticks = [p for p in range(1, 2 * reference) if abs(p - reference) * 100 <= room]
     price = max(ticks, key=lambda p: (volume(p), -abs(p - reference)))
     if volume(price):
         # The collars hold a price that is sought without them.
         wide = range(reference - 31, reference + 32)
-        best = max(wide, key=lambda p: (volume(p), -abs(p - reference)))
+        best = max(wide, key=lambda p: (volume(p), -through(p), -abs(p - reference)))
         most, price = volume(price), min(max(best, ticks[0]), ticks[-1])
         assert volume(price) == most
     fills = Counter()

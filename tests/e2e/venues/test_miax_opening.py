@@ -8,7 +8,7 @@ from tests.support.server import serving
 SERIES, BUY, SELL = "XYZ270115C00050000", 1, 2
 CONFIG = f"""
 instruments = [{{symbol = "{SERIES}", rulebook = "miax"}}]
-sessions = [{{comp_id = "PLMM", role = "plmm"}}]
+sessions = [{{comp_id = "PLMM", role = "plmm"}}, {{comp_id = "MM", role = "mm"}}]
 clock = {{mode = "manual", start = 2027-01-04T09:30:00}}
 
 [rules.miax]
@@ -64,10 +64,9 @@ def test_filing_example_2_the_composite_opens_it(server, plmm):
 
 @pytest.mark.parametrize(
     ("side", "bid", "price", "imbalance"),
-    [(BUY, "4.99", "5.15", "326=7|330=25|331=10"), (SELL, "5.00", "4.88", "326=8|330=10|331=25")],
+    [(BUY, "4.99", "5.10", "326=7|330=25|331=10"), (SELL, "5.00", "5.00", "326=8|330=10|331=25")],
 )
 def test_an_imbalance_is_published_three_times(server, plmm, a, side, bid, price, imbalance):
-    """The two bids are in different rows of the range's table."""
     quote(plmm, bid, "5.10")
     a.rest("o", side, 25, symbol=SERIES)
     watch(a)
@@ -125,3 +124,16 @@ def test_a_reset_during_a_timer_leaves_nothing_behind(server, connect, b):
     shown = server.instrument(SERIES)
     assert (shown["orders"], shown["imbalance"]) == ([], None)
     assert shown["waiting_reason"]["code"] == "AWAITING_UNDERLYING"
+
+
+@pytest.mark.parametrize("size", [10, 0])
+def test_a_lone_market_makers_bid_of_zero_opens_the_series(server, connect, size):
+    maker = connect("MM")
+    maker.send("S", f"117=q|55={SERIES}|132=0|134={size}|133=0.05|135=10")
+    maker.expect("297=0")
+    start(server)
+
+    server.post("/api/clock", advance=120)
+
+    shown = server.instrument(SERIES)
+    assert [shown[k] for k in ("phase", "bid", "ask")] == ["open", None, "0.05"]

@@ -207,7 +207,7 @@ def test_an_auction_is_announced_and_takes_responses(server, mm, a, b):
     assert [(r.get(11), r.get(32), r.get(31)) for r in a.drain() if r[35] == "8"] == [
         ("better", "20", "1.04"),
         ("same", "40", "1.05"),
-        ("same", None, None),
+        ("same", "0", "0") if a.version == FIX42 else ("same", None, None),
     ]
     b.expect_only(
         "11=x1|32=20|31=1.04",

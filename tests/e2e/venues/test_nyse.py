@@ -61,7 +61,7 @@ def test_the_indication_follows_the_queue(server, a, b):
     a.expect_only("35=f|31=")
     b.rest("buy", 1, 10, "10.20")
     b.rest("sell", 2, 4, "10.10")
-    a.expect_only("35=f|326=7|31=10.10|330=10|331=4")
+    a.expect_only("35=f|326=7|31=10.20|330=10|331=4")
     b.rest("more", 2, 20, "10.15")
     a.expect_only("35=f|326=8|31=10.15|330=10|331=24")
     b.cancel("cancel", "buy")

@@ -4,7 +4,6 @@ from ..._engine.market import Market
 from ..._engine.rulebook import Fees, Hours, Rulebook
 from ..._model.instrument import Instrument
 from ..._model.order_terms import MARKET_MAKERS, Sliding
-from ..._policies.call_auction import closing_auction
 from ...commands import CrossKind
 from .crosses import CustomersFirst
 from .holds import AGENCY, PAUSED, ROUTING
@@ -17,6 +16,7 @@ from .protection import PriceProtection
 from .refresh_pause import RefreshPause
 from .risk_manager import AggregateRisk
 from .route_timer import RouteTimer
+from .trade_through import Retreat, close_within_away
 from .trigger import QuotedStart
 
 PRIME = "MIAX Rule 515A"
@@ -31,17 +31,20 @@ def build(p: Parameters, instrument: Instrument) -> Rulebook[Market]:
     entitlement = p.entitlement_one_rival, p.entitlement_more_rivals
     allocation = CustomerProRata(p.valid_width, entitlement, p.small_order)
     auction = PriceImprovement(p.prime_period, (p.prime_one_rival, p.prime_more_rivals), PRIME)
+    managed = ManagedInterest(Sliding.CONTINUOUS, "MIAX Rule 515(c)(1)(ii) and (d)")
+    route_timer = RouteTimer(p.route_timer, "MIAX Rule 529")
     return Rulebook(
         hours=Hours(),
         opening=RangeOpening(QuotedStart(p), allocation, p),
-        closing=closing_auction,
+        closing=close_within_away,
         allocation=allocation,
-        repricing=ManagedInterest(Sliding.CONTINUOUS, "MIAX Rule 515(c)(1)(ii) and (d)"),
+        repricing=managed,
         crosses=CustomersFirst(p.qcc_minimum, auction, CROSS_RULES),
         handlers=(
             auction,
             PriceProtection(p.price_protection_ticks, "MIAX Rule 515(c)(1)"),
-            RouteTimer(p.route_timer, "MIAX Rule 529"),
+            Retreat(managed, route_timer),
+            route_timer,
             RefreshPause(p.refresh_pause, "MIAX Rule 515(c)(3)"),
         ),
         published_holds=(PAUSED, AGENCY, ROUTING),

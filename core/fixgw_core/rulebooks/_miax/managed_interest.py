@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..._engine import self_trade
-from ..._engine.liquidity import furthest_price, within
+from ..._engine.liquidity import furthest_price, routes, within
 from ..._engine.market import Market
 from ..._model.order import Order
 from ..._model.prices import best_of, midpoint
-from ..._policies.sliding import Causes, DisplaySliding
+from ..._policies.sliding import Causes, DisplaySliding, is_locked
 from .capacity import is_customer
 from .holds import is_paused
 from .route_timer import RouteTimer
@@ -33,7 +33,19 @@ class ManagedInterest(DisplaySliding):
                 if isinstance(handler, RouteTimer):
                     handler.put_back(market, ahead_of=order.priority)
         # It may not take what a paused order is waiting for.
-        if not (market.holds and is_paused(market, order.buys)):
+        if market.holds and is_paused(market, order.buys):
+            return
+        if (
+            routes(market, order)
+            and order in market.slid[order.buys]
+            and not is_locked(market, order)
+        ):
+            # Even if it keeps its price: one that has just retreated now has somewhere to route to.
+            assert order.ranked is not None
+            before = order.ranked, order.displayed
+            market.remove(order)
+            self._arrive(market, order, before)
+        else:
             DisplaySliding._advance(self, market, order, causes)
 
 

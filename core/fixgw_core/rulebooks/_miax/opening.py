@@ -11,12 +11,11 @@ from ..._model.calendar import clock_text
 from ..._model.instrument import Imbalance
 from ..._model.order import Order
 from ..._model.order_terms import Routing
-from ..._model.parameters import PriceTable
-from ..._model.prices import MAX_PRICE, dollars, market_text, midpoint
+from ..._model.prices import MAX_PRICE, dollars, market_text, nearest_tick
 from ..._model.reasons import Code, Reason, because
-from ..._policies.composite import at_most_wide, composite
 from ..._policies.triggers import Trigger
 from .capacity import is_customer, is_market_maker
+from .opening_price import opening_price, quote_range, within_away
 from .parameters import Parameters
 from .pro_rata import CustomerProRata
 
@@ -38,36 +37,36 @@ class RangeOpening:
                 return self._start_over(market, waiting_for)
             if market.now < notes.get(_UNTIL, 0):
                 return market.instrument.waiting_for
-            bounds = self._range(market)
-            if bounds is None and auction.could_trade(auction.queued(market), market.tick):
-                return self._start_over(market, self._no_range(market))
+            expanded = quote_range(market, self.parameters)
+            bounds = expanded and within_away(market, expanded)
+            # The checks have found a composite offer, and an away quote that is not crossed.
+            assert expanded and bounds
             orders = auction.participants(market)
             interest = Interest.of(orders)
             crossed = auction.could_trade(interest, market.tick)
-            price = _price(interest, market.tick, bounds) if crossed else None
-            routed = self._better_off_away(market, orders, price, bounds)
+            price = opening_price(market, interest, bounds) if crossed else None
+            routed = self._to_route(market, orders, price, bounds)
             waited = notes.pop(_ROUTING, 0)
             if not routed:
                 break
             if self.parameters.route_timer and not waited:
                 return self._wait_to_route(market, routed)
             _route(market, routed)
-        if price and bounds and (waiting_for := self._imbalance(market, interest, price, bounds)):
+        if price and (waiting_for := self._imbalance(market, interest, price, expanded)):
             return waiting_for
-        self._open(market, orders, price)
+        self._open(market, orders, price, bounds)
         return None
 
     def force(self, market: Market, price: int | None) -> None:
         orders = auction.participants(market)
-        interest = Interest.of(orders)
+        interest, bounds = Interest.of(orders), None
         if not auction.could_trade(interest, market.tick):
             price = None
         elif price is None:
-            price = _price(interest, market.tick, self._range(market))
-            # Market orders alone, with no range, meet at the last price that there was.
-            last = market.instrument.last_trade or market.instrument.previous_close
-            price = price or auction.clearing_price(interest, market.tick, last)
-        self._open(market, orders, price)
+            expanded = quote_range(market, self.parameters) or _any_price(market, interest)
+            bounds = expanded and within_away(market, expanded)
+            price = opening_price(market, interest, bounds) if bounds else None
+        self._open(market, orders, price, bounds)
 
     def _start_over(self, market: Market, waiting_for: Reason) -> Reason:
         """The timers run only while the opening's checks hold."""
@@ -80,24 +79,20 @@ class RangeOpening:
         market.publish_imbalance(None)
         return waiting_for
 
-    def _open(self, market: Market, orders: list[Order], price: int | None) -> None:
+    def _open(
+        self, market: Market, orders: list[Order], price: int | None, bounds: Range | None
+    ) -> None:
         if price is not None:
             auction.uncross(market, orders, price, partial(self.allocation.split, market))
+            through = auction.beyond(orders, price, price)
+            stopped = [o for o in through if bounds and _reaches_away(market, o, bounds)]
+            _cancel_stopped_by_away(market, stopped)
+            # The rest of those are managed once trading starts.
+            managed = {order.id for order in stopped}
             template = "what is left through the opening price {price} is cancelled"
             reason = because(Code.AUCTION_REMAINDER, template, rule=_RULE, price=dollars(price))
-            market.cancel_all(auction.beyond(orders, price, price), reason)
+            market.cancel_all([order for order in through if order.id not in managed], reason)
         auction.cancel_auction_only(market, orders, price, _RULE)
-
-    def _range(self, market: Market) -> Range | None:
-        bid, ask = composite(market)
-        away, tick = (market.away.bid, market.away.ask), market.tick
-        if ask is None:
-            return None
-        low, high = sorted((bid or 0, ask))
-        if (bid or 0) > ask and any(away) and not at_most_wide(away, self.parameters.valid_width):
-            return None
-        room = PriceTable.from_parameter(self.parameters.eqr)[bid or 0] // tick * tick
-        return max(low - room, tick), high + room
 
     def _crossed_away(self, market: Market) -> Reason | None:
         if not market.away.crossed:
@@ -105,17 +100,6 @@ class RangeOpening:
         away = market_text(market.away.bid, market.away.ask)
         template = "the away quote {away} is crossed"
         return because(Code.AWAY_CROSSED, template, rule=_RULE, away=away)
-
-    def _no_range(self, market: Market) -> Reason:
-        return because(
-            Code.NO_QUOTE_RANGE,
-            "the composite market {composite} is crossed, and gives no range to open in while the "
-            "away quote {away} is more than {most} wide",
-            rule=_RULE,
-            composite=market_text(*composite(market)),
-            away=market_text(market.away.bid, market.away.ask),
-            most=dollars(self.parameters.valid_width),
-        )
 
     def _unfilled(self, market: Market, orders: list[Order], price: int | None) -> dict[int, int]:
         left = {order.id: order.leaves for order in orders}
@@ -125,24 +109,18 @@ class RangeOpening:
                     left[order.id] -= share
         return left
 
-    def _better_off_away(
-        self, market: Market, orders: list[Order], price: int | None, bounds: Range | None
+    def _to_route(
+        self, market: Market, orders: list[Order], price: int | None, bounds: Range
     ) -> Sizes:
-        """All of an order if the away price beats ours; otherwise what would not fill here."""
-        low, high = bounds or (0, MAX_PRICE)
+        """What would not fill here. What would has a price no worse than the away quote."""
         routable = [
-            (order, away)
+            order
             for order in orders
             if order.terms.routing is Routing.ROUTABLE and not is_market_maker(market, order)
-            if (away := market.away_price(order)) and order.accepts(away) and low <= away <= high
+            if _reaches_away(market, order, bounds)
         ]
         unfilled = self._unfilled(market, orders, price) if routable else {}
-        routed = []
-        for order, away in routable:
-            better = price is not None and (away < price if order.buys else away > price)
-            if quantity := order.leaves if better else unfilled[order.id]:
-                routed.append((order, quantity))
-        return routed
+        return [(order, unfilled[order.id]) for order in routable if unfilled[order.id]]
 
     def _wait_to_route(self, market: Market, routed: Sizes) -> Reason:
         market.instrument.notes[_ROUTING] = 1
@@ -171,6 +149,9 @@ class RangeOpening:
         if unfilled <= 0 or not p.imbalance_timer or rounds >= p.imbalance_rounds:
             return None
         notes[_ROUNDS] = rounds + 1
+        span = " to ".join(map(dollars, bounds))
+        if within_away(market, bounds) != bounds:
+            span += f", within the away quote {market_text(market.away.bid, market.away.ask)}"
         reason = because(
             Code.IMBALANCE,
             # Dated, because it is not worked out again until the timer ends.
@@ -181,7 +162,7 @@ class RangeOpening:
             quantity=unfilled,
             side="buy" if buys else "sell",
             price=dollars(price),
-            range=" to ".join(map(dollars, bounds)),
+            range=span,
             round=notes[_ROUNDS],
             rounds=p.imbalance_rounds,
             time=_wait(market, p.imbalance_timer),
@@ -191,16 +172,23 @@ class RangeOpening:
         return reason
 
 
-def _price(interest: Interest, tick: int, bounds: Range | None) -> int | None:
-    """The most volume within the bounds; of a tie, the middle, rounded up."""
-    ticks = interest.ticks(tick, bounds or ())
-    if not ticks:
-        return None
-    low, high = bounds or (ticks[0], ticks[-1])
-    if tied := interest.most_volume(range(low, high + 1, tick)):
-        return midpoint(*tied, tick)
-    # The interest crosses wholly outside the range, so the range's nearest edge decides.
-    return high if interest.most_volume(range(high + tick, ticks.stop, tick)) else low
+def _any_price(market: Market, interest: Interest) -> Range | None:
+    """With no range: the limit prices, or for market orders alone the last price there was."""
+    last = market.instrument.last_trade or market.instrument.previous_close
+    ticks = interest.ticks(market.tick) or ([nearest_tick(last, market.tick)] if last else [])
+    return (ticks[0], max(ticks[-1], market.away.bid or 0)) if ticks else None
+
+
+def _reaches_away(market: Market, order: Order, bounds: Range) -> bool:
+    away = market.away_price(order)
+    return away is not None and order.accepts(away) and bounds[0] <= away <= bounds[1]
+
+
+def _cancel_stopped_by_away(market: Market, orders: list[Order]) -> None:
+    template = "no more of the order could open without trading through the away market's {away}"
+    for order in filter(auction.cannot_rest, orders):
+        away = dollars(market.away_price(order) or 0)
+        market.cancel(order, because(Code.TRADE_THROUGH, template, rule=_RULE, away=away))
 
 
 def _route(market: Market, routed: Sizes) -> None:

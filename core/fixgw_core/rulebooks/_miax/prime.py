@@ -14,7 +14,7 @@ from ..._engine.shares import Sizes, by_time, pro_rata, total
 from ..._model.instrument import Imbalance
 from ..._model.order import Order
 from ..._model.order_terms import TimeInForce
-from ..._model.prices import dollars
+from ..._model.prices import dollars, market_text
 from ..._model.reasons import Code, Reason, because
 from ..._policies.crosses import cross_price
 from .capacity import is_customer
@@ -64,11 +64,19 @@ class PriceImprovement(Handler[Market]):
             return
         (initiator,), price = market.held(INITIATOR), cross_price(order)
         responses = _responses(market, order)
-        for at in sorted({*responses, price}, reverse=not order.buys):
+        bid, ask = market.away.bid, market.away.ask
+        # The away quote may have moved since the auction began.
+        allowed = [at for at in {*responses, price} if (bid or at) <= at <= (ask or at)]
+        for at in sorted(allowed, reverse=not order.buys):
             shares = self._shares(responses[at], order.leaves, initiator if at == price else None)
             for response, quantity in shares:
                 market.pair(order, response, quantity, at)
                 market.refill(response)
+        if order.leaves:
+            template = "the auction's price {price} is now outside the away quote {away}"
+            facts = {"price": dollars(price), "away": market_text(bid, ask)}
+            reason = because(Code.TRADE_THROUGH, template, rule=self.rule, **facts)
+            market.cancel_all((order, initiator), reason)
         self._end(market, "the auction ended with no more to trade")
 
     def commitment(self, market: Market, order: Order) -> Reason | None:

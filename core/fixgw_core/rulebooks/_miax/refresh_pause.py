@@ -1,5 +1,6 @@
 """The liquidity refresh pause: an order that exhausts a market maker's quote waits for more."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..._engine.liquidity import furthest_price, shortfall, within
@@ -47,6 +48,12 @@ class RefreshPause(Handler[Market]):
             else:
                 self._wait_behind(market, order, first)
                 return
+
+    def before_reprice(self, market: Market, sides: Collection[bool]) -> None:
+        """The order cannot wait at a price that is now through the away quote."""
+        first = paused_order(market)
+        if first and first.ranked and not within(first, first.ranked, market.away_price(first)):
+            self._end(market)
 
     def review(self, market: Market) -> None:
         """A fill, a cancel or a replace may have taken the first order away."""

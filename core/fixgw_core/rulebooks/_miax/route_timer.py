@@ -31,7 +31,7 @@ class RouteTimer(Handler[Market]):
         at_once = order.terms.time_in_force in IMMEDIATE or holds.needs_its_minimum(order)
         if self.period and not at_once:
             market.hold(order, ROUTING, self.period)
-            self._rest(market, order)
+            self.rest(market, order)
 
     def before_reprice(self, market: Market, sides: Collection[bool]) -> None:
         for order in market.held(ROUTING):
@@ -52,7 +52,7 @@ class RouteTimer(Handler[Market]):
                 match(market, order, furthest_price(market, order))
             blocked = would_trade(market, order, market.away_price(order))
             if order.leaves and routes(market, order) and not blocked:
-                self._rest(market, order)
+                self.rest(market, order)
             elif order.leaves:
                 holds.resume(market, order, _WHAT, self.rule, (ranked, displayed))
 
@@ -65,7 +65,7 @@ class RouteTimer(Handler[Market]):
     def before_stop(self, market: Market) -> None:
         holds.queue(market, ROUTING, _WHAT, self.rule)
 
-    def _rest(self, market: Market, order: Order) -> None:
+    def rest(self, market: Market, order: Order) -> None:
         away = market.away_price(order)
         assert away is not None
         market.rest(order, away, one_tick_off(market, order, away))

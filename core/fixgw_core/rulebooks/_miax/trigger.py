@@ -40,7 +40,7 @@ class QuotedStart:
         quotes = {owner: best_quote(market, owner) for owner in market.quoting}
         # With no check of the composite, each quote is judged alone.
         width, alone = self.parameters.valid_width, self.parameters.opening_check != "composite"
-        valid = [o for o, q in quotes.items() if q[0] and at_most_wide(q, width)]
+        valid = [o for o, q in quotes.items() if at_most_wide(q, width)]
         counted = valid if alone else [owner for owner, sides in quotes.items() if any(sides)]
         roles = [market.ledger.member(owner).role for owner in counted]
         away = market.away.bid, market.away.ask

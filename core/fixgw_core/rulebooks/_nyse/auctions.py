@@ -21,6 +21,7 @@ from .parameters import Parameters
 from .price_limits import SHORT_SALE_TEXT, in_short_sale_period, ticks_around
 
 _RULE = "NYSE Rule 7.35C"
+_ON_THE_CLOCK = AuctionHold.BELL, AuctionHold.CLOSE
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,10 +60,10 @@ class FacilitatedAuctions(Handler[Market]):
         return because(Code.AWAITING_DMM, template, rule=_RULE, time=time, symbol=market.symbol)
 
     def force(self, market: Market, price: int | None) -> None:
-        self._run(market, auction.participants(market), price)
+        self._run(market, auction.participants(market), price, closing=False)
 
     def close(self, market: Market, price: int | None) -> None:
-        self._run(market, auction.participants(market, closing=True), price)
+        self._run(market, auction.participants(market, closing=True), price, closing=True)
 
     def indicate(self, market: Market) -> Imbalance | None:
         """What the exchange would do if it facilitated the auction now."""
@@ -93,7 +94,7 @@ class FacilitatedAuctions(Handler[Market]):
 
     def _collars(self, market: Market, reference: int) -> Range:
         instrument, p = market.instrument, self.parameters
-        halted = instrument.reopening or (instrument.halt and instrument.hold is None)
+        halted = instrument.reopening or (instrument.halt and instrument.hold not in _ON_THE_CLOCK)
         percent = p.halt_collar_percent if halted else p.collar_percent
         room = max(reference * percent // (100 * PERCENT), p.collar_minimum)
         return ticks_around(reference, room, market.tick)
@@ -106,7 +107,9 @@ class FacilitatedAuctions(Handler[Market]):
                 reason = because(Code.SHORT_SALE, SHORT_SALE_TEXT, rule=rule, price=floor)
                 market.cancel(order, reason)
 
-    def _run(self, market: Market, orders: list[Order], chosen: int | None) -> None:
+    def _run(
+        self, market: Market, orders: list[Order], chosen: int | None, *, closing: bool
+    ) -> None:
         limits = [(order, _limit(market, order)) for order in orders]
         for order, limit in limits:
             # These come back through continuous trading, which prices them afresh.
@@ -116,7 +119,7 @@ class FacilitatedAuctions(Handler[Market]):
                 order.capped = (moved or order.capped) and limit != order.terms.price
                 order.limit = limit
         if chosen is None:
-            self._by_the_exchange(market, orders)
+            self._by_the_exchange(market, orders, closing=closing)
         else:
             taking_part = [order for order in orders if not order.terms.after_auction]
             auction.uncross(market, taking_part, chosen, last=partial(_is_liquidity, market))
@@ -127,7 +130,7 @@ class FacilitatedAuctions(Handler[Market]):
             if order.leaves and order.terms.after_auction:
                 order.terms = replace(order.terms, after_auction=False)
 
-    def _by_the_exchange(self, market: Market, orders: list[Order]) -> None:
+    def _by_the_exchange(self, market: Market, orders: list[Order], *, closing: bool) -> None:
         dmms = [order for order in orders if _is_dmm(market, order)]
         public = [order for order in orders if not _is_dmm(market, order)]
         price, collars = self._price(market, Interest.of(public))
@@ -143,6 +146,9 @@ class FacilitatedAuctions(Handler[Market]):
         reason = because(Code.DMM_INTEREST, template, rule=_RULE)
         market.cancel_all(filter(auction.cannot_rest, dmms), reason)
         self._cancel_short_sales(market, public, price)
+        if closing:
+            # No quote follows the close, so Rule 7.35C(g) cancels nothing that could rest.
+            orders = list(filter(auction.cannot_rest, orders))
         if price is not None:
             template = "the order would trade beyond the auction's price, {price}, and did not fill"
             reason = because(Code.AUCTION_REMAINDER, template, rule=_RULE, price=dollars(price))
@@ -155,10 +161,11 @@ class FacilitatedAuctions(Handler[Market]):
             stopped = [order for order in orders if crossing or order.terms.price]
             market.cancel_all(auction.beyond(stopped, *collars), reason)
         auction.cancel_auction_only(market, orders, price, _RULE)
-        self._cancel_marketable(market, public, dmms)
+        if not closing:
+            self._cancel_marketable(market, public, dmms)
 
     def _price(self, market: Market, interest: Interest) -> tuple[int | None, Range | None]:
-        """The most volume, nearest the reference, held within the collars."""
+        """The most volume, through no unfilled order, nearest the reference, within the collars."""
         instrument, tick = market.instrument, market.tick
         reference = instrument.last_sale or instrument.previous_close
         collars = self._collars(market, reference) if reference else None
@@ -166,7 +173,7 @@ class FacilitatedAuctions(Handler[Market]):
         tied = interest.most_volume(interest.ticks(tick, (nearest,) if nearest else ()))
         if tied is None:
             return None, collars
-        low, high = tied
+        low, high = interest.least_through(tied, tick)
         if nearest is None or collars is None:
             return midpoint(low, high, tick), None
         return min(max(min(max(nearest, low), high), collars[0]), collars[1]), collars

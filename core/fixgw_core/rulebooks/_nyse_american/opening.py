@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._engine.auction import cancel_auction_only, participants, uncross
 from ..._engine.market import Market
-from ..._model.order import Origin
+from ..._model.order import Order, Origin
 from ..._model.order_terms import AUCTION_ONLY
 from ..._model.parameters import PriceTable
 from ..._model.prices import market_text
@@ -60,7 +60,7 @@ class AuctionOrQuote:
         tight = at_most_wide(sides, self.widths[sides[0] or 0]) and not is_crossed(sides)
         price = self._price(market, sides) if tight else None
         # A wide away quote must not hold back a series that its own market makers quote tightly.
-        by_away = all(away) and at_most_wide(away, self.quote_width)
+        by_away = at_most_wide(away, self.quote_width)
         quote = ("away quote", away) if by_away else ("composite market", sides)
         if price is None and (waiting_for := width_refusal(*quote, self.quote_width, self.rule)):
             return waiting_for
@@ -82,6 +82,15 @@ class AuctionOrQuote:
         uncross(market, orders_first, price)
         ending = [order for order in orders if order.terms.time_in_force in AUCTION_ONLY]
         cancel_auction_only(market, ending, price, self.rule)
-        for order in orders:
-            if order.leaves:
-                market.withdraw(order)
+        for order in _in_turn([order for order in orders if order.leaves]):
+            market.withdraw(order)
+
+
+def _in_turn(orders: list[Order]) -> list[Order]:
+    """By time. A market order cannot wait on the book, so all that it could meet enters first."""
+    entering: dict[int, Order] = {}
+    contra = {buys: [o for o in orders if o.buys != buys and o.limit] for buys in (True, False)}
+    for order in orders:
+        for each in [*contra.pop(order.buys, ()), order] if order.limit is None else [order]:
+            entering.setdefault(each.id, each)
+    return list(entering.values())

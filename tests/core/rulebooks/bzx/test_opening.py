@@ -404,8 +404,26 @@ def test_one_price_cannot_open_several_series(queuing):
     assert bzx.apply(c.Open("XYZ", units("1.50"))) == [("refused", "BAD_PRICE")]
 
 
-def test_queuing_a_queuing_series_leaves_its_trigger_alone(queuing):
+def test_filing_the_operator_may_delay_the_opening(queuing):
     bzx = queuing()
 
-    assert bzx.queue() == []
-    assert trigger(bzx) == [("open",)]
+    assert bzx.queue() == [("queuing", "AWAITING_OPERATOR")]
+    assert trigger(bzx) + bzx.wait(3600) == []
+    assert bzx.open() == [("open",)]
+
+
+def test_queuing_ends_an_opening_delay(queuing):
+    bzx = queuing(rules={"opening_delay": 10**9})
+    trigger(bzx)
+
+    assert bzx.queue() + bzx.wait(60) == [("queuing", "AWAITING_OPERATOR")]
+
+
+@pytest.mark.parametrize("regulatory", [True, False])
+def test_filing_the_operator_may_delay_a_reopening(opened, regulatory):
+    bzx = opened()
+    bzx.halt(regulatory)
+    bzx.queue()
+
+    assert bzx.resume() == [("queuing", "AWAITING_OPERATOR")]
+    assert bzx.open() == [("open",)]

@@ -228,3 +228,13 @@ def test_orders_that_follow_a_pending_one_set_the_opening_price():
 
     assert cboe.sell("later", 10, "1.35")[-1] == OPEN
     assert cboe.prints() == [(10, "1.35")]
+
+
+def test_the_operators_open_takes_no_collar_from_a_composite_that_is_too_wide():
+    """Its midpoint, 5.00, is far from every order."""
+    cboe = series()
+    cboe.away(None, "10.00")
+    cboe.buy("b", 15, "9.95")
+    cboe.sell("s", 10)
+
+    assert cboe.open() == [*fills(10, "9.95"), OPEN]

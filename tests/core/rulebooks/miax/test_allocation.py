@@ -202,3 +202,12 @@ def test_shares_sum_to_what_trades_and_match_a_naive_count(offers, quantity, sid
     traded = min(quantity, sum(offers.values()))
     assert sum(n for _, n in shares) == sum(n for n, _ in miax.prints()) == traded
     assert sorted(shares) == sorted(naive(offers, quantity, quantity <= 5 and not auction).items())
+
+
+@pytest.mark.parametrize(("bid", "shares"), [("0.00", [("p", 10)]), (None, [("f", 5), ("p", 5)])])
+def test_a_bid_of_zero_makes_a_priority_quote(bid, shares):
+    miax = series()
+    miax.admit("p", "plmm")
+    miax.sell("f", 10, "0.05")
+    miax.quote("p", bid, "0.05", owner="p")
+    assert fills(miax.buy("in", 10, "0.05")) == shares

@@ -203,3 +203,22 @@ def test_a_halt_cancels_the_auction(prime):
         ("halted", "HALTED"),
     ]
     assert prime.wait(1) == []
+
+
+@pytest.mark.parametrize("away", [("1.00", "1.04"), ("1.06", "1.10")])
+def test_an_auction_does_not_trade_through_an_away_quote_that_has_moved(prime, away):
+    prime.away(*away)
+    assert prime.wait("0.1") == [
+        ("cancelled", "buy", "TRADE_THROUGH"),
+        ("cancelled", "sell", "TRADE_THROUGH"),
+        ("no imbalance",),
+    ]
+
+
+def test_responses_within_an_away_quote_that_has_moved_still_fill(prime):
+    prime.sell("r", 30, "1.03", tif="ioc")
+    prime.away("1.00", "1.04")
+    assert prime.wait("0.1")[:3] == [
+        *trade("buy", "r", 30, "1.03"),
+        ("cancelled", "buy", "TRADE_THROUGH"),
+    ]

@@ -296,3 +296,58 @@ def test_self_trade_prevention_holds_in_an_uncrossing(crossed):
         ("cancelled", "b", "SELF_TRADE"),
         ("repriced", "s", "0.95", "0.96"),
     ]
+
+
+@pytest.mark.parametrize("limit", ["1.20", "1.14"], ids=["managed", "at its limit"])
+@pytest.mark.parametrize("owner", ["b", "MM"])
+def test_filing_a_resting_order_never_trades_through_the_nbbo(owner, limit):
+    miax = series("1.00", "1.15")
+    miax.buy("b", 10, limit, owner)
+    assert miax.book() == ([("1.14", 10)], [])
+
+    assert miax.away("1.00", "1.10") == [("repriced", "b", "1.10", "1.09")]
+    assert miax.sell("high", 1, "1.14") == [("accepted", "high")]
+    assert miax.sell("s", 4, "1.05")[1:] == trade("b", "s", 4, "1.10")
+
+
+def test_an_order_that_the_away_quote_only_locks_stands_its_ground():
+    miax = series("1.00", "1.15")
+    miax.buy("b", 10, "1.20")
+    assert miax.away("1.00", "1.14") == [("repriced", "b", "1.14", "1.14")]
+    assert miax.sell("s", 4, "1.05")[1:] == trade("b", "s", 4, "1.14")
+
+
+def test_a_bid_retreats_before_an_offer_follows_the_away_quote_down():
+    miax = series("1.15", "1.20")
+    miax.buy("b", 10, "1.14")
+    miax.sell("s", 4, "1.00", **WIDE)
+    assert miax.away("1.05", "1.10") == [
+        ("repriced", "b", "1.10", "1.09"),
+        *trade("b", "s", 4, "1.10"),
+    ]
+
+
+def test_a_crossed_order_does_as_it_asked():
+    miax = series("1.00", "1.15")
+    miax.buy("stays", 1, "1.14", sliding=Sliding.CANCEL)
+    miax.buy("r", 1, "1.14", **ROUTABLE)
+    assert miax.away("1.00", "1.10")[0] == ("cancelled", "stays", "WOULD_LOCK")
+    assert miax.wait(0.5) == [("filled", "r", 1, "1.10")]
+
+
+def test_the_closing_auction_keeps_within_the_away_quote():
+    miax = series("1.00", "1.10")
+    miax.buy("b", 10, "1.15")
+    miax.sell("s", 10, "1.12")
+    miax.sell("close", 4, tif="close")
+    miax.close()
+    assert miax.prints() == [(4, "1.10")]
+
+
+def test_a_market_makers_order_from_the_opening_is_not_routed_when_it_is_crossed():
+    miax = series()
+    miax.queue()
+    miax.buy("m", 5, "1.14", owner="MM", **ROUTABLE)
+    miax.open()
+    assert miax.away("1.00", "1.10") == [("repriced", "m", "1.10", "1.09")]
+    assert idle(miax)

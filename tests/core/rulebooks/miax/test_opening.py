@@ -76,7 +76,7 @@ def test_filing_example_2_the_composite_opens_it():
         ({"P": WIDE}, None, WIDTH, QUOTES),
         ({"P": WIDE}, ("1.01", None), "open", QUOTES),
         ({"P": WIDE, "M": TIGHT}, None, "open", QUOTES),
-        ({"P": (None, "5.00")}, None, "open", QUOTES),
+        ({"P": (None, "5.00")}, None, "open", "open"),
         ({"P": (None, "5.01")}, None, WIDTH, QUOTES),
         ({"P": ("1.00", None)}, None, WIDTH, QUOTES),
         ({"L": TIGHT}, None, QUOTES, QUOTES),
@@ -104,7 +104,10 @@ def test_what_starts_it(quotes, away, composite, valid_width):
 
 
 @pytest.mark.parametrize("check", ["composite", "valid_width"])
-@pytest.mark.parametrize(("sides", "opens"), [(WIDEST, True), (WIDE, False), ((None, "1"), False)])
+@pytest.mark.parametrize(
+    ("sides", "opens"),
+    [(WIDEST, True), (WIDE, False), ((None, "1.05"), True), (("1", None), False)],
+)
 def test_any_valid_quote_will_do_two_minutes_after_the_first_print(check, sides, opens):
     miax = series(opening_check=check)
     miax.quote("m", *sides, owner="M")
@@ -197,14 +200,76 @@ def test_the_expanded_quote_range(quotes, away, rules, expected):
 
 
 @pytest.mark.parametrize("away", [("0.50", "5.51"), ("0.50", None)])
-def test_a_crossed_composite_has_no_range_against_a_wide_away_quote(away):
+def test_filing_against_a_wide_away_quote_a_crossed_composite_has_the_plain_range(away):
     miax = quoted()
     miax.quote("m", "1.20", "1.30", owner="M")
     miax.away(*away)
-    assert start(miax) == [("queuing", "NO_QUOTE_RANGE")]
-    says(miax, "1.20 x 1.10", "5.00", "Rule 503(f)")
+    miax.buy("b", 100)
+    start(miax)
+    says(miax, "IMBALANCE", "range 1.10 to 1.20")
 
-    assert miax.away("0.50", "5.50") == [*trade("m", "p", 10, "1.15"), OPEN]
+
+@pytest.mark.parametrize("bid", ["24.05", "24.15", "24.50"])
+def test_filing_a_bid_that_crosses_a_one_sided_away_quote_opens(bid):
+    """The range is 23.95 to 24.10 for the first. For the others it has no price to open at."""
+    miax = quoted(bid, "30.50")
+    miax.away(None, "24.00")
+    miax.sell("s", 10, "24.00")
+    assert start(miax) == [*trade("p", "s", 10, "24.00"), OPEN]
+
+
+@pytest.mark.parametrize("check", ["composite", "valid_width"])
+@pytest.mark.parametrize("bid", ["0.00", None])
+def test_zero_is_a_bid(bid, check):
+    miax = series(opening_check=check)
+    assert miax.quote("m", bid, "0.05", owner="M") == [("quoted", "m")]
+    start(miax)
+    assert miax.set_clock("09:32") == [OPEN]
+    assert miax.book() == ([], [("0.05", 10)])
+
+
+@pytest.mark.parametrize("size", [5, 10])
+@pytest.mark.parametrize(("side", "price"), [("buy", "1.10"), ("sell", "1.00")])
+def test_a_market_order_opens_at_a_lone_quotes_price(side, price, size):
+    miax = quoted()
+    miax.enter(side, "o", size)
+    names = ("o", "p") if side == "buy" else ("p", "o")
+    assert start(miax) == [*trade(*names, size, price), OPEN]
+    assert miax.book()[side == "buy"] == [(price, 10 - size)] * (size < 10)
+
+
+def test_the_price_is_not_below_a_bid_that_does_not_fill():
+    miax = quoted("1.00", "2.00")
+    miax.buy("b", 15, "1.25")
+    miax.sell("s", 10, "1.10")
+    assert start(miax) == [*trade("b", "s", 10, "1.25"), OPEN]
+
+
+@pytest.mark.parametrize("operator", [False, True])
+@pytest.mark.parametrize(
+    ("side", "limit", "away", "ending"),
+    [
+        ("buy", None, (None, "1.05"), [("cancelled", "o", "TRADE_THROUGH"), OPEN]),
+        ("sell", None, ("1.05", None), [("cancelled", "o", "TRADE_THROUGH"), OPEN]),
+        ("buy", "1.10", (None, "1.05"), [OPEN, ("repriced", "o", "1.05", "1.04")]),
+        ("sell", "1.00", ("1.05", None), [OPEN, ("repriced", "o", "1.05", "1.06")]),
+    ],
+)
+def test_nothing_opens_through_the_away_quote(side, limit, away, ending, operator):
+    miax = quoted()
+    miax.away(*away)
+    miax.enter(side, "o", 10, limit)
+    events = miax.open() if operator else start(miax) + miax.wait(1.5)
+    assert [e for e in events if e not in (CLEARED, IMBALANCE) and e[0] != "imbalance"] == ending
+    assert [o.leaves for o in miax.exchange.live_orders("P")] == [10, 10]
+
+
+def test_what_is_offered_within_the_away_quote_fills_first():
+    miax = quoted(imbalance_timer=0)
+    miax.away(None, "1.05")
+    miax.sell("s", 4, "1.05")
+    miax.buy("b", 10)
+    assert start(miax) == [*trade("b", "s", 4, "1.05"), ("cancelled", "b", "TRADE_THROUGH"), OPEN]
 
 
 @pytest.mark.parametrize(
@@ -218,7 +283,8 @@ def test_a_crossed_composite_has_no_range_against_a_wide_away_quote(away):
         ("0.05", "1.65", "1.50", "1.60"),
         # Only the ticks in the range, 0.90 to 2.10, are tied.
         ("0.01", None, None, "1.50"),
-        ("0.01", "9.00", "1.81", "1.96"),
+        # The quote's offer does not fill, so the price is not above it.
+        ("0.01", "9.00", "1.81", "1.91"),
     ],
 )
 def test_a_tie_takes_the_middle_rounded_up(tick, bid, ask, price):
@@ -229,7 +295,7 @@ def test_a_tie_takes_the_middle_rounded_up(tick, bid, ask, price):
 
 
 @pytest.mark.parametrize(
-    ("side", "price", "sizes"), [("buy", "1.15", (25, 10)), ("sell", "0.95", (10, 25))]
+    ("side", "price", "sizes"), [("buy", "1.10", (25, 10)), ("sell", "1.00", (10, 25))]
 )
 def test_an_imbalance_waits_three_times_and_is_then_cancelled(side, price, sizes):
     miax = quoted()
@@ -252,7 +318,7 @@ def test_the_range_is_worked_out_again_only_when_a_timer_ends():
     start(miax)
 
     assert miax.quote("p", "1.20", "1.30", 20, owner="P") == [("quoted", "p")]
-    assert miax.wait(0.5) == [("imbalance", "1.35", 25, 20), IMBALANCE]
+    assert miax.wait(0.5) == [("imbalance", "1.30", 25, 20), IMBALANCE]
     assert miax.sell("s", 5, "1.38") == [("accepted", "s")]
     fills = [*trade("b", "p", 20, "1.39"), *trade("b", "s", 5, "1.39")]
     assert miax.wait(0.5) == [*fills, CLEARED, OPEN]
@@ -262,7 +328,7 @@ def test_the_range_is_worked_out_again_only_when_a_timer_ends():
 def test_the_imbalance_timer_can_be_turned_off(rules):
     miax = quoted(**rules)
     miax.buy("b", 25)
-    assert start(miax) == [*trade("b", "p", 10, "1.15"), ("cancelled", "b", LEFT), OPEN]
+    assert start(miax) == [*trade("b", "p", 10, "1.10"), ("cancelled", "b", LEFT), OPEN]
 
 
 def test_what_is_left_at_the_price_is_no_imbalance_and_rests():
@@ -278,8 +344,8 @@ def test_interest_that_crosses_only_outside_the_range_does_not_trade():
     miax.away(*TIGHT)
     miax.buy("b", 5, "2.00")
     miax.sell("s", 5, "1.90")
-    assert start(miax) == [("imbalance", "1.20", 5, 0), IMBALANCE]
-    assert miax.wait(1.5)[-3:] == [("cancelled", "b", LEFT), CLEARED, OPEN]
+    assert start(miax) == [("imbalance", "1.10", 5, 0), IMBALANCE]
+    assert miax.wait(1.5)[-3:] == [CLEARED, OPEN, ("repriced", "b", "1.10", "1.09")]
 
 
 def test_an_order_better_off_away_is_routed_and_the_rest_opens_here():
@@ -351,7 +417,7 @@ def test_a_halt_stops_the_timer_and_the_reopening_starts_afresh(timed):
     assert timed.market.instrument.imbalance is None
     assert timed.wait(60) + timed.away(None, None) == []
 
-    assert timed.resume() == [("imbalance", "1.15", 25, 10), IMBALANCE]
+    assert timed.resume() == [("imbalance", "1.10", 25, 10), IMBALANCE]
     says(timed, "1 of 3")
 
 
@@ -376,7 +442,7 @@ def test_a_saved_exchange_goes_on_from_inside_the_timer(timed):
 def test_the_operator_skips_the_timer(timed):
     timed.away(None, None)
     events = [event for event in timed.open() if event != CLEARED]
-    assert events == [*trade("b", "p", 10, "1.15"), ("cancelled", "b", LEFT), OPEN]
+    assert events == [*trade("b", "p", 10, "1.10"), ("cancelled", "b", LEFT), OPEN]
     assert no_timer_before_the_close(timed)
 
 

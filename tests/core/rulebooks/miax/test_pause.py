@@ -199,3 +199,19 @@ def test_a_decrement_leaves_the_cause_of_the_wait():
     miax.buy("b", 25, "1.13", **own)
     assert miax.sell("own", 1, "1.10", **own)[1] == ("reduced", "b", 14)
     assert miax.market.waiting_for().code == "REFRESH_PAUSE"
+
+
+def test_the_pause_ends_when_the_away_quote_moves_through_its_price(paused):
+    assert paused.away("0.95", "1.08") == [("repriced", "b", "1.08", "1.07")]
+    assert idle(paused)
+    assert paused.sell("in", 5, "1.05")[1:] == trade("b", "in", 5, "1.08")
+
+
+def test_a_pause_that_follows_a_route_timer_runs_its_full_time():
+    miax = quoted()
+    miax.away("0.95", "1.09", size=5)
+    miax.buy("b", 30, "1.13", routing=Routing.ROUTABLE)
+
+    assert miax.wait(0.5) == [("filled", "b", 5, "1.09"), *PAUSES[1:]]
+    assert miax.wait("0.019") == []
+    assert miax.wait("0.001") == GOES_ON

@@ -234,3 +234,49 @@ def test_a_halt_in_the_closing_window_keeps_a_dated_order_no_longer_than_the_day
     nyse.halt()
 
     assert nyse.set_clock("16:01") == [("expired", "dated", "EXPIRED"), CLOSED]
+
+
+@pytest.mark.parametrize(
+    ("side", "best", "next_best", "contra"),
+    [("buy", "10.05", "10.02", "sell"), ("sell", "9.95", "9.98", "buy")],
+)
+def test_the_price_is_not_through_an_order_that_does_not_fill(side, best, next_best, contra):
+    nyse = queuing()
+    nyse.enter(side, "best", 200, best)
+    nyse.enter(side, "next", 100, next_best)
+    nyse.enter(contra, "contra", 100, "10.00")
+    assert nyse.market.imbalance().price == units(best)
+
+    assert nyse.set_clock("09:30")[2:] == [OPEN]
+    assert nyse.prints() == [(100, best)]
+    assert nyse.book()[side == "sell"] == [(best, 100), (next_best, 100)]
+
+
+def test_the_close_prints_at_the_best_bid_that_is_left():
+    nyse = opened()
+    nyse.buy("high", 100, "10.05", tif="gtc")
+    nyse.buy("low", 100, "10.04", tif="gtc")
+    nyse.sell("s", 100, tif="close")
+
+    assert nyse.set_clock("16:00") == [*trade("high", "s", 100, "10.04"), CLOSED]
+    assert nyse.book() == ([("10.04", 100)], [])
+
+
+@pytest.mark.parametrize("trades", [True, False])
+@pytest.mark.parametrize("owner", ["b", "DMM"])
+def test_filing_the_close_cancels_no_order_for_its_price(owner, trades):
+    nyse = opened()
+    nyse.buy("b", 100, "11.50", owner, tif="gtc")
+    if trades:
+        nyse.buy("market", 10, tif="close")
+        nyse.sell("s", 10, tif="close")
+
+    assert nyse.set_clock("16:00")[2 * trades :] == [CLOSED]
+    assert nyse.book() == ([("11.50", 100)], [])
+
+
+def test_queuing_stops_the_dmms_window():
+    nyse = queuing(dmm_window=30 * SECOND)
+    nyse.set_clock("09:30")
+
+    assert nyse.queue() + nyse.wait(60) == [("queuing", "AWAITING_OPERATOR")]

@@ -110,7 +110,7 @@ def test_filing_price_then_orders_before_quotes_then_time():
 
 def test_on_a_quote_the_queue_enters_in_time_order():
     floor = series("1.00", "1.40")
-    floor.buy("too soon", 5)
+    floor.buy("first", 5)
     floor.sell("s", 10, "1.10")
     floor.buy("market", 4)
     floor.buy("b", 10, "1.50")
@@ -119,11 +119,29 @@ def test_on_a_quote_the_queue_enters_in_time_order():
     assert trigger(floor) == [
         ("cancelled", "opening", "AUCTION_REMAINDER"),
         OPEN,
-        ("cancelled", "too soon", "MARKET_REMAINDER"),
+        *fills(5, "1.10", "s", "first"),
         *fills(4, "1.10", "s", "market"),
-        *fills(6, "1.10", "s", "b"),
+        *fills(1, "1.10", "s", "b"),
         ("repriced", "b", "1.40", "1.39"),
     ]
+
+
+@pytest.mark.parametrize(("side", "price"), [("buy", "1.30"), ("sell", "1.00")])
+def test_a_market_order_meets_the_best_of_the_queue_whenever_that_came(side, price):
+    floor = series(None, None)
+    floor.quote("worse", "0.90", "1.40", tif="day")
+    floor.enter(side, "market", 10)
+    floor.quote("q", "1.00", "1.30")
+    floor.enter(side, "later", 10, price)
+
+    assert trigger(floor) == [OPEN, *fills(10, price, "q", "market")]
+
+
+def test_an_away_bid_of_zero_is_a_bid():
+    floor = series(None, "0.05")
+    floor.quote("q", "0.10", "0.20")
+
+    assert trigger(floor) == [OPEN, ("repriced", "q", "0.05", "0.04")]
 
 
 def test_a_reopening_needs_no_trigger():
