@@ -50,6 +50,13 @@ VENUES = {
     "miax-lowest": _venue(centre=300, route_timer=0),
 }
 
+# Ranges and widths are a few ticks, so that each of them binds.
+OPENING_VENUES = {
+    "composite": _venue(eqr=200, max_composite_width=600, valid_width=500),
+    "valid_width": _venue(500, opening_check="valid_width", eqr=700, valid_width=2000),
+    "lowest": _venue(centre=300, eqr=100, valid_width=400, route_timer=0, imbalance_timer=0),
+}
+
 _HANDLINGS = {
     "price": [None],
     "time_in_force": [TimeInForce(name) for name in ("ioc", "ioc", "fok", "gtc", "gtd")],
@@ -166,6 +173,22 @@ class _Writer:
         ]
         return [self.pick(choices)]
 
+    def queued_order(self):
+        [step] = self.order()
+        changes = [{"price": None}, {"routing": Routing.ROUTABLE}, {}, {}]
+        changes += [{"time_in_force": TimeInForce(self.pick(["opening", "close"]))}]
+        return [replace(step, terms=steps.typed(replace(step.terms, **self.pick(changes))))]
+
+    def zero_bid(self):
+        [step] = self.quote()
+        bid = step.quote.ask and step.quote.bid and replace(step.quote.bid, price=0)
+        return [replace(step, quote=replace(step.quote, bid=bid)) if bid else step]
+
+    def queue(self, length):
+        makers = [self.queued_order, self.quote, self.zero_bid, self.away, self.wide_away]
+        chosen = self.random.choices([*makers, self.amend], [10, 5, 1, 2, 1, 1], k=length)
+        return [step for make in chosen for step in make()]
+
     def run(self, length):
         weights = {
             self.order: 10,
@@ -196,6 +219,23 @@ def script(venue, random):
         played += [c.Open(SERIES), *writer.wide_away(), *writer.run(25)]
         played += [*before, *writer.run(2), *after]
     return "10:00", played
+
+
+def opening_script(venue, random):
+    """Each round queues orders, lets the opening run while more arrive, and may close."""
+    played = [c.Admit(owner, Member(role)) for owner, role in MAKERS.items()]
+    starts = [steps.Wait("09:30"), c.AwayTrade("XYZ", CENTRE)]
+    for _ in range(4):
+        writer = _Writer(venue, random)
+        played += [*writer.queue(random.randint(3, 10)), *starts]
+        for _ in range(6):
+            played += [*writer.queue(random.randint(0, 2)), steps.Wait(0.5)]
+        played += random.choice([[], [steps.Wait(120)], [c.Open(SERIES)], [c.Open(SERIES)]])
+        played += writer.queue(4)
+        close = [c.Close(SERIES), c.Queue(SERIES)] * (random.random() < 0.3)
+        played += [*close, c.Halt(SERIES), *[c.CancelQuotes(owner) for owner in MAKERS][::2]]
+        starts = [c.Resume(SERIES)]
+    return "09:29", played
 
 
 def scripts(venue):

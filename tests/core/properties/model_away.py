@@ -93,8 +93,9 @@ class AwayBook(Book):
     def stop_short(self, order, price):
         self.cancel(order, "POST_ONLY")
 
-    def route(self, order):
-        price, quantity = self.away[order.buys], min(order.leaves, self.away_size[order.buys])
+    def route(self, order, most=None):
+        price = self.away[order.buys]
+        quantity = min(most or order.leaves, self.away_size[order.buys])
         order.filled += quantity
         order.leaves -= quantity
         self.report(order, "routed", quantity, price, order.leaves)

@@ -30,7 +30,7 @@ def prove(name, venue, claims, effort, scripts=mixed_scripts):
         claim, start, steps = refuted.args
     else:
         return
-    steps = _shortest(claim, venue, start, steps)
+    steps = shortened(claim, venue, start, steps)
     print(f"{claim.__name__} fails from {start} with:", *steps, sep="\n")
     claim(venue, start, steps)
     raise AssertionError("the failure did not repeat")
@@ -48,7 +48,7 @@ def _fails(claim, venue, start, steps):
     return False
 
 
-def _shortest(claim, venue, start, steps):
+def shortened(claim, venue, start, steps):
     while True:
         length = len(steps)
         for index in reversed(range(length)):
