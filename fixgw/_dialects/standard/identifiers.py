@@ -93,7 +93,7 @@ def _disagreement(symbol: str, fields: Fields, lookup: Lookup) -> Reason | None:
     stated, cfi = fields.get("167"), fields.get("461", "X")
     if kind is Kind.EQUITY:
         wrong_type, wrong_cfi = (
-            stated and stated not in _STOCK_TYPES,
+            stated and stated.upper() not in _STOCK_TYPES,
             cfi[0] not in _STOCK_CATEGORIES,
         )
     else:
