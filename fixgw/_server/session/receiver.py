@@ -149,6 +149,10 @@ class Receiver:
 
     def _receive_logon(self, message: Message) -> None:
         session = self.session
+        if session.state is State.LOGGING_OUT:
+            # A reset cannot take back our Logout, and would stop QuickFIX's wait for the answer.
+            session.drop()
+            return
         if session.logged_on:
             if why := logon_checks.second_logon_refusal(session, message):
                 session.end(why)

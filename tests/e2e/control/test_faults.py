@@ -45,6 +45,15 @@ def test_logout_waits_for_the_clients_own_and_cancels_on_disconnect(server, faul
     client.expect("35=A|34=5")
 
 
+def test_a_reset_in_place_of_the_clients_logout_ends_the_connection(fault, a):
+    fault("logout")
+    a.expect("35=5|58=FAULT")
+
+    a.send_logon("141=Y", number=1)
+
+    a.expect_closed()
+
+
 def test_an_order_beyond_a_gap_is_answered_while_we_wait_for_a_logout(fault, a):
     fault("logout")
     a.expect("35=5|58=FAULT")
