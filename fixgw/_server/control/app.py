@@ -4,7 +4,7 @@ import json
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 
 from fixgw_config import Config
 from fixgw_core import Kind
@@ -17,6 +17,7 @@ from . import clock_routes, house_routes, instrument_routes, record_routes, sess
 from .bounds import Bounds
 from .errors import HANDLERS
 from .guard import Guard
+from .query import check_query
 from .rows import Health, Hold, Problem
 
 # People generate clients from /openapi.json, so these keep the names that they were released with.
@@ -51,6 +52,7 @@ def create_app(gateway: Gateway, config: Config, fix_port: int) -> FastAPI:
         redoc_url=None,
         responses={"4XX": {"model": Problem, "description": "Refused; nothing has changed"}},
         exception_handlers=HANDLERS,
+        dependencies=[Depends(check_query)],
     )
     flusher = gateway.listener.flusher
     app.add_middleware(Bounds, longest=config.limits.request_bytes, flusher=flusher)
