@@ -53,6 +53,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/instruments/{symbol:path}")
     async def instrument(symbol: str) -> rows.InstrumentDetail:
         """Its orders are in the order they would trade: bids, offers, then those off the book."""
+        engine.watch(canonical(symbol))
         return rows.instrument_detail(_known(symbol, engine.exchange.market(canonical(symbol))))
 
     @handles(app, Actions.halt)
@@ -82,6 +83,7 @@ def add(app: FastAPI, gateway: Gateway) -> None:
     @app.get("/api/market/{symbol:path}")
     async def outside(symbol: str) -> rows.OutsideRow:
         """The away quote and the last sale, for a listed symbol or an underlying."""
+        engine.watch(canonical(symbol))
         return rows.outside(_known(symbol, engine.exchange.outside(canonical(symbol))))
 
     # A call with no body must not withdraw the quote.

@@ -64,6 +64,7 @@ def attach(gateway: Gateway, app: FastAPI) -> None:
         finding: Number = 0,
     ) -> JSONResponse:
         """All that the page always shows. `trade` and `finding` are the last it has from `run`."""
+        engine.watch(symbol)
         watch = history.watch
         this_run = f"{process}-{history.resets}"
         if run != this_run:

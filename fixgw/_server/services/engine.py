@@ -30,6 +30,15 @@ class Actor(Protocol):
     def act(self, now: int, until: int) -> None:
         """It must move `next_due` past `now`. `until` is where the clock is heading."""
 
+    def prepare(self, command: Command, now: int) -> None:
+        """A client's or the operator's command is about to be applied."""
+
+    def follow(self, command: Command, events: list[Event], now: int) -> None:
+        """That command has been applied."""
+
+    def watch(self, symbol: str, now: int) -> None:
+        """Somebody is about to read this symbol's market."""
+
     def reset(self) -> None:
         """The exchange has started again. It may not submit anything yet."""
 
@@ -67,7 +76,11 @@ class Engine:
         now = self.clock.now()
         if self._due is not None and self._due <= now:
             self._fire_timers(now)
+        if self.actor:
+            self.actor.prepare(command, now)
         events = self._apply(command, now, request)
+        if self.actor:
+            self.actor.follow(command, events, now)
         if self.exchange.next_due != self._timer_due:
             self.set_alarm()
         return events
@@ -92,7 +105,15 @@ class Engine:
         """The market in a symbol, listed now if the exchange lists on first use."""
         if isinstance(self.exchange.market(symbol), Reason):
             self.submit(Mention(symbol))
+        self.watch(symbol)
         return self.exchange.market(symbol)
+
+    def watch(self, symbol: str) -> None:
+        """For reading: lets the actor bring a symbol's market up to date. It lists nothing."""
+        if self.actor and self.acting is None:
+            self.actor.watch(symbol, self.catch_up().now)
+            if self.exchange.next_due != self._timer_due:
+                self.set_alarm()
 
     def select(self, selection: Selection) -> list[MarketView] | Reason:
         """It lists nothing. Only a symbol that is not listed gives a reason."""

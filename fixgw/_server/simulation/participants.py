@@ -76,7 +76,8 @@ class Turn:
             quantity = draws.between(1, self.lot - 1) if odd else draws.between(1, 4) * self.lot
             price = self.spread.level(buys=not buys, behind=self.spread.step)
             price = price or self.spread.level(buys=not buys)
-            if price and self._can_trade(buys=buys):
+            # The operator's prices are staged for clients, so the house leaves them alone.
+            if price and not self.spread.joined and self._can_trade(buys=buys):
                 yield self._order("take", buys, quantity, price, TimeInForce.IOC)
 
     def join_opening(self, queued: dict[bool, str]) -> Iterator[c.Command]:
@@ -94,6 +95,9 @@ class Turn:
                     continue
                 yield c.Cancel(_TAKER, f"{old.cl_ord_id}-cancel", old.cl_ord_id)
             if wanted:
+                # The operator can move the market more than once in an instant.
+                while isinstance(self.exchange.order(_TAKER, order.cl_ord_id), Order):
+                    order.cl_ord_id = _next_id(order.cl_ord_id)
                 queued[buys] = order.cl_ord_id
                 yield order
 
@@ -109,12 +113,12 @@ class Turn:
             yield self._order("imbalance", buys, quantity, price, TimeInForce.CLOSE)
 
     def _makers(self) -> tuple[str, ...]:
-        stock = self.market.instrument.kind is Kind.EQUITY and Role.DMM in self.market.quoters
-        return (_DMM if stock else _PLMM, *_MAKERS)
+        return (_lead_maker(self.market), *_MAKERS)
 
     def _side(self, level: int, sizes: Draws, *, buys: bool) -> Terms | None:
         quantity = sizes.between(2 + level, 6 + 3 * level) * self.lot
-        price = self.spread.level(buys=buys, behind=level * self.spread.step)
+        behind = max(level - self.spread.joined, 0) * self.spread.step
+        price = self.spread.level(buys=buys, behind=behind)
         if price is None:
             return None
         side = Side.BUY if buys else Side.SELL
@@ -158,6 +162,22 @@ class Turn:
         side, kind = Side.BUY if buys else Side.SELL, OrderType.LIMIT if price else OrderType.MARKET
         terms = Terms(self.market.symbol, side, quantity, price, kind, time_in_force)
         return c.Enter(_TAKER, self._id(purpose, buys, instant or self.now), terms)
+
+
+def is_swept(market: BookView) -> bool:
+    """Whether the house has lost a side of its best quote. A worthless option has no bid."""
+    bid, ask = market.quote(_lead_maker(market))
+    return ask is None or (bid is None and market.away.bid is not None)
+
+
+def _lead_maker(market: BookView) -> str:
+    stock = market.instrument.kind is Kind.EQUITY and Role.DMM in market.quoters
+    return _DMM if stock else _PLMM
+
+
+def _next_id(cl_ord_id: str) -> str:
+    first, _, count = cl_ord_id.rpartition("+")
+    return f"{first}+{int(count) + 1}" if count.isdecimal() else f"{cl_ord_id}+1"
 
 
 def _is_unchanged(order: Order | None, terms: Terms | None) -> bool:

@@ -12,6 +12,8 @@ VENUE = "SIM"
 # These keep every quote tight enough for the strictest rulebook's opening.
 _WIDEST_STEP = 5 * CENT
 _FURTHEST_AWAY = 10 * CENT
+# With the first, they show 14 lots or more at the operator's prices.
+_JOINED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +23,8 @@ class Spread:
     bid: int
     ask: int
     step: int
+    # How many makers stand beside the first, at the best prices.
+    joined: int = 0
 
     def level(self, *, buys: bool, behind: int = 0) -> int | None:
         price = self.bid - behind if buys else self.ask + behind
@@ -34,11 +38,15 @@ def around(value: float, tick: int, draws: Draws, *, option: bool) -> Spread:
     return Spread(bid, bid + width, step)
 
 
-def behind(away: AwayMarket, value: float, tick: int, *, option: bool) -> Spread:
-    """The house quotes outside the operator's quote, so that a client meets that one first."""
+def following(away: AwayMarket, value: float, tick: int, *, option: bool) -> Spread:
+    """The house joins the operator's quote, since an order cannot trade at a worse price here."""
     step = _step(value, tick, option=option)
     prices = [price for price in (away.bid, away.ask) if price] or [int(value)]
-    return Spread(min(prices) // tick * tick - step, max(prices) // tick * tick + step, step)
+    bid, ask = min(prices) // tick * tick - step, max(prices) // tick * tick + step
+    if away.bid and away.ask and away.bid >= away.ask:
+        # To join a locked or crossed quote, it would have to trade with itself.
+        return Spread(bid, ask, step)
+    return Spread(away.bid or bid, away.ask or ask, step, _JOINED if away.bid or away.ask else 0)
 
 
 def away_margin(spread: Spread, tick: int, draws: Draws) -> int:

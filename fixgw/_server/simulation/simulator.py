@@ -7,11 +7,21 @@ from fixgw._dialects.requests import Request
 from fixgw_config._schema import Halt, Market
 from fixgw_core import Code, Kind, Phase
 from fixgw_core import commands as c
-from fixgw_core.events import Event
-from fixgw_core.internal import CENT, HOUR, MINUTE, SECOND, BookView, Hours, Instrument, today_at
+from fixgw_core.events import CommandRefused, Event, StatusChanged
+from fixgw_core.internal import (
+    CENT,
+    HOUR,
+    MINUTE,
+    SECOND,
+    BookView,
+    Hours,
+    Instrument,
+    canonical,
+    today_at,
+)
 
 from ..services.engine import Engine
-from . import participants, prices
+from . import participants, prices, symbols
 from .prices import Spread
 from .schedule import ON_CLOSE_FROM, ON_CLOSE_UNTIL, Schedule
 from .universe import TURNS_A_STEP, Universe
@@ -19,6 +29,9 @@ from .values import Draws
 
 # An underlying's quote or print makes each of its queuing series try to open.
 _SERIES_A_STEP = 100
+# A market this many steps old is quoted again before it is used. Doing so for every order would
+# slow a client that trades thousands of symbols.
+_OLDEST_MARKET = 5
 
 
 class Simulator:
@@ -34,6 +47,8 @@ class Simulator:
         self._schedule = Schedule(exchange.now, self._engine.clock.speed, fixed_times)
         self.universe = Universe(exchange, self._config.seed, exchange.now)
         self._queued: dict[str, dict[bool, str]] = {}
+        # The step in which the house last quoted each instrument.
+        self._quoted_in: dict[str, int] = {}
         # After a restart, its last away quotes tell which of its halts it had called.
         self._halts = {
             halt
@@ -72,9 +87,70 @@ class Simulator:
         return simulated and prices.is_overridden(self.universe.outside(symbol))
 
     def on_events(self, events: list[Event], request: Request | None) -> None:
-        if request and len(self.universe.markets) > TURNS_A_STEP:
+        universe = self.universe
+        if not universe.takes_turns:
+            return
+        if request:
             for symbol in self._engine.exchange.changed_symbols:
-                self.universe.prioritize(symbol)
+                universe.prioritize(symbol)
+            return
+        for event in events:
+            # A new day or a reopening may find its book empty.
+            if isinstance(event, StatusChanged) and event.phase is Phase.QUEUING:
+                market = universe.markets.get(event.symbol)
+                if market and participants.is_swept(market):
+                    universe.backlog[market.symbol] = market
+
+    def prepare(self, command: c.Command, now: int) -> None:
+        if isinstance(command, c.AwayQuote):
+            self.universe.refresh()
+            self.universe.remember_spot(canonical(command.symbol), now)
+        elif self.universe.takes_turns or self.universe.backlog:
+            for symbol in symbols.needed_by(command):
+                self.watch(symbol, now)
+
+    def follow(self, command: c.Command, events: list[Event], now: int) -> None:
+        symbol = symbols.changed_by(command)
+        if symbol is None or any(isinstance(event, CommandRefused) for event in events):
+            return
+        self.universe.refresh()
+        markets = self.universe.family(symbol)
+        if not isinstance(command, c.AwayQuote):
+            markets = list(filter(participants.is_swept, markets))
+        self.universe.backlog.update((market.symbol, market) for market in markets)
+        for market in markets[:TURNS_A_STEP]:
+            self._quote_now(market, now)
+
+    def watch(self, symbol: str, now: int) -> None:
+        universe = self.universe
+        if market := universe.markets.get(symbol):
+            universe.prioritize(symbol)
+            if symbol in universe.backlog or (universe.takes_turns and self._is_stale(market, now)):
+                self._quote_now(market, now)
+        elif symbol in universe.series and universe.outside(symbol).quoted_at is None:
+            self._submit_now(self._underlying(symbol, now, awaited=False), now)
+
+    def _is_stale(self, market: BookView, now: int) -> bool:
+        last, number = self._quoted_in.get(market.symbol), self._schedule.number(now)
+        if last is None or number - last >= _OLDEST_MARKET:
+            return True
+        return number > last and participants.is_swept(market)
+
+    def _quote_now(self, market: BookView, now: int) -> None:
+        """Between steps, the house makes a market but takes from none."""
+        instrument = market.instrument
+        if instrument.phase is Phase.CLOSED:
+            return
+        self._submit_now(self._turn(market, now, takes=False), now)
+        if instrument.underlying != market.symbol and _awaits_underlying(instrument):
+            self._submit_now(self._underlying(instrument.underlying, now, awaited=True), now)
+
+    def _submit_now(self, commands: Iterable[c.Command], now: int) -> None:
+        if self._admitted and not self.paused:
+            # One request can name thousands of symbols.
+            self._engine.keep_alive()
+            with self._engine.stopped_at(now):
+                self._submit(commands)
 
     def act(self, now: int, until: int) -> None:
         # A move of the clock can have thousands of steps.
@@ -87,8 +163,10 @@ class Simulator:
             self._submit(participants.admissions())
         self._submit(self._scripted_halts(now))
         awaited: dict[str, bool] = {}
-        for market in self.universe.turns(self._schedule.number(now)):
+        number = self._schedule.number(now)
+        for market in self.universe.turns(number):
             instrument = market.instrument
+            self.universe.backlog.pop(market.symbol, None)
             if instrument.phase is not Phase.CLOSED:
                 self._submit(self._turn(market, now))
                 if (underlying := instrument.underlying) != market.symbol:
@@ -96,24 +174,27 @@ class Simulator:
                     awaited[underlying] = waits or awaited.get(underlying, False)
         # These come last, since a print sets off openings, which should meet this step's quotes.
         for underlying, waits in awaited.items():
-            self._submit(self._underlying(underlying, now, awaited=waits))
+            if not number % (1 + len(self.universe.series[underlying]) // _SERIES_A_STEP):
+                self._submit(self._underlying(underlying, now, awaited=waits))
 
     def _submit(self, commands: Iterable[c.Command]) -> None:
         for command in commands:
             self._engine.submit(command)
 
-    def _turn(self, market: BookView, now: int) -> Iterator[c.Command]:
+    def _turn(self, market: BookView, now: int, *, takes: bool = True) -> Iterator[c.Command]:
         instrument, symbol, seed = market.instrument, market.symbol, self._config.seed
         tick, option = instrument.listing.tick, instrument.kind is not Kind.EQUITY
         draws = Draws(seed, symbol, now - self._schedule.origin)
         value = self.universe.value(market, now)
         overridden = prices.is_overridden(market.away)
         if overridden:
-            spread = prices.behind(market.away, value, tick, option=option)
+            spread = prices.following(market.away, value, tick, option=option)
         else:
             spread = prices.around(value, tick, draws, option=option)
         number = self._schedule.number(now)
         turn = participants.Turn(self._engine.exchange, market, spread, seed, number, now, draws)
+        self.universe.backlog.pop(symbol, None)
+        self._quoted_in[symbol] = number
         yield from turn.pull_quotes()
         if not overridden:
             margin = prices.away_margin(spread, tick, draws)
@@ -125,6 +206,8 @@ class Simulator:
             yield from turn.join_opening(self._queued.setdefault(symbol, {}))
             if _needs_a_print(instrument):
                 yield from self._print(symbol, spread, draws)
+            return
+        if not takes:
             return
         yield from turn.take()
         if market.hours:
@@ -138,8 +221,6 @@ class Simulator:
         """The quotes and prints that options wait for, where its own turn does not give them."""
         market, simulated = self.universe.watch.book(symbol), symbol in self.universe.markets
         if (market and market.instrument.phase is not Phase.OPEN) or (simulated and not awaited):
-            return
-        if self._schedule.number(now) % (1 + len(self.universe.series[symbol]) // _SERIES_A_STEP):
             return
         draws = Draws(self._config.seed, symbol, now - self._schedule.origin, "underlying")
         tick = market.instrument.listing.tick if market else CENT
@@ -171,6 +252,11 @@ class Simulator:
             if halt not in self._halts:
                 self._halts.add(halt)
                 yield c.Halt(halt.symbol, halt.regulatory)
+
+
+def _awaits_underlying(instrument: Instrument) -> bool:
+    waiting = instrument.waiting_for if instrument.phase is Phase.QUEUING else None
+    return waiting is not None and waiting.code != Code.AWAITING_BELL
 
 
 def _needs_a_print(instrument: Instrument) -> bool:

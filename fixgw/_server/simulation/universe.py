@@ -11,7 +11,8 @@ from .values import Draws, Option, Walk
 
 # These bound the cost of a step, however many instruments are listed.
 TURNS_A_STEP = 12
-_MOST_PRIORITY = 4
+_MOST_PRIORITY = 12
+_MOST_FROM_BACKLOG = 100
 
 
 class Universe:
@@ -20,10 +21,14 @@ class Universe:
         # The simulated options on each underlying.
         self.series: dict[str, list[BookView]] = {}
         self.watch, self._seed, self._origin = Summaries(exchange), seed, origin
+        # Those with no market yet, or with one that is out of date. They do not wait their turn.
+        self.backlog: dict[str, BookView] = {}
         self._in_order: list[BookView] = []
         self._priority: dict[str, BookView] = {}
         self._walks: dict[str, Walk] = {}
         self._options: dict[str, tuple[Option, float]] = {}
+        # For an option that has yet to be valued, its underlying's price before the operator's.
+        self._spot_before: dict[str, float] = {}
         self._seen = 0
 
     def refresh(self) -> None:
@@ -36,12 +41,23 @@ class Universe:
             if market and not market.instrument.auto_listed:
                 self.markets[symbol] = market
                 self._in_order.append(market)
+                if market.away.quoted_at is None:
+                    self.backlog[symbol] = market
                 if market.instrument.underlying != symbol:
                     self.series.setdefault(market.instrument.underlying, []).append(market)
         self._seen = len(symbols)
 
+    @property
+    def takes_turns(self) -> bool:
+        return len(self.markets) > TURNS_A_STEP
+
+    def family(self, symbol: str) -> list[BookView]:
+        """A symbol's own market, if it has one, and then those of its options."""
+        own = [self.markets[symbol]] if symbol in self.markets else []
+        return own + self.series.get(symbol, [])
+
     def prioritize(self, symbol: str) -> None:
-        """A client is trading it, so it need not wait for its turn."""
+        """Somebody is using it, so it need not wait for its turn."""
         if market := self.markets.get(symbol):
             self._priority.pop(symbol, None)
             self._priority[symbol] = market
@@ -50,11 +66,20 @@ class Universe:
 
     def turns(self, number: int) -> list[BookView]:
         markets = self._in_order
-        if len(markets) <= TURNS_A_STEP:
+        if not self.takes_turns:
             return markets
         first = number * TURNS_A_STEP
         due = (markets[(first + n) % len(markets)] for n in range(TURNS_A_STEP))
-        return list(({market.symbol: market for market in due} | self._priority).values())
+        chosen = {market.symbol: market for market in due} | self._priority
+        # The first step is part of starting up, which should be quick.
+        chosen.update(islice(self.backlog.items(), _MOST_FROM_BACKLOG if number else 0))
+        return list(chosen.values())
+
+    def remember_spot(self, underlying: str, now: int) -> None:
+        """Before the operator moves it, since its options' closes go with the old price."""
+        for series in self.series.get(underlying, ()):
+            if series.symbol not in self._options and series.symbol not in self._spot_before:
+                self._spot_before[series.symbol] = self.spot(underlying, now)
 
     def outside(self, symbol: str) -> AwayMarket:
         found = self.watch.exchange.outside(symbol)
@@ -77,7 +102,8 @@ class Universe:
         if instrument.underlying == market.symbol:
             return spot
         if market.symbol not in self._options:
-            self._options[market.symbol] = self._option(market, spot, now)
+            before = self._spot_before.pop(market.symbol, spot)
+            self._options[market.symbol] = self._option(market, before, now)
         option, volatility = self._options[market.symbol]
         return override_value(market.away) or option.value(spot, volatility, now)
 

@@ -117,3 +117,24 @@ def test_the_day_preset_plays_a_whole_day_by_itself(launch):
         }
         reopens = {("12", 15)} if symbol.startswith("XYZ") else set()
         assert auctions >= {("09", 30), ("16", 0), *reopens}, symbol
+
+
+def test_a_market_order_fills_at_a_stocks_real_price(server, connect):
+    client = connect()
+    server.post("/api/market/AAPL/quote", bid="230.00", ask="230.05")
+    client.order("buy", BUY, 100, symbol="AAPL")
+
+    client.expect_only("150=0", "39=2|31=230.05|32=100")
+
+
+def test_in_a_long_list_whatever_is_asked_for_has_its_market(launch, dial):
+    tables = "".join(f'[[instruments]]\nsymbol = "S{n}"\n' for n in range(3000))
+    server = launch(f'[clock]\nmode = "manual"\n[market]\nsimulate = true\n{tables}')
+    client = dial(server).logon()
+    client.order("buy", BUY, 100, symbol="S2999")
+    client.send("V", "262=v|263=0|264=1|267=2|269=0|269=1|146=1|55=S2998")
+
+    client.expect_only("150=0", "39=2", "35=W|268=2")
+    assert server.instrument("S2997")["ask"]
+    assert server.get("/api/market/S2996")["ask"]
+    assert server.get("/api/dashboard", symbol="S2995")["book"]["ask"]

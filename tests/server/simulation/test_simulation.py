@@ -224,7 +224,7 @@ def test_the_operators_away_quote_stands_until_it_is_released(quote):
 
     away, (bid, ask) = x.market("XYZ").away, x.best("XYZ")
     assert [away.bid, away.ask] == prices
-    assert all((bid or 0) < each < ask for each in filter(None, prices))
+    assert all((bid or 0) <= each <= ask for each in filter(None, prices))
     assert tape(x) == before or None in prices
 
     x.simulator.release("XYZ")
