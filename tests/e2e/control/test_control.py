@@ -151,7 +151,7 @@ def test_messages_are_listed_by_session_with_clients_text_as_text(server, b, con
         ("clock", '{"advnce": 1}', 422, "did you mean 'advance'?"),
         ("clock", "{", 422, "not valid JSON"),
         ("clock", "[]", 422, "a JSON object"),
-        ("instruments", '{"symbol": "xyz"}', 409, "XYZ is already listed"),
+        ("instruments", '{"symbol": "XYZ"}', 409, "XYZ is already listed"),
         ("instruments", '{"symbol": "\\ud800"}', 422, "symbol"),
         ("instruments", '{"symbol": "A", "rulebook": "nope"}', 422, "not a rulebook"),
         ("instruments/NOPE/halt", "", 404, "NOPE is not listed"),
