@@ -28,3 +28,15 @@ def corrected(message):
             message = re.sub(fields, "", message)
     message = re.sub(_NEW_ADVICE, "", message)
     return re.sub(r"^(8=[^|]*)\|9=\d+", r"\1", message)
+
+
+# The first depends on how long the player takes, and the release did not have the second.
+_UNCOMPARED_FINDINGS = ("SENT_INTO_HALT", "MISMATCHED_ORDER")
+
+
+def corrected_answer(step, answer):
+    if not (answer and step.get("get", "").startswith("/api/findings")):
+        return answer
+    status, page = answer
+    items = [item | {"id": 0} for item in page["items"] if item["code"] not in _UNCOMPARED_FINDINGS]
+    return [status, page | {"items": items}]

@@ -20,7 +20,7 @@ from collections import defaultdict
 from itertools import zip_longest
 
 from ..server import FIXGW, Server
-from .corrections import corrected
+from .corrections import corrected, corrected_answer
 from .wire import CLOSED, Line, fields_of, masked
 
 _PATIENCE = 15
@@ -93,7 +93,8 @@ class Player:
             if ("send" in step and step["line"] not in expected) or step is steps[-1]:
                 self._settle()
             self._listen(heard, 0)
-            problems = list(_differences(step.get("answer"), answer, "the answer"))[:6]
+            answers = [corrected_answer(step, each) for each in (step.get("answer"), answer)]
+            problems = list(_differences(*answers, "the answer"))[:6]
             if problems or heard != expected:
                 self._settle()
                 self._listen(heard, 0.2)
