@@ -1,7 +1,8 @@
-"""The server says, byte for byte, what release 54426cb said in long generated conversations.
+"""The server says, byte for byte, what it said when long generated conversations were recorded.
 
 Here the expected values are our own output, since the promise is that it does not change. To see
-the steps before a difference: `python -m tests.support.conversation show FILE FIRST LAST`.
+the steps before a difference: `python -m tests.support.conversation show FILE FIRST LAST`. Where
+each difference is a correction with a test of its own, `record .` makes the recordings again.
 """
 
 from pathlib import Path
@@ -15,7 +16,7 @@ NAMES = ["generic", "bzx", "miax", "cboe-and-nyse-american", "nyse", "miax-and-n
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_every_reply_is_as_it_was_released(name, tmp_path):
+def test_every_reply_is_as_it_was_recorded(name, tmp_path):
     recording = load(FIXTURES / f"{name}.json.xz")
     with Player(tmp_path, recording["config"], recording["durable"]) as player:
         player.replay(recording["steps"])

@@ -1,7 +1,7 @@
 """Records conversations, compares two checkouts, or prints a recording.
 
 python -m tests.support.conversation compare OLD NEW --seed 7 --length 3000 --state
-python -m tests.support.conversation record OLD
+python -m tests.support.conversation record CHECKOUT
 python -m tests.support.conversation show tests/fixtures/conversation/bzx.json.xz 120 125
 """
 
@@ -81,7 +81,7 @@ def main():
         added.set_defaults(run=run)
         return added.add_argument
 
-    argument = command(record, "write the fixtures, from a checkout of the release")
+    argument = command(record, "write the fixtures, from a checkout")
     argument("old", type=Path)
     argument("names", nargs="*")
     argument = command(compare, "hold a new conversation with one checkout, and then another")

@@ -27,6 +27,8 @@ def corrected(message):
         if f"|35={kind}|" in message:
             message = re.sub(fields, "", message)
     message = re.sub(_NEW_ADVICE, "", message)
+    # A reason about a ClOrdID now names the firm.
+    message = message.replace(" for FIRM", "")
     return re.sub(r"^(8=[^|]*)\|9=\d+", r"\1", message)
 
 

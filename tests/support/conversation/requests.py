@@ -7,7 +7,8 @@ from ..client import FIX42, FIX50
 from .venue import HELD, INSTRUMENTS, dollars
 
 TRANSACT_TIME = "60=20270104-14:30:00"
-_ROUTE_TAGS = (50, 57, 115, 116, 128, 129, 142, 143)
+# A client's 115 names its firm, and is the same on all its requests.
+_ROUTE_TAGS = (50, 57, 116, 128, 129, 142, 143)
 _HANDLING = {
     "110": "0 1 5 20",
     "111": "0 1 2 5",
@@ -83,7 +84,7 @@ class Requests:
         return party.used_ids[-1]
 
     def route(self, odds=0.15):
-        tags = self.rng.sample(_ROUTE_TAGS, self.rng.choice([1, 1, 2, 8]))
+        tags = self.rng.sample(_ROUTE_TAGS, self.rng.choice([1, 1, 2, 7]))
         return [f"{tag}=R{tag}{self.one_of('a b')}" for tag in tags] if self.chance(odds) else []
 
     def instrument(self, listed, form=None):

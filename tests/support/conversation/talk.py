@@ -38,6 +38,8 @@ class Talk:
             self._read_clock(answer)
 
     def message(self, party, kind, fields=(), number=None):
+        if kind not in "012345A" and len(party.comp_id) % 2:
+            fields = ["115=FIRM", *fields]
         if number is None:
             number, party.next_number = party.next_number, party.next_number + 1
         header = f"35={kind}|49={party.comp_id}|56={party.target}|34={number}|52={NOW}|"
