@@ -110,7 +110,8 @@ def _security_type(kind: Kind) -> str:
 def _order(stock: Stock) -> list[str]:
     report = stock.message("8")
     assert report
-    return [tag for tag in report.tags if tag in (*INSTRUMENT_TAGS, "205", "969")]
+    wanted = {*INSTRUMENT_TAGS, "205", "969"}
+    return [tag for tag in report.tags if tag in wanted]
 
 
 def _in_parts(fields: Fields) -> bool:
