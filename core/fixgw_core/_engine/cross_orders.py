@@ -17,7 +17,7 @@ def cross(listings: Listings, command: Cross) -> None:
     elif not (reason := _refusal(market, command)):
         assert market.rules.crosses
         first, second = (accept(market, side) for side in command.sides)
-        first.may_reopen = second.may_reopen = False
+        first.never_reopens = second.never_reopens = True
         market.rules.crosses.execute(market, command.kind, first, second)
         return
     assert reason

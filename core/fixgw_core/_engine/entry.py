@@ -140,7 +140,7 @@ def replace(listings: Listings, command: Replace) -> None:
     if new.quantity <= order.filled:
         market.end(order, Status.FILLED)
         order.terms = new.with_quantity(order.filled)
-        order.may_reopen = new.quantity == order.filled
+        order.never_reopens = new.quantity < order.filled
         ledger.events.append(events.Replaced(ledger.state(order), command.orig_cl_ord_id))
         return
 

@@ -70,7 +70,7 @@ def put_back(market: Market, order: Order, reported: OrderState) -> None:
 
 def _in_the_order(market: Market, order: Order) -> str | None:
     ledger, terms = market.ledger, order.terms
-    if not order.may_reopen:
+    if order.never_reopens:
         return "a replace ended the order" if order.earlier_ids else "a side of a cross cannot rest"
     if terms.price is None:
         return "a market order cannot rest"

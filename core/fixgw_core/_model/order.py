@@ -94,7 +94,7 @@ class Order:
     # Whom its owner acts for. Each firm has ClOrdIDs of its own, and "" is the owner itself.
     firm: str = ""
     # A bust never puts a side of a cross on the book, or an order that a replace has ended.
-    may_reopen: bool = True
+    never_reopens: bool = False
     # An offer that was quoted with a bid of zero, which is not itself on the book.
     zero_bid: bool = False
 
@@ -125,7 +125,7 @@ class Order:
         reason: Reason | None = None,
         pending: Pending | None = None,
         firm: str = "",
-        may_reopen: bool = True,
+        never_reopens: bool = False,
         zero_bid: bool = False,
     ) -> None:
         self.id, self.owner, self.cl_ord_id, self.terms = id, owner, cl_ord_id, terms
@@ -135,7 +135,7 @@ class Order:
         self.hold, self.protection, self.capped = hold, protection, capped
         self.unroutable, self.return_price, self.earlier_ids = unroutable, return_price, earlier_ids
         self.reason, self.pending, self.firm = reason, pending, firm
-        self.may_reopen, self.zero_bid = may_reopen, zero_bid
+        self.never_reopens, self.zero_bid = never_reopens, zero_bid
 
     @property
     def part(self) -> str | None:

@@ -18,7 +18,7 @@ def memos_to_echoes(kind: str, record: Any) -> Any:
                 terms["echo"] = _echo(terms.pop("memo"))
         if record.get("origin", "order") == "order":
             echo = record["terms"].get("echo", ())
-            record["firm"], record["may_reopen"] = firm_of(echo), "548" not in dict(echo)
+            record["firm"], record["never_reopens"] = firm_of(echo), "548" in dict(echo)
     return record
 
 
