@@ -38,6 +38,8 @@ class BadHeading(Exception):
 
 @lru_cache(maxsize=256)
 def _words(heading: str) -> str:
+    if folded(heading) in (*SYMBOL_HEADINGS, *OTHER_SYMBOL_HEADINGS):
+        return folded(heading)
     return folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|[/.]", " ", heading))
 
 

@@ -92,13 +92,14 @@ def _lines(text: str, delimiter: str) -> Iterator[Line]:
     start = 0
     try:
         for cells in reader:
-            if reader.line_num > start + 1:
+            if any(map(str.strip, lines[start + 1 : reader.line_num])):
                 # A quote that is never closed would swallow the rows below it.
                 record = lines[start : reader.line_num]
                 record = [re.sub(rf'" +(?=[{delimiter}\n])', '"', line) for line in record]
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             start, cells = reader.line_num, [cell.strip() for cell in cells]
-            if any(cells) and not cells[0].startswith(("#", "```", "sep=")):
+            marks = ("#", "```", "sep=") if start == 1 else ("#", "```")
+            if any(cells) and not cells[0].startswith(marks):
                 yield reader.line_num, cells
     except csv.Error as error:
         cause = "a quote is not closed" if '"' in lines[start] else str(error)
@@ -127,9 +128,7 @@ def _headed(lines: list[Line], start: int) -> InstrumentList:
 
 def _repeats(cells: list[str], heading: list[str], at: int) -> bool:
     cell = _cell(cells, at)
-    return cell == heading[at] or (
-        names_symbols(cell, SYMBOL_HEADINGS) or (names_symbols(cell, _HEADINGS) and cell.istitle())
-    )
+    return cell in (heading[at], "Ticker") or names_symbols(cell, SYMBOL_HEADINGS)
 
 
 def _headless(text: str) -> InstrumentList:

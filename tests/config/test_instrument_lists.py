@@ -82,6 +82,8 @@ def notes(config):
         ("Symbol,Maturity Date\nACME.WS,2030", ["ACME.WS"]),
         ("Tickers\n\nsymbol,tick\nACME,0.05", ["ACME"]),
         ("TICKER\nACME\nROOT", ["ACME", "ROOT"]),
+        ('symbol,name\nRoot,\nACME,"Acme\n\n', ["Root", "ACME"]),
+        ("TickEr\nACME", ["ACME"]),
         ("symbol\nKPD\nKpD", ["KPD", "KpD"]),
     ],
 )
