@@ -8,7 +8,7 @@ from fixgw._fix.engines import Engine
 from fixgw._fix.layout import MessageSet
 from fixgw._fix.message import Fields, Message
 from fixgw._fix.stock import stock_of
-from fixgw._fix.text import field
+from fixgw._fix.text import field, shortened
 from fixgw._fix.versions import Version
 from fixgw_core import Code, Kind, Reason
 from fixgw_core.events import Filled, OrderState
@@ -128,7 +128,12 @@ class Counterparty:
 
     def text(self, reason: Reason | None) -> str:
         """Text(58), or nothing."""
-        return field(58, self.stock.fitted(self.dialect.reason_text(reason))) if reason else ""
+        return field(58, self.fitted(self.dialect.reason_text(reason))) if reason else ""
+
+    def fitted(self, text: str) -> str:
+        """Free text, cut to what the client's engine can hold."""
+        capacities = self.stock.engine.capacities
+        return shortened(text, capacities.value_bytes) if capacities else text
 
     def optional(self, kind: str, tag: str, value: object) -> str:
         """The field, if the version has it in this type of message."""

@@ -12,7 +12,6 @@ from xml.etree.ElementTree import Element, parse
 
 from .engines import QUICKFIX, SHARED_GAPS, Engine, Gaps
 from .layout import Layout
-from .text import shortened
 from .versions import Version
 
 _NONE: Final[frozenset[str]] = frozenset()
@@ -83,11 +82,6 @@ class Stock:
         values = self.fields[tag].values
         parts = value.split(" ") if self.engine.takes_lists else [value]
         return not values or values.issuperset(parts)
-
-    def fitted(self, text: str) -> str:
-        """For free text, which is cut to what the engine can hold."""
-        capacities = self.engine.capacities
-        return shortened(text, capacities.value_bytes) if capacities else text
 
     def data_tags(self) -> dict[str, str]:
         """For each length tag, the data field that it measures."""

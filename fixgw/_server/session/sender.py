@@ -75,7 +75,7 @@ class Sender:
     def send_failure(self, reason: Reason, asked: Message) -> bytes:
         """A BusinessMessageReject for a fault of our own. The dialect may be what has failed."""
         about = field(45, parse_count(asked.fields.get("34"))) + field(372, asked.type or "8")
-        text = field(58, self._client.stock.fitted(str(reason)))
+        text = field(58, self._client.fitted(str(reason)))
         return self.send_body("j", f"{about}380=0\x01{text}")
 
     def send_body(self, kind: str, body: str) -> bytes:
