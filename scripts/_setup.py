@@ -13,10 +13,15 @@ import tomllib
 from pathlib import Path
 from typing import NoReturn
 
+
+def pip(python: Path) -> list[str]:
+    return [str(python), "-m", "pip", "--disable-pip-version-check"]
+
+
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
-PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+PIP = pip(PYTHON)
 # Little of what is installed is ever imported, and Python compiles that for itself if it may.
 INSTALL = [*PIP, "install", *([] if sys.dont_write_bytecode else ["--no-compile"])]
 # Its build hook compiles the order path.
@@ -96,35 +101,37 @@ def find_compiler() -> str:
     return compiler
 
 
-def quickfix_wheels(extras: str) -> Path:
-    """The folder that holds a QuickFIX wheel for this Python, compiled now if need be."""
+def quickfix_wheel(python: Path, meanwhile: list[list[str]]) -> Path:
+    """For this Python, compiled now if need be. Only then do the commands in `meanwhile` run."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fixgw")
-    requirement, others = requirements(extras)
-    ask = [str(PYTHON), "-c", "import sysconfig; print(sysconfig.get_config_var('SOABI'))"]
+    requirement, _ = requirements("")
+    ask = [str(python), "-c", "import sysconfig; print(sysconfig.get_config_var('SOABI'))"]
     abi = subprocess.run(ask, capture_output=True, text=True, check=True).stdout.strip()
     folder = cache / f"{requirement.replace('==', '-')}-{abi}"
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         wait_for(lock.fileno(), "another checkout is compiling QuickFIX")
         if not any(folder.glob("*.whl")):
-            compile_quickfix(requirement, folder, others)
-    return folder
+            compile_quickfix(python, requirement, folder, meanwhile)
+    return next(folder.glob("*.whl"))
 
 
-def compile_quickfix(requirement: str, folder: Path, others: list[str]) -> None:
-    stand_in = shlex.join([str(PYTHON), str(ROOT / "scripts" / "_cxx.py")])
+def compile_quickfix(
+    python: Path, requirement: str, folder: Path, meanwhile: list[list[str]]
+) -> None:
+    stand_in = shlex.join([str(python), str(ROOT / "scripts" / "_cxx.py")])
     environment = os.environ | {"FIXGW_CXX": find_compiler(), "CC": stand_in, "CXX": stand_in}
     # Python's own link command has the platform's flags.
     flags = str(sysconfig.get_config_var("LDSHARED")).partition(" ")[2]
     environment |= dict.fromkeys(["LDSHARED", "LDCXXSHARED"], f"{stand_in} {flags}")
     say("compiling QuickFIX, once for this machine. It takes a minute or two.")
     # This is only a head start. If it fails, the installation that follows says why.
-    steps = shlex.join([*INSTALL, *others]), shlex.join(REINSTALL)
-    meanwhile = subprocess.Popen(
-        ["sh", "-c", "; ".join(steps)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    steps = "; ".join(map(shlex.join, meanwhile))
+    head_start = subprocess.Popen(
+        ["sh", "-c", steps], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
-    with meanwhile, tempfile.TemporaryDirectory(dir=folder) as scratch:
-        build = [*PIP, "wheel", "--no-deps", "--wheel-dir", scratch, requirement]
+    with head_start, tempfile.TemporaryDirectory(dir=folder) as scratch:
+        build = [*pip(python), "wheel", "--no-deps", "--wheel-dir", scratch, requirement]
         run("compiling QuickFIX", build, environment)
         for wheel in Path(scratch).glob("*.whl"):
             wheel.rename(folder / wheel.name)
@@ -141,7 +148,8 @@ def wait_for(descriptor: int, why: str) -> None:
 def main(extras: str) -> None:
     wait_for(os.open(ROOT, os.O_RDONLY), "another script is setting up this checkout")
     make_venv()
-    wheel = next(quickfix_wheels(extras).glob("*.whl"))
+    _, others = requirements(extras)
+    wheel = quickfix_wheel(PYTHON, [[*INSTALL, *others], REINSTALL])
     say("installing fixgw and its dependencies")
     project = f"{ROOT}[{extras}]" if extras else str(ROOT)
     # The wheel has 10 MB of message classes, which we never import.

@@ -19,7 +19,7 @@ HERE = Path(__file__).parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fixgw", "clients")
 DICTIONARIES = ["FIX42.xml", "FIX44.xml", "FIX50SP2.xml", "FIXT11.xml"]
 NEEDS = {
-    "java": ("the QuickFIX/J and Philadelphia tests need JDK 17 and Maven", "java javac mvn"),
+    "java": ("the QuickFIX/J and Philadelphia tests need Maven and JDK 17", "java javac mvn"),
     "go": ("the QuickFIX/Go tests need Go 1.23", "go"),
 }
 
