@@ -149,7 +149,7 @@ class Persistence(Storage):
             raise Damaged("some of its records are missing")
         if why := mismatch(config, found):
             raise self._mismatch(why)
-        engine.take_up(exchange := HostedExchange.restore(found, config._settings(), self._book))
+        engine.adopt(exchange := HostedExchange.restore(found, config._settings(), self._book))
         self._records = found["sessions"]
         self._ids = count(max((record.id for record in self._records.values()), default=0) + 1)
         # Until the sessions are ready, the clock stands where it stopped.

@@ -75,7 +75,7 @@ class Kept:
         self.listener.forget(None)
 
     def simulate(self):
-        self.engine.actor = Simulator(self.engine, self.config.market)
+        self.engine.simulation = Simulator(self.engine, self.config.market)
         self.engine.set_alarm()
         self.engine.catch_up()
 

@@ -28,7 +28,7 @@ class Simulated:
 
     def start(self, config):
         self.engine = Engine(config, lambda: None, lambda: None)
-        self.engine.actor = self.simulator = Simulator(self.engine, config.market)
+        self.engine.simulation = self.simulator = Simulator(self.engine, config.market)
         self.events = []
         self.engine.observers += [
             lambda events, _: self.events.extend(events),

@@ -7,7 +7,14 @@ from fixgw_core.events import MassCancelled
 
 from ..dialect import Counterparty, Lookup, Outbound
 from ..replies import BusinessReject, MassCancelReject
-from ..requests import MassCancelRequest, MassStatusRequest, QuoteCancelRequest, Request, Selection
+from ..requests import (
+    Echo,
+    MassCancelRequest,
+    MassStatusRequest,
+    QuoteCancelRequest,
+    Request,
+    Selection,
+)
 from . import values
 from .echo import pick
 from .field_table import refusal
@@ -29,7 +36,7 @@ def read_mass_cancel(client: Counterparty, message: Message, lookup: Lookup) -> 
         request.selections = _selections(
             client, message, lookup, "MassCancelRequestType(530)", kind
         )
-        request.buys, request.echo = _buys(fields), pick(fields, ("1",))
+        request.buys, request.echo = _buys(fields), _narrowed_by(client, fields)
     return request
 
 
@@ -38,7 +45,7 @@ def read_mass_status(client: Counterparty, message: Message, lookup: Lookup) -> 
     with values.noting_problem(request):
         kind = values.number(fields, "585") or ""
         request.selections = _selections(client, message, lookup, "MassStatusReqType(585)", kind)
-        request.buys, request.echo = _buys(fields), pick(fields, ("1",))
+        request.buys, request.echo = _buys(fields), _narrowed_by(client, fields)
     return request
 
 
@@ -89,6 +96,11 @@ def _underlying(fields: Fields, lookup: Lookup) -> Selection:
     suffix = fields.get("312" if "311" in fields else "65")
     named = find_instrument({"55": root, "65": suffix} if suffix else {"55": root}, lookup)
     return Selection(underlying=named.symbol)
+
+
+def _narrowed_by(client: Counterparty, fields: Fields) -> Echo:
+    """Its Account and its firm. A drop copy's 115 is its own, and not that of the orders."""
+    return pick(fields, ("1",) if client.profile.role == "drop_copy" else ("1", "115"))
 
 
 def _buys(fields: Fields) -> bool | None:

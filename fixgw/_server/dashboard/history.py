@@ -55,7 +55,7 @@ class History:
         if not events:
             return
         first = events[0]
-        if engine.acting is not None:
+        if engine.fixed_time is not None:
             self._sort(events)
         elif type(first) is Accepted and (note := self._entry_note(first, events)):
             self.events.extend((first, note, *events[1:]))

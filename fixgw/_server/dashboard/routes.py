@@ -33,7 +33,7 @@ def attach(gateway: Gateway, app: FastAPI) -> None:
     history = History(engine)
     engine.observers.append(history.on_events)
     process, auctions, named = token_hex(4), book.Auctions(), asyncio.Event()
-    simulator = engine.actor if isinstance(engine.actor, Simulator) else None
+    simulator = engine.simulation if isinstance(engine.simulation, Simulator) else None
 
     def book_view(chosen: BookView, seen: int) -> View:
         family = (chosen.symbol, chosen.instrument.underlying)

@@ -20,7 +20,7 @@ _LONGEST_SLEEP = 3600
 Observer = Callable[[list[Event], Request | None], None]
 
 
-class Actor(Protocol):
+class Simulation(Protocol):
     """Submits commands at instants of the exchange clock, in order with the core's timers."""
 
     @property
@@ -50,9 +50,9 @@ class Engine:
         self.keep_alive = keep_alive
         self.clock = Clock(config.clock)
         self.observers: list[Observer] = []
-        self.actor: Actor | None = None
-        # The instant at which the actor is acting.
-        self.acting: int | None = None
+        self.simulation: Simulation | None = None
+        # The instant that commands are applied at, while the simulation or a restore runs.
+        self.fixed_time: int | None = None
         self._config = config
         self._flush = flush
         self._alarm: asyncio.TimerHandle | None = None
@@ -61,26 +61,26 @@ class Engine:
     def reset(self) -> None:
         self.clock.restart()
         listings = [instrument._listing() for instrument in self._config.instruments]
-        self.take_up(HostedExchange(self.clock.now(), listings, self._config._settings()))
-        if self.actor:
-            self.actor.reset()
+        self.adopt(HostedExchange(self.clock.now(), listings, self._config._settings()))
+        if self.simulation:
+            self.simulation.reset()
         self.set_alarm()
 
-    def take_up(self, exchange: HostedExchange) -> None:
+    def adopt(self, exchange: HostedExchange) -> None:
         self.exchange = exchange
         exchange.set_keep_alive(self.keep_alive)
 
     def submit(self, command: Command, request: Request | None = None) -> list[Event]:
-        if self.acting is not None:
-            return self._apply(command, self.acting, None)
+        if self.fixed_time is not None:
+            return self._apply(command, self.fixed_time, None)
         now = self.clock.now()
         if self._due is not None and self._due <= now:
             self._fire_timers(now)
-        if self.actor:
-            self.actor.prepare(command, now)
+        if self.simulation:
+            self.simulation.prepare(command, now)
         events = self._apply(command, now, request)
-        if self.actor:
-            self.actor.follow(command, events, now)
+        if self.simulation:
+            self.simulation.follow(command, events, now)
         if self.exchange.next_due != self._timer_due:
             self.set_alarm()
         return events
@@ -88,8 +88,8 @@ class Engine:
     def operate(self, command: Command) -> list[Event]:
         """For the operator, whose reports are on their way when it returns."""
         events = self.submit(command)
-        # The actor may have been woken in the middle of a client's message.
-        if self.acting is None:
+        # The simulation may have been woken in the middle of a client's message.
+        if self.fixed_time is None:
             self._flush()
         for event in events:
             if isinstance(event, CommandRefused):
@@ -109,9 +109,9 @@ class Engine:
         return self.exchange.market(symbol)
 
     def watch(self, symbol: str) -> None:
-        """For reading: lets the actor bring a symbol's market up to date. It lists nothing."""
-        if self.actor and self.acting is None:
-            self.actor.watch(symbol, self.catch_up().now)
+        """For reading: lets the simulation bring a symbol's market up to date. It lists nothing."""
+        if self.simulation and self.fixed_time is None:
+            self.simulation.watch(symbol, self.catch_up().now)
             if self.exchange.next_due != self._timer_due:
                 self.set_alarm()
 
@@ -131,24 +131,24 @@ class Engine:
     @contextmanager
     def stopped_at(self, instant: int) -> Iterator[None]:
         """Commands are applied at this instant, whatever the clock says."""
-        self.acting = instant
+        self.fixed_time = instant
         try:
             yield
         finally:
-            self.acting = None
+            self.fixed_time = None
 
     def _fire_timers(self, now: int) -> None:
         # An instant at a time, so that market data shows each step.
         while (due := self._next_due()) is not None and due <= now:
-            if due == self.exchange.next_due or not self.actor:
+            if due == self.exchange.next_due or not self.simulation:
                 self._apply(Tick(), due, None)
                 continue
             with self.stopped_at(instant := max(due, self.exchange.now)):
-                self.actor.act(instant, now)
+                self.simulation.act(instant, now)
         self.set_alarm()
 
     def _next_due(self) -> int | None:
-        dues = (self.exchange.next_due, self.actor.next_due if self.actor else None)
+        dues = (self.exchange.next_due, self.simulation.next_due if self.simulation else None)
         return min((due for due in dues if due is not None), default=None)
 
     def _apply(self, command: Command, now: int, request: Request | None) -> list[Event]:

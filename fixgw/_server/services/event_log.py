@@ -30,7 +30,7 @@ class EventLog:
         for event in events:
             if type(event) in _QUIET or not self._wanted:
                 continue
-            if self._engine.acting is not None and not _concerns_clients(event):
+            if self._engine.fixed_time is not None and not _concerns_clients(event):
                 continue
             _log_event(event)
             if len(events) > _MANY:

@@ -30,7 +30,7 @@ def attach(engine: Engine, config: Market, app: FastAPI) -> None:
     """Called once at start-up, before any client is served."""
     simulator, seed = None, config.seed
     if config.simulate:
-        engine.actor = simulator = Simulator(engine, config)
+        engine.simulation = simulator = Simulator(engine, config)
         engine.observers.append(simulator.on_events)
         engine.set_alarm()
         engine.catch_up()

@@ -229,13 +229,14 @@ def test_fix_42_reports_have_last_shares_and_only_the_references_that_it_knows(c
     a.expect("150=4|32=0|31=0")
 
 
-def test_mass_requests_cover_only_their_account(a):
-    a.rest("east", 1, 1, "1.00", "1=EAST", "ACME")
-    a.rest("west", 1, 1, "1.00", "1=WEST", "ACME")
+@pytest.mark.parametrize("tag", [1, 115])
+def test_mass_requests_cover_only_their_account_and_firm(a, tag):
+    a.rest("east", 1, 1, "1.00", f"{tag}=EAST", "ACME")
+    a.rest("west", 1, 1, "1.00", f"{tag}=WEST", "ACME")
 
-    a.send("AF", "584=s|585=7|1=EAST")
+    a.send("AF", f"584=s|585=7|{tag}=EAST")
     a.expect_only("11=east|39=0")
-    a.send("q", "11=m|530=7|1=EAST")
+    a.send("q", f"11=m|530=7|{tag}=EAST")
 
     assert [reply[11] for reply in a.drain() if reply[35] == "8"] == ["east"]
 

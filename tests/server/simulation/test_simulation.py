@@ -297,9 +297,9 @@ def test_a_restart_lifts_a_scripted_halt_that_ended_meanwhile_and_no_other(stopp
     x.engine.operate(commands.Halt("XYZ", True))
 
     # A restored exchange catches up with the wall clock before its simulation starts.
-    x.engine.actor = None
+    x.engine.simulation = None
     x.go_to("12:00")
-    x.engine.actor = x.simulator
+    x.engine.simulation = x.simulator
     x.simulator.reset()
     x.engine.set_alarm()
     x.advance(1)
@@ -312,7 +312,7 @@ def test_it_starts_afresh_beside_a_restored_exchange():
     x.advance(5000)
     before = x.middle("XYZ"), x.middle(CALL)
 
-    x.engine.take_up(HostedExchange.load(x.exchange.save()))
+    x.engine.adopt(HostedExchange.load(x.exchange.save()))
     x.simulator.reset()
     x.engine.set_alarm()
     x.advance(2)
