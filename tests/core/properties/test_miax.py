@@ -57,6 +57,17 @@ def only_the_away_quote_moving_makes_a_lock(venue, start, steps):
                 assert order.displayed == shown.get(order.id)
 
 
+def neither_side_trades_through_the_away_quote(venue, start, steps):
+    """Only a sweep may, or an opening at the operator's price."""
+    for turn in turns(venue, start, steps):
+        named = isinstance(turn.command, c.Open) and turn.command.price
+        for fill, away in turn.events:
+            if isinstance(fill, e.Filled) and (price := away[buys(fill.order)][0]):
+                sweeps = fill.order.terms.sweep and fill.liquidity is Liquidity.REMOVED
+                excused = sweeps or (named and fill.liquidity is Liquidity.AUCTION)
+                assert excused or sign(fill.order) * (fill.price - price) <= 0
+
+
 def protection_limits_hold(venue, start, steps):
     """The limit is worked out from the depth. A stop's trigger cannot be seen, so it has none."""
     tick, default = venue.listings[0].tick, venue.rules["price_protection_ticks"]
@@ -232,6 +243,7 @@ TRADING = [
     general.reports_tell_a_client_everything,
     general.increments_rebuild_the_depth,
     away_market.no_taker_trades_through_the_away_quote,
+    neither_side_trades_through_the_away_quote,
     only_the_away_quote_moving_makes_a_lock,
     away_market.routing_takes_only_what_is_quoted,
     protection_limits_hold,
