@@ -197,8 +197,8 @@ def test_the_ladder_sets_ranked_against_displayed_and_away(server, connect):
 
 @pytest.mark.parametrize(
     ("symbol", "price"),
-    # Toward the imbalance; nearest the close; the away midpoint; the middle of a tie.
-    [("DAY", "10.04"), ("BIG", "10.00"), (BZX, "10.01"), (MIAX, "10.02")],
+    # Not below the bid that is left, except on BZX, which takes the away midpoint.
+    [("DAY", "10.04"), ("BIG", "10.04"), (BZX, "10.01"), (MIAX, "10.04")],
 )
 def test_the_indicative_price_is_the_one_that_the_opening_then_gives(server, symbol, price):
     server.post(f"/api/market/{symbol}/quote", bid="9.96", ask="10.06")
