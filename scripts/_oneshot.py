@@ -37,7 +37,7 @@ def encode(number: int, sender: str, kind: str, fields: Fields) -> bytes:
 def describe(reply: Fields) -> str:
     # A quote's acknowledgement has the same 0 in another tag.
     words = [EXEC_TYPES.get(reply.get("150") or reply.get("297", ""), "refused")]
-    if "32" in reply:
+    if reply.get("32", "0") != "0":
         words.append(f"{reply['32']} at {reply['31']}")
     if "151" in reply:
         words.append(f"({reply['151']} left)")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fixgw_core import Side, Status, Terms
 from fixgw_core import commands as c
 from fixgw_core import events as e
+from fixgw_core.internal import to_local
 
 
 @dataclass
@@ -44,6 +45,7 @@ class Client:
     def __init__(self):
         self.orders = {}
         self._standing = {}
+        self._days = {}
         self._exec_id = 0
 
     def live(self):
@@ -83,6 +85,12 @@ class Client:
         if former := getattr(event, "orig_cl_ord_id", None):
             self.orders[name] = self.orders.pop((owner, former, buys))
             self.orders[name].cl_ord_id = state.cl_ord_id
+        today = to_local(state.time).date()
+        # The ID of an order that finished on an earlier day is free again.
+        free = name in self.orders and not self.orders[name].leaves and self._days[name] < today
+        if free and isinstance(event, e.Accepted | e.Rejected):
+            del self.orders[name]
+        self._days[name] = today
         if isinstance(event, e.Accepted):
             assert name not in self.orders
             self.orders[name] = Known(state.cl_ord_id, state.terms)

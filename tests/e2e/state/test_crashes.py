@@ -134,7 +134,7 @@ def test_no_kill_loses_changes_or_doubles_anything(exchange):
         for report in (m for m in reports if m[35] == "8"):
             order_id, before = report[37], last.get(report[37], {14: "0"})
             assert int(report[14]) == int(before[14]) + int(report.get(32, 0))
-            if 32 in report:
+            if report.get(32, "0") != "0":
                 assert report[17] not in told_fills
                 told_fills[report[17]] = order_id, int(report[32]), Decimal(report[31])
             elif (

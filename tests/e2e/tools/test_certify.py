@@ -93,6 +93,7 @@ CAUSES = {
     "SendsFloatPrices": "9.9499999999999993",
     "DropsTimeInForce": "TimeInForce(59) is day, and should be ioc",
     "ReusesClOrdIds": "has been used before",
+    "TruncatesSymbols": "MISMATCHED_ORDER: it names ZVZZ,",
     "KeepsFirstClOrdId": "is B1, and should be B2",
     "ReplacesWithLeaves": "OrderQty(38) is 110, and should be 150",
     "TakesRefusedClOrdId": "is B2, and should be B1",
