@@ -30,7 +30,7 @@ def cancel(options: Options) -> Iterator[Figure]:
 def away(options: Options) -> Iterator[Figure]:
     """An away quote that moves nothing, against the same with 100 orders resting."""
     yield from _same(options, "resting", partial(_quotes, False), ("generic", "miax", "nyse"))
-    yield from _same(options, "slid", partial(_quotes, True), ("generic", "miax"))
+    yield from _same(options, "slid", partial(_quotes, True), ("generic",))
 
 
 def allocation(options: Options) -> Iterator[Figure]:
