@@ -1,1 +1,1 @@
-"""The public socket, and FIX sessions on it: admission, the tap in, the gate and journal out."""
+"""The FIX port, and the sessions on it: logon, receiving, sending, the journal and faults."""

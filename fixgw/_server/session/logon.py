@@ -77,7 +77,8 @@ class Logons:
         """The session may have another connection."""
         sessions, most, identity = self._sessions, self._config.limits, _header(data)
         if (version := find_version(identity.get("8"))) is None:
-            template = "BeginString(8) is {given}; send FIX.4.2, FIX.4.4 or FIXT.1.1"
+            *others, last = dict.fromkeys(each.begin_string for each in VERSIONS)
+            template = f"BeginString(8) is {{given}}; send {', '.join(others)} or {last}"
             return because(Code.WRONG_VERSION, template, given=identity.get("8"))
         # Its dialect is not known until its CompID has been read.
         fields = sessions.reader(version, sessions.profile("")).read(data).fields
